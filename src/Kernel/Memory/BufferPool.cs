@@ -1,0 +1,120 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
+
+namespace ViRealtime.Memory;
+
+/// <summary>
+/// Owns all the native memory of one solver. Blocks are aligned to a cache line, are reused once returned, and go back to
+/// the system together when the pool is disposed. Renting allocates nothing managed. One thread may use it at a time.
+/// </summary>
+internal sealed unsafe class BufferPool : IDisposable
+{
+    public const int Alignment = 64;
+
+    private const int ClassesPerDoubling = 4;
+
+    private readonly Header*[] _free = new Header*[64 * ClassesPerDoubling];
+    private Header* _newest;
+
+    ~BufferPool() => Release();
+
+    /// <summary>Bytes held from the system, whether rented or free.</summary>
+    public long ReservedBytes { get; private set; }
+
+    public bool IsDisposed { get; private set; }
+
+    /// <summary>Rents a buffer of zeros.</summary>
+    public Buffer<T> Rent<T>(int length)
+        where T : unmanaged
+    {
+        Buffer<T> buffer = RentUninitialized<T>(length);
+        buffer.Span.Clear();
+        return buffer;
+    }
+
+    public Buffer<T> Copy<T>(ReadOnlySpan<T> values)
+        where T : unmanaged
+    {
+        Buffer<T> buffer = RentUninitialized<T>(values.Length);
+        values.CopyTo(buffer);
+        return buffer;
+    }
+
+    /// <summary>Rents a buffer that holds anything. Its pages cost nothing until they are written.</summary>
+    public Buffer<T> RentUninitialized<T>(int length)
+        where T : unmanaged
+    {
+        ObjectDisposedException.ThrowIf(IsDisposed, this);
+        ArgumentOutOfRangeException.ThrowIfNegative(length);
+        int sizeClass = Classify((long)length * sizeof(T), out long bytes);
+        Header* block = _free[sizeClass];
+        if (block != null)
+        {
+            _free[sizeClass] = block->NextFree;
+        }
+        else
+        {
+            block = (Header*)NativeMemory.AlignedAlloc((nuint)(bytes + Alignment), Alignment);
+            *block = new Header { Older = _newest, SizeClass = sizeClass };
+            _newest = block;
+            ReservedBytes += bytes + Alignment;
+        }
+
+        return new Buffer<T>((T*)((byte*)block + Alignment), length);
+    }
+
+    /// <summary>Takes back a rented buffer, which its user must not touch again. An empty default buffer is ignored.</summary>
+    public void Return<T>(Buffer<T> buffer)
+        where T : unmanaged
+    {
+        if (buffer.Address == 0)
+            return;
+        var block = (Header*)(buffer.Address - Alignment);
+        block->NextFree = _free[block->SizeClass];
+        _free[block->SizeClass] = block;
+    }
+
+    /// <summary>How many items fit the block that <paramref name="length"/> items would take anyway.</summary>
+    public static int RoundUp<T>(int length)
+        where T : unmanaged
+    {
+        Classify((long)length * sizeof(T), out long bytes);
+        return (int)Math.Min(bytes / sizeof(T), int.MaxValue);
+    }
+
+    public void Dispose()
+    {
+        Release();
+        GC.SuppressFinalize(this);
+    }
+
+    // Four sizes between powers of two waste at most a fifth of a block.
+    private static int Classify(long needed, out long bytes)
+    {
+        long last = Math.Max(needed, Alignment) - 1;
+        int shift = BitOperations.Log2((ulong)last) - 2;
+        long quarters = (last >> shift) + 1;
+        bytes = quarters << shift;
+        return (shift * ClassesPerDoubling) + (int)quarters - 5;
+    }
+
+    private void Release()
+    {
+        IsDisposed = true;
+        ReservedBytes = 0;
+        while (_newest != null)
+        {
+            Header* block = _newest;
+            _newest = block->Older;
+            NativeMemory.AlignedFree(block);
+        }
+    }
+
+    /// <summary>Stands in the cache line before each block, so that the pool needs no managed bookkeeping.</summary>
+    private struct Header
+    {
+        public Header* Older;
+        public Header* NextFree;
+        public int SizeClass;
+    }
+}

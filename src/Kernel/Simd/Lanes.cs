@@ -1,0 +1,141 @@
+using System.Diagnostics;
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using static System.Runtime.CompilerServices.MethodImplOptions;
+
+namespace ViRealtime.Simd;
+
+/// <summary>
+/// Eight numbers worked on together: one cache line, two AVX2 registers or four NEON registers, and plain arithmetic where
+/// there is neither. Loops are written once against this type.
+/// </summary>
+internal readonly struct Lanes
+{
+    public const int Count = 8;
+
+    private const int Half = Count / 2;
+
+    private readonly Vector256<double> _low;
+    private readonly Vector256<double> _high;
+
+    [MethodImpl(AggressiveInlining)]
+    public Lanes(double value) => _low = _high = Vector256.Create(value);
+
+    [MethodImpl(AggressiveInlining)]
+    private Lanes(Vector256<double> low, Vector256<double> high)
+    {
+        _low = low;
+        _high = high;
+    }
+
+    /// <summary>Bit i is set where lane i is above zero.</summary>
+    public uint PositiveBits
+    {
+        [MethodImpl(AggressiveInlining)]
+        get => GreaterThan(this, default).Bits;
+    }
+
+    /// <summary>Bit i is set where lane i of a comparison holds.</summary>
+    public uint Bits
+    {
+        [MethodImpl(AggressiveInlining)]
+        get => _low.ExtractMostSignificantBits() | (_high.ExtractMostSignificantBits() << Half);
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes operator +(Lanes a, Lanes b) => new(a._low + b._low, a._high + b._high);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes operator -(Lanes a, Lanes b) => new(a._low - b._low, a._high - b._high);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes operator *(Lanes a, Lanes b) => new(a._low * b._low, a._high * b._high);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes operator /(Lanes a, Lanes b) => new(a._low / b._low, a._high / b._high);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes operator &(Lanes a, Lanes b) => new(a._low & b._low, a._high & b._high);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes operator |(Lanes a, Lanes b) => new(a._low | b._low, a._high | b._high);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes operator +(Lanes a, double b) => a + new Lanes(b);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes operator *(Lanes a, double b) => a * new Lanes(b);
+
+    /// <summary>One lane of a value in memory, to read or write.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static ref double At(ref Lanes lanes, int lane)
+    {
+        Debug.Assert((uint)lane < Count, "No such lane.");
+        return ref Unsafe.Add(ref Unsafe.As<Lanes, double>(ref lanes), (uint)lane);
+    }
+
+    /// <summary>A value in one lane, and zeros in the others.</summary>
+    public static Lanes Only(int lane, double value)
+    {
+        Lanes lanes = default;
+        At(ref lanes, lane) = value;
+        return lanes;
+    }
+
+    /// <summary>The smaller of each pair. Neither may be NaN.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes Min(Lanes a, Lanes b) => new(Vector256.MinNative(a._low, b._low), Vector256.MinNative(a._high, b._high));
+
+    /// <summary>The larger of each pair. Neither may be NaN.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes Max(Lanes a, Lanes b) => new(Vector256.MaxNative(a._low, b._low), Vector256.MaxNative(a._high, b._high));
+
+    /// <summary>a·b + c, fused where the processor can.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes MultiplyAdd(Lanes a, Lanes b, Lanes c) =>
+        new(Vector256.MultiplyAddEstimate(a._low, b._low, c._low), Vector256.MultiplyAddEstimate(a._high, b._high, c._high));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes Round(Lanes a) => new(Vector256.Round(a._low), Vector256.Round(a._high));
+
+    /// <summary>Raises positive numbers to any powers.</summary>
+    public static Lanes Pow(Lanes a, Lanes power) =>
+        new(Vector256.Exp(power._low * Vector256.Log(a._low)), Vector256.Exp(power._high * Vector256.Log(a._high)));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes GreaterThan(Lanes a, Lanes b) =>
+        new(Vector256.GreaterThan(a._low, b._low), Vector256.GreaterThan(a._high, b._high));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes Equal(Lanes a, Lanes b) => new(Vector256.Equals(a._low, b._low), Vector256.Equals(a._high, b._high));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes Select(Lanes comparison, Lanes whenTrue, Lanes whenFalse) => new(
+        Vector256.ConditionalSelect(comparison._low, whenTrue._low, whenFalse._low),
+        Vector256.ConditionalSelect(comparison._high, whenTrue._high, whenFalse._high));
+
+    /// <summary>Adds the lanes in a fixed order, so that every instruction set gives the same bits.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public double Sum()
+    {
+        Vector256<double> four = _low + _high;
+        Vector128<double> two = four.GetLower() + four.GetUpper();
+        return two.ToScalar() + two.GetElement(1);
+    }
+
+    /// <summary>The first lane that holds the largest number.</summary>
+    public static int IndexOfMax(Lanes lanes)
+    {
+        int best = 0;
+        for (int lane = 1; lane < Count; lane++)
+        {
+            if (At(ref lanes, lane) > At(ref lanes, best))
+                best = lane;
+        }
+
+        return best;
+    }
+
+    /// <summary>How many values of this type hold <paramref name="length"/> numbers.</summary>
+    public static int BlocksFor(int length) => (length + Count - 1) / Count;
+}

@@ -1,0 +1,68 @@
+using ViRealtime.Memory;
+
+namespace ViRealtime.Traffic.Shifting;
+
+/// <summary>
+/// Solves the inner problem: the equilibrium over the forks known so far. A pass balances every fork once, and then goes over
+/// those that needed it a few times more.
+/// </summary>
+internal sealed class Equilibrator(BufferPool pool, ForkStore forks, ForkBalancer balancer)
+{
+    private const int MostRepeats = 10;
+    private const int ForksBetweenClockChecks = 64;
+
+    private readonly PooledList<int> _busy = new(pool);
+
+    // Where a pass starts: after a deadline, at the fork that it did not reach.
+    private int _first;
+
+    /// <summary>
+    /// Shifts until the forks' excess cost is under <paramref name="target"/>, or the passes or the time run out, and then
+    /// drops the forks that it had no use for.
+    /// </summary>
+    public void Run(double target, int passes, in TimeBudget budget)
+    {
+        double negligible = 1.5 * target / Math.Max(1, forks.Count);
+        for (int pass = 0; pass < passes; pass++)
+        {
+            _busy.Clear();
+            for (int i = 0; i < forks.Count; i++)
+                _busy.Add((_first + i) % forks.Count);
+            double excess = BalanceBusy(negligible, judge: pass == 0, budget);
+            if (excess <= target || budget.IsSpent)
+                break;
+
+            double enough = Math.Max(0.5 * target, 0.05 * excess);
+            for (int repeat = 0; repeat < MostRepeats && excess > enough; repeat++)
+                excess = BalanceBusy(negligible, judge: false, budget);
+        }
+
+        forks.Prune();
+    }
+
+    // Leaves in the list only the forks that needed a shift. Returns their excess, or 0 once time is up.
+    private double BalanceBusy(double negligible, bool judge, in TimeBudget budget)
+    {
+        double total = 0;
+        int kept = 0;
+        for (int i = 0; i < _busy.Count; i++)
+        {
+            int fork = _busy[i];
+            if (i > 0 && i % ForksBetweenClockChecks == 0 && budget.IsSpent)
+            {
+                _first = fork;
+                return 0;
+            }
+
+            double excess = balancer.Balance(forks[fork], negligible);
+            total += excess;
+            if (excess > negligible)
+                _busy[kept++] = fork;
+            if (excess > negligible || judge)
+                forks.IsIdle(fork) = excess <= negligible;
+        }
+
+        _busy.Truncate(kept);
+        return total;
+    }
+}

@@ -1,0 +1,87 @@
+namespace ViRealtime.Traffic;
+
+/// <summary>Sets one value of a <see cref="TrafficProblem"/>. Demand = trips × the origin's factor × the global factor.</summary>
+public readonly record struct TrafficChange
+{
+    private TrafficChange(TrafficField field, int target, double value, int destination = 0)
+    {
+        Field = field;
+        Target = target;
+        Value = value;
+        Destination = destination;
+    }
+
+    internal TrafficField Field { get; }
+
+    /// <summary>The link or the origin.</summary>
+    internal int Target { get; }
+
+    internal int Destination { get; }
+
+    internal double Value { get; }
+
+    internal bool IsForLink => Field is >= TrafficField.Capacity and <= TrafficField.Closed;
+
+    /// <summary>Sets a link's capacity.</summary>
+    public static TrafficChange Capacity(int link, double capacity) => new(TrafficField.Capacity, link, capacity);
+
+    /// <summary>Sets a link's capacity to a multiple of the one that it was created with.</summary>
+    public static TrafficChange CapacityFactor(int link, double factor) => new(TrafficField.CapacityFactor, link, factor);
+
+    /// <summary>Sets a link's free-flow time.</summary>
+    public static TrafficChange FreeFlowTime(int link, double time) => new(TrafficField.FreeFlowTime, link, time);
+
+    /// <summary>Sets a link's toll.</summary>
+    public static TrafficChange Toll(int link, double toll) => new(TrafficField.Toll, link, toll);
+
+    /// <summary>Closes or reopens a link.</summary>
+    public static TrafficChange Closed(int link, bool closed) => new(TrafficField.Closed, link, closed ? 1 : 0);
+
+    /// <summary>Sets the trips of a pair, which need not have had any.</summary>
+    public static TrafficChange Trips(int origin, int destination, double trips) =>
+        new(TrafficField.Trips, origin, trips, destination);
+
+    /// <summary>Sets the factor on all trips from one zone.</summary>
+    public static TrafficChange OriginFactor(int origin, double factor) => new(TrafficField.OriginFactor, origin, factor);
+
+    /// <summary>Sets the factor on all trips.</summary>
+    public static TrafficChange DemandFactor(double factor) => new(TrafficField.DemandFactor, 0, factor);
+
+    /// <summary>Why the change does not fit the problem, or null.</summary>
+    internal string? FaultIn(TrafficProblem problem)
+    {
+        if (IsForLink && (uint)Target >= problem.Links.Length)
+            return "there is no such link";
+        if (Field is TrafficField.Trips or TrafficField.OriginFactor
+            && ((uint)Target >= problem.ZoneCount || (uint)Destination >= problem.ZoneCount))
+        {
+            return "there is no such zone";
+        }
+
+        return Field switch
+        {
+            TrafficField.None => "the change is empty",
+            TrafficField.FreeFlowTime => TrafficLimits.AllowsTime(Value) ? null : "the free-flow time" + TrafficLimits.Range,
+            _ when TrafficLimits.Allows(Value) => null,
+            TrafficField.Capacity => "the capacity" + TrafficLimits.Range,
+            TrafficField.CapacityFactor => "the capacity factor" + TrafficLimits.Range,
+            TrafficField.Toll => "the toll" + TrafficLimits.Range,
+            TrafficField.Trips => "the trips" + TrafficLimits.Range,
+            _ => "the demand factor" + TrafficLimits.Range,
+        };
+    }
+}
+
+/// <summary>The value that a <see cref="TrafficChange"/> sets.</summary>
+internal enum TrafficField
+{
+    None,
+    Capacity,
+    CapacityFactor,
+    FreeFlowTime,
+    Toll,
+    Closed,
+    Trips,
+    OriginFactor,
+    DemandFactor,
+}

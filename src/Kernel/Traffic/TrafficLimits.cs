@@ -1,0 +1,35 @@
+namespace ViRealtime.Traffic;
+
+/// <summary>What the traffic solver accepts.</summary>
+internal static class TrafficLimits
+{
+    public const int Nodes = 5_000_000;
+    public const int Links = 10_000_000;
+    public const int Zones = 100_000;
+
+    /// <summary>Memory grows with zones × links, by two to four bytes for each.</summary>
+    public const long ZonesTimesLinks = 8_000_000_000;
+
+    /// <summary>Road networks need a few shortcuts for each link; a graph with no geography can need millions.</summary>
+    public const int Shortcuts = 50_000_000;
+
+    /// <summary>The most neighbours that a node may have when it is contracted; large cities reach a few hundred.</summary>
+    public const int Separator = 2_000;
+
+    /// <summary>Any product of the model's numbers stays finite below this.</summary>
+    public const double Largest = 1e30;
+
+    public const string Range = " must be a number from 0 to 1e30";
+
+    public static bool Allows(double value) => value is >= 0 and <= Largest;
+
+    public static bool AllowsTime(double value) => Allows(value) || double.IsPositiveInfinity(value);
+
+    /// <summary>Why a network of this size is refused, or null.</summary>
+    public static string? SizeFault(long nodes, long links, long zones) =>
+        nodes > Nodes ? $"{nodes} nodes are more than the limit of {Nodes}"
+        : links > Links ? $"{links} links are more than the limit of {Links}"
+        : zones > Zones ? $"{zones} zones are more than the limit of {Zones}"
+        : zones * links > ZonesTimesLinks ? $"{zones} zones × {links} links are more than the limit of {ZonesTimesLinks}"
+        : null;
+}
