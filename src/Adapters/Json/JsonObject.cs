@@ -1,0 +1,119 @@
+using System.Globalization;
+using System.Text.Json;
+using ViRealtime.Adapters.Text;
+
+namespace ViRealtime.Adapters.Json;
+
+/// <summary>
+/// Reads the fields of a JSON object, in any letter case, and names the field's path in every complaint. It notes which fields
+/// were read, so that a misspelt one can be refused.
+/// </summary>
+internal sealed class JsonObject
+{
+    public const int MostDepth = 32;
+
+    private static readonly JsonDocumentOptions Lenient =
+        new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip, MaxDepth = MostDepth };
+
+    private readonly Dictionary<string, JsonElement> _unread = new(StringComparer.OrdinalIgnoreCase);
+    private readonly string _path;
+
+    public JsonObject(JsonElement element, string path)
+    {
+        _path = path;
+        if (element.ValueKind != JsonValueKind.Object)
+            throw Fault("an object is needed");
+        foreach (JsonProperty property in element.EnumerateObject())
+        {
+            if (!_unread.TryAdd(property.Name.Trim(), property.Value))
+                throw Fault($"the field {InputException.Quote(property.Name)} is given twice");
+        }
+    }
+
+    /// <summary>Parses a text and reads its object, which is valid only inside <paramref name="read"/>.</summary>
+    public static T Parse<T>(ReadOnlyMemory<char> text, string what, Func<JsonObject, T> read)
+    {
+        try
+        {
+            using var document = JsonDocument.Parse(text, Lenient);
+            return read(new JsonObject(document.RootElement, ""));
+        }
+        catch (JsonException e)
+        {
+            string line = text.Span.TrimEnd().Contains('\n') ? $"line {e.LineNumber + 1}, " : "";
+            string cause = e.Message.Split(" LineNumber:")[0];
+            throw new InputException($"{what} is not valid JSON at {line}column {e.BytePositionInLine + 1}: {cause}", e);
+        }
+        catch (InvalidOperationException e) when (e.Source == typeof(JsonDocument).Namespace)
+        {
+            throw new InputException($"{what} holds text that is not valid Unicode", e);
+        }
+    }
+
+    /// <summary>Reads a number, which may be written as a text.</summary>
+    public static double ToNumber(JsonElement value, string path)
+    {
+        double number = 0;
+        string? fault = value.ValueKind switch
+        {
+            JsonValueKind.Number => value.TryGetDouble(out number) && double.IsFinite(number) ? null : "the number is too large",
+            JsonValueKind.String => new NumberReader().Read(value.GetString(), out number),
+            _ => "a number is needed",
+        };
+        return fault is null ? number : throw new InputException($"{path}: {fault}");
+    }
+
+    public bool Has(string name) => _unread.ContainsKey(name);
+
+    public string PathOf(string name) => _path.Length > 0 ? $"{_path}.{name}" : name;
+
+    public InputException Fault(string cause) => new(_path.Length > 0 ? $"{_path}: {cause}" : cause);
+
+    public InputException Fault(string name, string cause) => new($"{PathOf(name)}: {cause}");
+
+    public JsonElement? Optional(string name) => _unread.Remove(name, out JsonElement value) ? value : null;
+
+    public JsonElement Required(string name) => Optional(name) ?? throw Missing(name);
+
+    public double? OptionalNumber(string name) => Optional(name) is { } value ? ToNumber(value, PathOf(name)) : null;
+
+    public double Number(string name) => OptionalNumber(name) ?? throw Missing(name);
+
+    public bool? OptionalTruth(string name) => Optional(name) switch
+    {
+        null => null,
+        { ValueKind: JsonValueKind.True } => true,
+        { ValueKind: JsonValueKind.False } => false,
+        { ValueKind: JsonValueKind.String } text when bool.TryParse(text.GetString(), out bool truth) => truth,
+        _ => throw Fault(name, "true or false is needed"),
+    };
+
+    /// <summary>Reads an id, which may be a text or a number: 17, 17.0 and "17" are the same.</summary>
+    public string? OptionalId(string name) => Optional(name) switch
+    {
+        null or { ValueKind: JsonValueKind.Null } => null,
+        { ValueKind: JsonValueKind.String } text => text.GetString()!.Trim(),
+        { ValueKind: JsonValueKind.Number } number => number.TryGetDecimal(out decimal value) && decimal.IsInteger(value)
+            ? decimal.Truncate(value).ToString(CultureInfo.InvariantCulture)
+            : number.GetRawText(),
+        _ => throw Fault(name, "a text or a number is needed"),
+    };
+
+    public string Id(string name) => OptionalId(name) ?? throw Missing(name);
+
+    public IReadOnlyList<JsonObject> Objects(string name, int most)
+    {
+        JsonElement list = Required(name);
+        return list.ValueKind != JsonValueKind.Array ? throw Fault(name, "a list is needed")
+            : list.GetArrayLength() > most ? throw Fault(name, $"{list.GetArrayLength()} entries are more than the limit of {most}")
+            : [.. list.EnumerateArray().Select((item, i) => new JsonObject(item, $"{PathOf(name)}[{i}]"))];
+    }
+
+    public void RefuseUnread()
+    {
+        if (_unread.Count > 0)
+            throw Fault($"the field {InputException.Quote(_unread.Keys.First())} is unknown, or does not belong here");
+    }
+
+    private InputException Missing(string name) => Fault($"the field '{name}' is missing");
+}

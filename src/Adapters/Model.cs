@@ -1,0 +1,63 @@
+using ViRealtime.Adapters.Models;
+using ViRealtime.Adapters.Tntp;
+
+namespace ViRealtime.Adapters;
+
+/// <summary>
+/// A problem as it was loaded from its files. It never changes, and any number of solvers may start from it. Commands, routes
+/// and feeds know models through this type alone, whatever their kind.
+/// </summary>
+public abstract class Model
+{
+    private protected Model(string name, IReadOnlyList<string> warnings)
+    {
+        Name = name;
+        Warnings = warnings;
+    }
+
+    /// <summary>The name of its file or folder, without the extension and <c>_net</c>.</summary>
+    public string Name { get; }
+
+    /// <summary>What kind of problem it is, such as <c>traffic</c>.</summary>
+    public abstract string Kind { get; }
+
+    /// <summary>What the user should know about the files.</summary>
+    public IReadOnlyList<string> Warnings { get; }
+
+    /// <summary>The names of the methods that can solve it.</summary>
+    internal abstract IReadOnlyList<string> Methods { get; }
+
+    /// <summary>Reads and validates a model.</summary>
+    /// <param name="path">A TNTP network file.</param>
+    /// <param name="options">What to use in place of the files' own values.</param>
+    /// <exception cref="InputException">A file is missing or wrong.</exception>
+    public static Model Load(string path, ModelOptions? options = null)
+    {
+        ArgumentNullException.ThrowIfNull(path);
+        string name = Path.GetFileNameWithoutExtension(Path.TrimEndingDirectorySeparator(path));
+        name = name.EndsWith("_net", StringComparison.OrdinalIgnoreCase) ? name[..^"_net".Length] : name;
+        return TntpModel.Load(path, name, options ?? new ModelOptions());
+    }
+
+    /// <summary>Its size and properties, for a user to read.</summary>
+    internal abstract IEnumerable<Fact> Describe();
+
+    /// <summary>Creates a solver for the model as it was loaded.</summary>
+    /// <exception cref="InputException">The method does not fit, or the model is too large.</exception>
+    internal LiveModel Start(string? method = null, int threads = 1)
+    {
+        method ??= Methods[0];
+        if (!Methods.Contains(method))
+            throw new InputException($"{Name}: method {InputException.Quote(method)} does not fit; use {string.Join(", ", Methods)}");
+        try
+        {
+            return CreateLive(method, threads);
+        }
+        catch (ArgumentException e)
+        {
+            throw new InputException($"{Name}: {e.Message}", e);
+        }
+    }
+
+    private protected abstract LiveModel CreateLive(string method, int threads);
+}

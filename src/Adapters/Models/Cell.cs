@@ -1,0 +1,76 @@
+using System.Globalization;
+using System.Text.Json;
+
+namespace ViRealtime.Adapters.Models;
+
+/// <summary>One value of an output: a number, a text, a truth value or nothing. A number that is not finite is nothing.</summary>
+internal readonly struct Cell
+{
+    private readonly CellKind _kind;
+    private readonly long _bits;
+
+    private Cell(CellKind kind, long bits = 0, string? text = null)
+    {
+        _kind = kind;
+        _bits = bits;
+        Text = text;
+    }
+
+    private enum CellKind
+    {
+        Nothing,
+        Number,
+        Whole,
+        Truth,
+        Text,
+    }
+
+    public string? Text { get; }
+
+    public double? Number => _kind switch
+    {
+        CellKind.Number => BitConverter.Int64BitsToDouble(_bits),
+        CellKind.Whole => _bits,
+        _ => null,
+    };
+
+    // Adding zero turns a negative zero into a plain one.
+    public static implicit operator Cell(double value) =>
+        double.IsFinite(value) ? new Cell(CellKind.Number, BitConverter.DoubleToInt64Bits(value + 0.0)) : default;
+
+    public static implicit operator Cell(long value) => new(CellKind.Whole, value);
+
+    public static implicit operator Cell(bool value) => new(CellKind.Truth, value ? 1 : 0);
+
+    public static implicit operator Cell(string? value) => value is null ? default : new Cell(CellKind.Text, text: value);
+
+    public void WriteTo(Utf8JsonWriter json)
+    {
+        switch (_kind)
+        {
+            case CellKind.Number:
+                json.WriteNumberValue(Number!.Value);
+                break;
+            case CellKind.Whole:
+                json.WriteNumberValue(_bits);
+                break;
+            case CellKind.Truth:
+                json.WriteBooleanValue(_bits != 0);
+                break;
+            default:
+                json.WriteStringValue(Text);
+                break;
+        }
+    }
+
+    /// <summary>The value with round-trip digits.</summary>
+    public override string ToString() => ToString("R");
+
+    public string ToString(string numberFormat) => _kind switch
+    {
+        CellKind.Number => Number!.Value.ToString(numberFormat, CultureInfo.InvariantCulture),
+        CellKind.Whole => _bits.ToString(CultureInfo.InvariantCulture),
+        CellKind.Truth => _bits != 0 ? "true" : "false",
+        _ => Text ?? "",
+    };
+}

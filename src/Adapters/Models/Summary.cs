@@ -1,0 +1,20 @@
+namespace ViRealtime.Adapters.Models;
+
+/// <summary>One solve, in brief.</summary>
+/// <param name="Sequence">How many accepted updates the solution includes.</param>
+/// <param name="Result">How the solve ended.</param>
+/// <param name="Elapsed">The time taken to apply the updates and solve.</param>
+/// <param name="AllocatedBytes">The managed memory that this took, on all solver threads.</param>
+internal readonly record struct Summary(long Sequence, SolveResult Result, TimeSpan Elapsed, long AllocatedBytes)
+{
+    public string Status => Result.Status switch
+    {
+        SolveStatus.Converged => "converged",
+        SolveStatus.Deadline => "deadline",
+        SolveStatus.IterationLimit => "iteration-limit",
+        SolveStatus.Stalled => "stalled",
+        SolveStatus.Infeasible => "infeasible",
+        SolveStatus.Diverged => "diverged",
+        _ => "not-finite",
+    };
+}

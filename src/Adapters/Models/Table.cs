@@ -1,0 +1,19 @@
+namespace ViRealtime.Adapters.Models;
+
+/// <summary>A part of a solution, in a shape that every writer knows.</summary>
+internal sealed record Table(string Name, int Rows, params Column[] Columns)
+{
+    public Column this[string name] => Columns.First(column => column.Name == name);
+}
+
+/// <summary>A column of a <see cref="Table"/>.</summary>
+/// <param name="Name">Its name in JSON.</param>
+/// <param name="Heading">Its name in CSV.</param>
+/// <param name="At">Its value in a row.</param>
+internal sealed record Column(string Name, string Heading, Func<int, Cell> At)
+{
+    public Column(string name, Func<int, Cell> at)
+        : this(name, name, at)
+    {
+    }
+}

@@ -1,0 +1,74 @@
+using System.Globalization;
+
+namespace ViRealtime.Adapters.Text;
+
+/// <summary>
+/// Reads the numbers of one file, whichever decimal mark it uses. The file's own numbers tell which: 0,15 can only be a decimal.
+/// If none of them tells, a number such as 1,234 is refused, not guessed.
+/// </summary>
+internal sealed class NumberReader
+{
+    private bool _sawDecimalPoint;
+    private bool _sawDecimalComma;
+
+    /// <summary>Looks at one of the file's fields before any is read. That may be left out if no field holds a comma.</summary>
+    public void Observe(ReadOnlySpan<char> field)
+    {
+        field = field.Trim();
+        _sawDecimalPoint |= !IsGrouped(field, '.', ',') && field.Contains('.') && TryRead(field, '.', ',', out _);
+        _sawDecimalComma |= !IsGrouped(field, ',', '.') && field.Contains(',') && TryRead(field, ',', '.', out _);
+    }
+
+    /// <summary>Reads a number, which may be infinite but is never NaN.</summary>
+    /// <returns>Null, or what is wrong with the field.</returns>
+    public string? Read(ReadOnlySpan<char> field, out double value)
+    {
+        field = field.Trim();
+        bool commaIsDecimal = _sawDecimalComma && (!_sawDecimalPoint || field.Contains(','));
+        if (field.Contains(',') && !field.Contains('.') && _sawDecimalComma == _sawDecimalPoint && IsGrouped(field, ',', '.'))
+        {
+            value = 0;
+            return $"{InputException.Quote(field)} could be thousands or a decimal; write it without the comma, or with a point";
+        }
+
+        return (commaIsDecimal ? TryRead(field, ',', '.', out value) : TryRead(field, '.', ',', out value))
+            ? null
+            : $"{InputException.Quote(field)} is not a number";
+    }
+
+    private static bool TryRead(ReadOnlySpan<char> field, char decimalMark, char groupMark, out double value)
+    {
+        if (decimalMark == '.' && double.TryParse(field, NumberStyles.Float, NumberFormatInfo.InvariantInfo, out value))
+            return !double.IsNaN(value);
+
+        value = double.PositiveInfinity;
+        if (field.Equals("inf", StringComparison.OrdinalIgnoreCase))
+            return true;
+        string plain = field.ToString().Replace('−', '-');
+        foreach (char mark in (ReadOnlySpan<char>)[groupMark, ' ', '\u00A0', '\u202F', '\''])
+        {
+            if (IsGrouped(plain, mark, decimalMark))
+                plain = plain.Replace(mark.ToString(), "");
+        }
+
+        return !plain.Contains(groupMark)
+            && double.TryParse(plain.Replace(decimalMark, '.'), NumberStyles.Float, NumberFormatInfo.InvariantInfo, out value)
+            && !double.IsNaN(value);
+    }
+
+    // Whether the whole part is one to three digits, not starting with 0, and then one or more groups of three.
+    private static bool IsGrouped(ReadOnlySpan<char> field, char groupMark, char decimalMark)
+    {
+        field = field.TrimStart("+-");
+        ReadOnlySpan<char> whole = field.IndexOf(decimalMark) is >= 0 and var end ? field[..end] : field;
+        if (whole.Length < 5 || whole.Length % 4 == 0 || whole[0] == '0')
+            return false;
+        for (int i = 0; i < whole.Length; i++)
+        {
+            if ((whole.Length - i) % 4 == 0 ? whole[i] != groupMark : !char.IsAsciiDigit(whole[i]))
+                return false;
+        }
+
+        return true;
+    }
+}

@@ -1,0 +1,76 @@
+using System.Text;
+using System.Text.Unicode;
+
+namespace ViRealtime.Adapters.Text;
+
+/// <summary>The text of an input, however it was encoded, with <c>\n</c> at the end of each line. Every reader starts here.</summary>
+internal sealed class TextFile(string name, string text)
+{
+    public const int MostBytes = 512 << 20;
+
+    /// <summary>What messages call the input.</summary>
+    public string Name => name;
+
+    public string Text => text;
+
+    public static TextFile Read(string path)
+    {
+        try
+        {
+            if (Directory.Exists(path))
+                throw new InputException($"{path}: this is a folder, and a file is needed");
+            using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
+            return Read(path, file);
+        }
+        catch (Exception e) when (e is FileNotFoundException or DirectoryNotFoundException or ArgumentException)
+        {
+            throw new InputException($"{path}: there is no such file", e);
+        }
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException)
+        {
+            throw new InputException($"{path}: the file cannot be read: {e.Message}", e);
+        }
+    }
+
+    public static TextFile Read(string name, Stream stream)
+    {
+        long expected = stream.CanSeek ? stream.Length : 0;
+        using var bytes = new MemoryStream(expected > MostBytes ? throw TooLarge(name) : (int)expected);
+        var block = new byte[1 << 16];
+        while (stream.Read(block) is > 0 and var count)
+        {
+            if (bytes.Length + count > MostBytes)
+                throw TooLarge(name);
+            bytes.Write(block, 0, count);
+        }
+
+        return Decode(name, bytes.GetBuffer().AsSpan(0, (int)bytes.Length));
+    }
+
+    /// <summary>Decodes UTF-8 or UTF-16, with or without a byte-order mark, and takes anything else for Windows-1252.</summary>
+    public static TextFile Decode(string name, ReadOnlySpan<byte> bytes)
+    {
+        Encoding encoding = bytes switch
+        {
+            [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
+            [0xFF, 0xFE, ..] or [not 0, 0, ..] => Encoding.Unicode,
+            [0xFE, 0xFF, ..] or [0, not 0, ..] => Encoding.BigEndianUnicode,
+            _ when Utf8.IsValid(bytes) => Encoding.UTF8,
+            _ => CodePagesEncodingProvider.Instance.GetEncoding(1252)!,
+        };
+        string text = encoding.GetString(bytes);
+        if (text.Contains('\0'))
+            throw new InputException($"{name}: this is not a text file");
+        if (text.AsSpan().ContainsAny('\r', '\uFEFF', '\u001A'))
+            text = text.Replace("\r\n", "\n").Replace('\r', '\n').Replace("\uFEFF", "").TrimEnd('\u001A');
+        return new TextFile(name, text);
+    }
+
+    public string Place(int line) => $"{name}, line {line}";
+
+    public InputException Fault(int line, string cause) => new($"{Place(line)}: {cause}");
+
+    public InputException Fault(string cause) => new($"{name}: {cause}");
+
+    private static InputException TooLarge(string name) => new($"{name}: the file is larger than the limit of {MostBytes >> 20} MiB");
+}

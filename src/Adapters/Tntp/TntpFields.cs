@@ -1,0 +1,35 @@
+namespace ViRealtime.Adapters.Tntp;
+
+/// <summary>The fields of one line, parted by white space, semicolons, colons or quotes. A tilde starts a comment.</summary>
+internal ref struct TntpFields
+{
+    private ReadOnlySpan<char> _rest;
+
+    public TntpFields(ReadOnlySpan<char> line)
+    {
+        _rest = line.IndexOf('~') is >= 0 and var comment ? line[..comment] : line;
+        Skip(0);
+    }
+
+    public readonly bool IsEmpty => _rest.IsEmpty;
+
+    /// <summary>The next field; empty after the last.</summary>
+    public ReadOnlySpan<char> Next()
+    {
+        int end = 0;
+        while (end < _rest.Length && !IsSeparator(_rest[end]))
+            end++;
+        ReadOnlySpan<char> field = _rest[..end];
+        Skip(end);
+        return field;
+    }
+
+    private static bool IsSeparator(char letter) => letter is <= ' ' or ';' or ':' or '"' or '\u00A0';
+
+    private void Skip(int start)
+    {
+        while (start < _rest.Length && IsSeparator(_rest[start]))
+            start++;
+        _rest = _rest[start..];
+    }
+}

@@ -1,0 +1,105 @@
+using System.Globalization;
+using ViRealtime.Adapters.Text;
+
+namespace ViRealtime.Adapters.Tntp;
+
+/// <summary>What all TNTP files share: a head of tags, comments and titles, and then a body of fields.</summary>
+internal sealed class TntpFile
+{
+    private readonly Dictionary<string, (string Value, int Line)> _tags = [];
+    private readonly NumberReader _numbers = new();
+    private readonly int _bodyStart;
+    private readonly int _linesBeforeBody;
+
+    public TntpFile(TextFile source)
+    {
+        Source = source;
+        var lines = new LineReader(source.Text);
+        while (lines.Next(out ReadOnlySpan<char> line) && !IsData(line))
+        {
+            if (line.TrimStart('"') is ['<', .. var tag] && tag.IndexOf('>') is > 0 and var end)
+                _tags[Names.Key(tag[..end].ToString())] = (new TntpFields(tag[(end + 1)..]).Next().ToString(), lines.Number);
+            else
+                Headings.Add(line.ToString());
+            (_bodyStart, _linesBeforeBody) = (source.Text.Length - lines.Rest.Length, lines.Number);
+        }
+
+        if (!source.Text.AsSpan(_bodyStart).Contains(','))
+            return;
+        for (lines = Body; NextRow(ref lines, out TntpFields fields);)
+        {
+            while (fields.Next() is { IsEmpty: false } field)
+                _numbers.Observe(field);
+        }
+    }
+
+    public TextFile Source { get; }
+
+    /// <summary>The lines of the head that are not tags. One of them may name the columns.</summary>
+    public List<string> Headings { get; } = [];
+
+    public LineReader Body => new(Source.Text.AsSpan(_bodyStart), _linesBeforeBody);
+
+    /// <summary>Whether the body is a trip table, not rows of links.</summary>
+    public bool HoldsTrips => Body.Next(out ReadOnlySpan<char> line) && IsOrigin(new TntpFields(line).Next());
+
+    public static bool IsOrigin(ReadOnlySpan<char> field) => field.StartsWith("origin", StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>Moves to the next line that holds a field outside a comment.</summary>
+    public static bool NextRow(ref LineReader lines, out TntpFields fields)
+    {
+        while (lines.Next(out ReadOnlySpan<char> line))
+        {
+            fields = new TntpFields(line);
+            if (!fields.IsEmpty)
+                return true;
+        }
+
+        fields = default;
+        return false;
+    }
+
+    public TntpTag? Tag(string name)
+    {
+        if (!_tags.TryGetValue(Names.Key(name), out (string Value, int Line) tag))
+            return null;
+        var numbers = new NumberReader();
+        numbers.Observe(tag.Value);
+        string? fault = numbers.Read(tag.Value, out double value);
+        return fault is null && value is >= 0 and < double.PositiveInfinity
+            ? new TntpTag(value, tag.Value, tag.Line)
+            : throw Source.Fault(tag.Line, $"<{name}>: {fault ?? "the value must be finite and not negative"}");
+    }
+
+    public TntpTag? Count(string name) =>
+        Tag(name) is not { } tag ? null
+        : double.IsInteger(tag.Value) ? tag
+        : throw Source.Fault(tag.Line, $"<{name}> must be a whole number");
+
+    public double Number(ReadOnlySpan<char> field, int line, string what) =>
+        _numbers.Read(field, out double value) is { } fault ? throw Source.Fault(line, $"{what}: {fault}") : value;
+
+    /// <summary>Reads the id of a node or zone. A data frame may have written it as 12.0.</summary>
+    public long Id(ReadOnlySpan<char> field, int line, string what) =>
+        long.TryParse(field, NumberStyles.None, NumberFormatInfo.InvariantInfo, out long id) ? id
+        : Number(field, line, what) is >= 0 and < 1e15 and var value && double.IsInteger(value) ? (long)value
+        : throw Source.Fault(line, $"{what}: {InputException.Quote(field)} must be a whole number from 0 to {long.MaxValue}");
+
+    // A title may start with a number ("2020 base network"), and a bad row may hold a word, so two of three fields decide.
+    private static bool IsData(ReadOnlySpan<char> line)
+    {
+        var fields = new TntpFields(line);
+        ReadOnlySpan<char> first = fields.Next(), second = fields.Next(), third = fields.Next();
+        return IsOrigin(first)
+            ? IsNumeric(first["origin".Length..]) || IsNumeric(second)
+            : first is not ['<', ..] && (IsNumeric(first) ? IsNumeric(second) || IsNumeric(third) : AreNumeric(second, third, fields.Next()));
+    }
+
+    private static bool AreNumeric(ReadOnlySpan<char> a, ReadOnlySpan<char> b, ReadOnlySpan<char> c) =>
+        IsNumeric(a) && IsNumeric(b) && IsNumeric(c);
+
+    private static bool IsNumeric(ReadOnlySpan<char> field) => field.TrimStart("+-.") is [>= '0' and <= '9', ..];
+}
+
+/// <summary>A numeric tag, with its text and where it stands.</summary>
+internal readonly record struct TntpTag(double Value, string Text, int Line);

@@ -1,0 +1,127 @@
+using ViRealtime.Adapters.Text;
+using ViRealtime.Adapters.Traffic;
+using ViRealtime.Traffic;
+
+namespace ViRealtime.Adapters.Tntp;
+
+/// <summary>Reads a TNTP network file. Its zones are the nodes 1 to the number of zones; other ids may be any whole numbers.</summary>
+internal static class TntpNetwork
+{
+    /// <summary>Reads the network, with no demand yet.</summary>
+    /// <param name="file">The network file.</param>
+    /// <param name="zonesOfTrips">The number of zones by the trip table, for a file that does not give it.</param>
+    /// <param name="warnings">Receives what the user should know.</param>
+    public static RoadNetwork Read(TntpFile file, TntpTag? zonesOfTrips, WarningList warnings)
+    {
+        TextFile source = file.Source;
+        if (file.HoldsTrips)
+            throw source.Fault(FirstLine(file), "this is a trip table, not a network; are the two files swapped?");
+        TntpTag? declaredLinks = file.Count("NUMBER OF LINKS"), declaredNodes = file.Count("NUMBER OF NODES");
+        TntpTag zones = file.Count("NUMBER OF ZONES") ?? zonesOfTrips
+            ?? throw source.Fault(1, "<NUMBER OF ZONES> is missing; is this a TNTP network?");
+        CheckSize(source, zones.Line, declaredNodes?.Value ?? 0, declaredLinks?.Value ?? 0, zones.Value);
+
+        var rows = new List<Row>();
+        var columns = TntpColumns.Of(file.Headings);
+        int needed = columns.Needed, fieldsInFirst = 0;
+        LineReader lines = file.Body;
+        while (TntpFile.NextRow(ref lines, out TntpFields fields))
+        {
+            Row row = ReadRow(file, columns, fields, lines.Number, out int count);
+            fieldsInFirst = rows.Count == 0 ? count : fieldsInFirst;
+            if (count < Math.Max(needed, fieldsInFirst))
+                throw source.Fault(lines.Number, $"the row has {count} fields, not {Math.Max(needed, fieldsInFirst)}; is it cut short?");
+            if (row.Link.Fault is { } fault)
+                throw source.Fault(lines.Number, fault);
+            if (!row.Link.IsPassable)
+                warnings.Add("closed", $"{source.Place(lines.Number)}: link {rows.Count + 1} is closed, as {WhyClosed(row.Link)}");
+            rows.Add(row);
+            CheckSize(source, lines.Number, 0, rows.Count, zones.Value);
+        }
+
+        if (declaredLinks is { } links && links.Value != rows.Count)
+            throw source.Fault(links.Line, $"<NUMBER OF LINKS> is {links.Text}, but the file has {rows.Count}");
+        if (rows.Count == 0)
+            throw source.Fault(Math.Max(1, lines.Number), "the file has no links");
+
+        RoadNetwork network = Number(rows, (int)zones.Value, file.Count("FIRST THRU NODE")?.Value ?? 0);
+        CheckSize(source, zones.Line, network.Problem.NodeCount, rows.Count, zones.Value);
+        if (declaredNodes is { } nodes && nodes.Value < network.Problem.NodeCount)
+            throw source.Fault(nodes.Line, $"<NUMBER OF NODES> is {nodes.Text}, but the zones and links have {network.Problem.NodeCount}");
+        return network with
+        {
+            Problem = network.Problem with
+            {
+                TollFactor = file.Tag("TOLL FACTOR")?.Value ?? 0,
+                DistanceFactor = file.Tag("DISTANCE FACTOR")?.Value ?? 0,
+            },
+        };
+    }
+
+    private static int FirstLine(TntpFile file)
+    {
+        LineReader lines = file.Body;
+        lines.Next(out _);
+        return lines.Number;
+    }
+
+    private static string WhyClosed(in Link link) => double.IsFinite(link.FreeFlowTime) ? "it has no capacity" : "its time is infinite";
+
+    private static void CheckSize(TextFile source, int line, double nodes, double links, double zones)
+    {
+        if (TrafficLimits.SizeFault((long)nodes, (long)links, (long)zones) is { } fault)
+            throw source.Fault(line, fault);
+    }
+
+    private static Row ReadRow(TntpFile file, TntpColumns columns, TntpFields fields, int line, out int count)
+    {
+        Span<long> ids = stackalloc long[2];
+        Span<double> values = stackalloc double[TntpColumns.Toll + 1];
+        for (count = 0; fields.Next() is { IsEmpty: false } field; count++)
+        {
+            int value = columns.ValueAt(count);
+            if (value is TntpColumns.From or TntpColumns.To)
+                ids[value] = file.Id(field, line, TntpColumns.NameOf(value));
+            else if (value >= 0)
+                values[value] = file.Number(field, line, TntpColumns.NameOf(value));
+        }
+
+        return new Row(ids[TntpColumns.From], ids[TntpColumns.To], new Link(0, 0, values[TntpColumns.Capacity], values[TntpColumns.Time])
+        {
+            Length = values[TntpColumns.Length],
+            Alpha = values[TntpColumns.Alpha],
+            Power = values[TntpColumns.Power],
+            Toll = values[TntpColumns.Toll],
+        });
+    }
+
+    // The kernel wants the zones first and the nodes that cannot be crossed next, which ascending ids give, save for an id of 0.
+    private static RoadNetwork Number(List<Row> rows, int zones, double firstThroughId)
+    {
+        var distinct = new HashSet<long>(rows.Count);
+        for (long zone = 1; zone <= zones; zone++)
+            distinct.Add(zone);
+        foreach (Row row in rows)
+        {
+            distinct.Add(row.From);
+            distinct.Add(row.To);
+        }
+
+        bool hasZero = distinct.Remove(0);
+        long[] ids = [.. distinct];
+        Array.Sort(ids);
+        int firstThrough = ids.Count(id => id < firstThroughId);
+        var nodes = new NodeIds(hasZero ? [.. ids, 0] : ids);
+        Link[] links = [.. rows.Select(row => row.Link with { From = nodes.IndexOf(row.From), To = nodes.IndexOf(row.To) })];
+        return new RoadNetwork(nodes, new TrafficProblem
+        {
+            NodeCount = nodes.Count,
+            ZoneCount = zones,
+            FirstThroughNode = firstThrough,
+            Links = links,
+            Demand = default,
+        });
+    }
+
+    private readonly record struct Row(long From, long To, Link Link);
+}

@@ -1,0 +1,61 @@
+using System.Globalization;
+using ViRealtime.Adapters.Models;
+using ViRealtime.Traffic;
+
+namespace ViRealtime.Adapters.Traffic;
+
+/// <summary>The flow and cost of every link.</summary>
+internal sealed class TrafficSolution : Solution
+{
+    private const int PairsNamed = 5;
+
+    private readonly RoadNetwork _network;
+    private readonly double[] _flow;
+    private readonly double[] _cost;
+    private readonly double[] _capacity;
+    private readonly double _objective;
+    private readonly double _unserved;
+
+    public TrafficSolution(Summary summary, RoadNetwork network, TrafficSolver solver)
+        : base(summary)
+    {
+        int count = network.Problem.Links.Length;
+        _network = network;
+        (_flow, _cost, _capacity) = (new double[count], new double[count], new double[count]);
+        for (int link = 0; link < count; link++)
+            (_flow[link], _cost[link], _capacity[link]) = (solver.Flow(link), solver.Cost(link), solver.GetLink(link).Capacity);
+        _objective = solver.Objective;
+        _unserved = solver.UnservedTrips;
+        Warning = summary.Result.Status == SolveStatus.NotFinite ? "a link's cost overflows; look for a tiny capacity or a huge power"
+            : _unserved > 0 ? NameUnserved(solver)
+            : null;
+    }
+
+    public override string? Warning { get; }
+
+    public override IReadOnlyList<Table> Tables =>
+    [
+        new Table(
+            "links",
+            _flow.Length,
+            new("id", "link_id", link => link + 1),
+            new("from", "from_node_id", link => _network.Nodes[_network.Problem.Links.Span[link].From]),
+            new("to", "to_node_id", link => _network.Nodes[_network.Problem.Links.Span[link].To]),
+            new("flow", link => _flow[link]),
+            new("cost", link => _cost[link]),
+            new("capacity", link => _capacity[link]),
+            new("closed", link => double.IsInfinity(_cost[link]))),
+    ];
+
+    protected override IEnumerable<Fact> Measures =>
+        [new("gap", Summary.Result.Error), new("objective", _objective), new("unservedTrips", _unserved)];
+
+    private string NameUnserved(TrafficSolver solver)
+    {
+        var pairs = new PairDemand[PairsNamed];
+        int count = solver.GetUnservedPairs(pairs);
+        IEnumerable<string> named = pairs.Take(count).Select(pair => $"{_network.Nodes[pair.Origin]} to {_network.Nodes[pair.Destination]}");
+        string more = count > PairsNamed ? $" and {count - PairsNamed} more pairs" : "";
+        return string.Create(CultureInfo.InvariantCulture, $"{_unserved:G10} trips have no route: zone {string.Join(", ", named)}{more}");
+    }
+}
