@@ -44,7 +44,7 @@ internal sealed class JsonObject
             string cause = e.Message.Split(" LineNumber:")[0];
             throw new InputException($"{what} is not valid JSON at {line}column {e.BytePositionInLine + 1}: {cause}", e);
         }
-        catch (InvalidOperationException e) when (e.Source == typeof(JsonDocument).Namespace)
+        catch (InvalidOperationException e) when (e.Source?.StartsWith("System.Text.Json", StringComparison.Ordinal) == true)
         {
             throw new InputException($"{what} holds text that is not valid Unicode", e);
         }

@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Text.Encodings.Web;
 using System.Text.Json;
 using ViRealtime.Adapters.Models;
 
@@ -7,19 +8,20 @@ namespace ViRealtime.Adapters.Json;
 /// <summary>Writes summaries and solutions as JSON.</summary>
 internal static class JsonOutput
 {
-    /// <summary>One object on one line, in UTF-8, with the fields that <paramref name="write"/> gives it.</summary>
-    public static ReadOnlyMemory<byte> Object(Action<Utf8JsonWriter> write)
-    {
-        var bytes = new ArrayBufferWriter<byte>();
-        using (var json = new Utf8JsonWriter(bytes))
-        {
-            json.WriteStartObject();
-            write(json);
-            json.WriteEndObject();
-        }
+    // Names and messages stay legible. This JSON is not safe to paste into a page as it is.
+    private static readonly JsonWriterOptions Readable = new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
 
-        return bytes.WrittenMemory;
-    }
+    /// <summary>One object on one line, in UTF-8, with the fields that <paramref name="write"/> gives it.</summary>
+    public static ReadOnlyMemory<byte> Object(Action<Utf8JsonWriter> write) => Render(json =>
+    {
+        json.WriteStartObject();
+        write(json);
+        json.WriteEndObject();
+    });
+
+    /// <summary>A list with one object for each item.</summary>
+    public static ReadOnlyMemory<byte> List<T>(IEnumerable<T> items, Action<Utf8JsonWriter, T> write) =>
+        Render(json => json.WriteObjects(items, write));
 
     public static ReadOnlyMemory<byte> Object(params IEnumerable<Fact> facts) => Object(json => json.WriteFacts(facts));
 
@@ -48,21 +50,37 @@ internal static class JsonOutput
         json.WriteEndArray();
     }
 
-    private static void WriteTable(this Utf8JsonWriter json, Table table)
+    public static void WriteObjects<T>(this Utf8JsonWriter json, IEnumerable<T> items, Action<Utf8JsonWriter, T> write)
     {
-        json.WriteStartArray(table.Name);
-        for (int row = 0; row < table.Rows; row++)
+        json.WriteStartArray();
+        foreach (T item in items)
         {
             json.WriteStartObject();
+            write(json, item);
+            json.WriteEndObject();
+        }
+
+        json.WriteEndArray();
+    }
+
+    private static void WriteTable(this Utf8JsonWriter json, Table table)
+    {
+        json.WritePropertyName(table.Name);
+        json.WriteObjects(Enumerable.Range(0, table.Rows), (_, row) =>
+        {
             foreach (Column column in table.Columns)
             {
                 json.WritePropertyName(column.Name);
                 column.At(row).WriteTo(json);
             }
+        });
+    }
 
-            json.WriteEndObject();
-        }
-
-        json.WriteEndArray();
+    private static ReadOnlyMemory<byte> Render(Action<Utf8JsonWriter> write)
+    {
+        var bytes = new ArrayBufferWriter<byte>();
+        using (var json = new Utf8JsonWriter(bytes, Readable))
+            write(json);
+        return bytes.WrittenMemory;
     }
 }

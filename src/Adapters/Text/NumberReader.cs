@@ -25,7 +25,7 @@ internal sealed class NumberReader
     {
         field = field.Trim();
         bool commaIsDecimal = _sawDecimalComma && (!_sawDecimalPoint || field.Contains(','));
-        if (field.Contains(',') && !field.Contains('.') && _sawDecimalComma == _sawDecimalPoint && IsGrouped(field, ',', '.'))
+        if (field.Count(',') == 1 && !field.Contains('.') && _sawDecimalComma == _sawDecimalPoint && IsGrouped(field, ',', '.'))
         {
             value = 0;
             return $"{InputException.Quote(field)} could be thousands or a decimal; write it without the comma, or with a point";

@@ -96,7 +96,7 @@ internal readonly struct Lanes
         new(Vector256.MultiplyAddEstimate(a._low, b._low, c._low), Vector256.MultiplyAddEstimate(a._high, b._high, c._high));
 
     [MethodImpl(AggressiveInlining)]
-    public static Lanes Round(Lanes a) => new(Vector256.Round(a._low), Vector256.Round(a._high));
+    public static Lanes Ceiling(Lanes a) => new(Vector256.Ceiling(a._low), Vector256.Ceiling(a._high));
 
     /// <summary>Raises positive numbers to any powers.</summary>
     public static Lanes Pow(Lanes a, Lanes power) =>

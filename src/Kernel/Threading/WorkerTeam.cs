@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.ExceptionServices;
 
 namespace ViRealtime.Threading;
@@ -9,6 +10,9 @@ namespace ViRealtime.Threading;
 internal sealed class WorkerTeam : IDisposable
 {
     private const int SpinsBeforeYield = 2000;
+
+    // Waking a thread can take as long as a small job, so helpers poll for this long before they sleep.
+    private static readonly TimeSpan StayAlert = TimeSpan.FromMilliseconds(1.5);
 
     private readonly (Thread Thread, AutoResetEvent Wake)[] _helpers;
     private IOrderedJob? _job;
@@ -39,14 +43,20 @@ internal sealed class WorkerTeam : IDisposable
     /// <summary>Managed bytes that the helpers have allocated while working.</summary>
     public long AllocatedBytes => Interlocked.Read(ref _allocatedBytes);
 
+    /// <summary>Wakes the helpers, so that they are ready for a job that is about to come.</summary>
+    public void Alert()
+    {
+        foreach ((_, AutoResetEvent wake) in _helpers)
+            wake.Set();
+    }
+
     /// <summary>Runs items 0 to <paramref name="count"/> − 1, and returns when all are committed.</summary>
     public void Run(IOrderedJob job, int count)
     {
         _job = job;
         _firstTicket = _endTicket;
         Volatile.Write(ref _endTicket, _firstTicket + count);
-        for (int i = 0; i < Math.Min(_helpers.Length, count - 1); i++)
-            _helpers[i].Wake.Set();
+        Alert();
         Work(0);
         AwaitTurn(_endTicket);
         _job = null;
@@ -59,8 +69,7 @@ internal sealed class WorkerTeam : IDisposable
         if (_stopping)
             return;
         _stopping = true;
-        foreach ((_, AutoResetEvent wake) in _helpers)
-            wake.Set();
+        Alert();
     }
 
     public void Dispose()
@@ -75,17 +84,27 @@ internal sealed class WorkerTeam : IDisposable
 
     private void Help(int worker, AutoResetEvent wake)
     {
-        while (wake.WaitOne() && !_stopping)
-            Work(worker);
+        while (!_stopping && wake.WaitOne())
+        {
+            for (long since = Stopwatch.GetTimestamp(); !_stopping && Stopwatch.GetElapsedTime(since) < StayAlert; Thread.Yield())
+            {
+                if (Work(worker))
+                    since = Stopwatch.GetTimestamp();
+            }
+        }
     }
 
-    private void Work(int worker)
+    private bool Work(int worker)
     {
+        bool found = false;
         while (Volatile.Read(ref _nextTicket) is var ticket && ticket < Volatile.Read(ref _endTicket))
         {
+            found = true;
             if (Interlocked.CompareExchange(ref _nextTicket, ticket + 1, ticket) == ticket)
                 Serve(worker, ticket);
         }
+
+        return found;
     }
 
     private void Serve(int worker, long ticket)

@@ -45,13 +45,14 @@ internal sealed class Assignment
         var tracers = new RouteTracer[team.Size];
         for (int worker = 0; worker < tracers.Length; worker++)
             tracers[worker] = new RouteTracer(pool, graph, hierarchy, costs.Cost);
-        var forks = new ForkStore(pool);
+        var forks = new ForkStore(pool, expected: 256 + graph.LinkCount);
+        var balancer = new ForkBalancer(costs, flows);
         _costs = costs;
         _flows = flows;
         _hierarchy = hierarchy;
         _loader = new Loader(pool, graph, costs.Cost, team, tracers);
         _survey = new Survey(pool, graph, costs, flows, forks, team, tracers);
-        _equilibrator = new Equilibrator(pool, forks, new ForkBalancer(costs, flows));
+        _equilibrator = new Equilibrator(pool, forks, balancer, new Drift(pool, costs, forks, balancer));
         _freeCycles = new FreeCycles(pool, graph, costs);
         _toLoad = new Batch[flows.Batches.Length];
     }
@@ -61,12 +62,12 @@ internal sealed class Assignment
 
     public SolveResult Solve(in SolveOptions options, in TimeBudget budget)
     {
-        double tolerance = options.Tolerance ?? DefaultTolerance, best = double.PositiveInfinity;
+        double tolerance = options.Tolerance ?? DefaultTolerance, best = double.PositiveInfinity, strictness = 1;
         bool hasWorked = IsStale;
         if (IsStale)
         {
             Load();
-            Round(0, PassesAfterUpdate, tolerance, budget);
+            Round(0, tolerance, PassesAfterUpdate, 1, budget);
             IsStale = false;
         }
 
@@ -83,7 +84,11 @@ internal sealed class Assignment
                 : null;
             if (status is { } end)
                 return Finish(end, round);
-            Round(ShareOfGap * Math.Min(_gap, 1), PassesInRound, tolerance, budget);
+
+            // A round gains little in a zigzag, or when what each fork may keep adds up to the gap. The next then try harder.
+            double before = _gap;
+            Round(ShareOfGap * Math.Min(_gap, 1), tolerance, PassesInRound, strictness, budget);
+            strictness = _gap > 0.7 * before ? Math.Max(strictness / 4, 1e-3) : strictness;
         }
     }
 
@@ -113,16 +118,16 @@ internal sealed class Assignment
     }
 
     // Every round ends by measuring the flows that it leaves, so a solve can stop after any of them with a true gap.
-    private void Round(double innerGap, int passes, double tolerance, in TimeBudget budget)
+    private void Round(double innerGap, double tolerance, int passes, double strictness, in TimeBudget budget)
     {
-        double target = Math.Max(innerGap, ShareOfTolerance * tolerance) * _costs.TotalCost();
-        _equilibrator.Run(target, passes, budget.Reserve(_measureTicks));
+        double target = strictness * Math.Max(innerGap, ShareOfTolerance * tolerance) * _costs.TotalCost();
+        _equilibrator.Run(target, passes, leap: strictness < 1, budget.Reserve(_measureTicks));
 
         long start = Stopwatch.GetTimestamp();
         Price();
         _hierarchy.Reweight(_costs.Cost);
         double total = _costs.TotalCost();
-        double shortest = _survey.Run(ShareUntraced * tolerance * total / _toLoad.Length, budget);
+        double shortest = _survey.Run(strictness * ShareUntraced * tolerance * total / _toLoad.Length, budget);
         _gap = shortest > 0 ? Math.Min(Math.Abs(total - shortest) / shortest, double.MaxValue) : total > 0 ? double.MaxValue : 0;
         _measureTicks = Stopwatch.GetTimestamp() - start;
     }

@@ -81,6 +81,7 @@ public sealed class TrafficSolver : ISolver<TrafficChange>
     public SolveResult Solve(in SolveOptions options = default, CancellationToken cancellation = default)
     {
         ThrowIfDisposed();
+        _team.Alert();
         SolveResult result = _assignment.Solve(options, new TimeBudget(options.Deadline, cancellation));
         Objective = _costs.Objective();
         UnservedTrips = _flows.FindUnserved([], out _);

@@ -6,7 +6,7 @@ namespace ViRealtime.Traffic.Shifting;
 /// Solves the inner problem: the equilibrium over the forks known so far. A pass balances every fork once, and then goes over
 /// those that needed it a few times more.
 /// </summary>
-internal sealed class Equilibrator(BufferPool pool, ForkStore forks, ForkBalancer balancer)
+internal sealed class Equilibrator(BufferPool pool, ForkStore forks, ForkBalancer balancer, Drift drift)
 {
     private const int MostRepeats = 10;
     private const int ForksBetweenClockChecks = 64;
@@ -18,13 +18,15 @@ internal sealed class Equilibrator(BufferPool pool, ForkStore forks, ForkBalance
 
     /// <summary>
     /// Shifts until the forks' excess cost is under <paramref name="target"/>, or the passes or the time run out, and then
-    /// drops the forks that it had no use for.
+    /// drops the forks that it had no use for. With <paramref name="leap"/>, it follows their drift between passes.
     /// </summary>
-    public void Run(double target, int passes, in TimeBudget budget)
+    public void Run(double target, int passes, bool leap, in TimeBudget budget)
     {
         double negligible = 1.5 * target / Math.Max(1, forks.Count);
+        _busy.Reserve(forks.Capacity);
         for (int pass = 0; pass < passes; pass++)
         {
+            drift.Start();
             _busy.Clear();
             for (int i = 0; i < forks.Count; i++)
                 _busy.Add((_first + i) % forks.Count);
@@ -34,7 +36,13 @@ internal sealed class Equilibrator(BufferPool pool, ForkStore forks, ForkBalance
 
             double enough = Math.Max(0.5 * target, 0.05 * excess);
             for (int repeat = 0; repeat < MostRepeats && excess > enough; repeat++)
+            {
+                drift.Start();
                 excess = BalanceBusy(negligible, judge: false, budget);
+            }
+
+            if (leap && excess > enough && pass + 1 < passes)
+                drift.Follow();
         }
 
         forks.Prune();
@@ -54,7 +62,8 @@ internal sealed class Equilibrator(BufferPool pool, ForkStore forks, ForkBalance
                 return 0;
             }
 
-            double excess = balancer.Balance(forks[fork], negligible);
+            double excess = balancer.Balance(forks[fork], negligible, out double shift);
+            drift.Note(fork, shift);
             total += excess;
             if (excess > negligible)
                 _busy[kept++] = fork;

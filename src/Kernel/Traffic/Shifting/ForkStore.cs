@@ -11,21 +11,26 @@ namespace ViRealtime.Traffic.Shifting;
 internal sealed class ForkStore
 {
     private const int Vacant = -1;
+    private const int UsualLength = 24;
 
     private readonly BufferPool _pool;
     private readonly PooledList<Entry> _entries;
     private readonly PooledList<int> _links;
     private Buffer<int> _table;
 
-    public ForkStore(BufferPool pool)
+    public ForkStore(BufferPool pool, int expected)
     {
         _pool = pool;
         _entries = new PooledList<Entry>(pool);
         _links = new PooledList<int>(pool);
-        Reindex(1024);
+        _entries.Reserve(expected);
+        _links.Reserve(UsualLength * expected);
+        Reindex((int)BitOperations.RoundUpToPowerOf2((uint)(2 * expected)));
     }
 
     public int Count => _entries.Count;
+
+    public int Capacity => _table.Length / 2;
 
     public Fork this[int index]
     {
@@ -58,7 +63,7 @@ internal sealed class ForkStore
         _entries.Add(new Entry { Start = _links.Count, First = fork.From.Length, Second = fork.To.Length, Hash = hash });
         _links.AddRange(fork.From);
         _links.AddRange(fork.To);
-        if (2 * Count > _table.Length)
+        if (Count > Capacity)
             Reindex(2 * _table.Length);
     }
 

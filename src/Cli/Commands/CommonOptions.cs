@@ -1,0 +1,74 @@
+using System.CommandLine;
+using System.Globalization;
+using System.Numerics;
+using ViRealtime.Adapters;
+using ViRealtime.Hosting;
+
+namespace ViRealtime.Cli.Commands;
+
+/// <summary>The arguments and options that several commands take.</summary>
+internal static class CommonOptions
+{
+    public static readonly Argument<string> ModelPath = new("MODEL") { Description = "A TNTP network (X_net.tntp)" };
+    public static readonly Option<bool> Json = new("--json") { Description = "Print JSON" };
+    public static readonly Option<string> Out = Text("--out", "FILE", "Write the final solution as .csv or .json");
+
+    private static readonly Option<string> Trips = Text("--trips", "FILE", "The trip table, if it is not X_trips.tntp");
+    private static readonly Option<double?> TollFactor = Number<double>("--toll-factor", "The time that one unit of toll is worth");
+    private static readonly Option<double?> DistanceFactor = Number<double>("--distance-factor", "The time that one unit of length is worth");
+    private static readonly Option<double?> Tolerance =
+        Number<double>("--tolerance", "The gap or residual to reach [default: 1e-6 for traffic, else 1e-8]", "--gap");
+
+    private static readonly Option<double?> Deadline = Number<double>("--deadline-ms", "Give the best solution so far after this long");
+    private static readonly Option<int?> MaxIterations = Number<int>("--max-iterations", "The most iterations in one solve");
+    private static readonly Option<int?> Threads = Number<int>("--threads", "The most threads in one solve [default: the cores, up to 4]");
+    private static readonly Option<string> Method = Text("--method", "NAME", "The method; 'inspect' lists those that fit [default: auto]");
+
+    public static Option[] ForModel => [Trips, TollFactor, DistanceFactor];
+
+    public static Option[] ForSolver => [Tolerance, Deadline, MaxIterations, Threads, Method];
+
+    public static Option<string> Text(string name, string value, string description) =>
+        new(name) { HelpName = value, Description = description };
+
+    public static Command With(this Command command, params IEnumerable<Option> options)
+    {
+        foreach (Option option in options)
+            command.Add(option);
+        return command;
+    }
+
+    public static ModelOptions ModelOptions(this ParseResult parsed) => new()
+    {
+        Trips = parsed.GetValue(Trips),
+        TollFactor = parsed.GetValue(TollFactor),
+        DistanceFactor = parsed.GetValue(DistanceFactor),
+    };
+
+    public static SolverSettings SolverSettings(this ParseResult parsed) => new()
+    {
+        Tolerance = parsed.GetValue(Tolerance),
+        DeadlineMs = parsed.GetValue(Deadline),
+        MaxIterations = parsed.GetValue(MaxIterations),
+        Threads = parsed.GetValue(Threads),
+        Method = parsed.GetValue(Method),
+    };
+
+    private static Option<T?> Number<T>(string name, string description, params string[] aliases)
+        where T : struct, INumber<T> => new(name, aliases)
+        {
+            HelpName = typeof(T) == typeof(int) ? "N" : "X",
+            Description = description,
+            Arity = ArgumentArity.ExactlyOne,
+
+            // The default parser would take the comma in 0,02 for a thousands separator.
+            CustomParser = result =>
+            {
+                string text = result.Tokens[0].Value;
+                if (T.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out T value) && T.IsFinite(value) && value >= T.Zero)
+                    return value;
+                result.AddError($"{name} needs a {(typeof(T) == typeof(int) ? "whole " : "")}number from 0, not {InputException.Quote(text)}.");
+                return null;
+            },
+        };
+}

@@ -1,0 +1,74 @@
+using System.CommandLine;
+using System.Diagnostics;
+using System.Runtime.InteropServices;
+using ViRealtime.Adapters;
+using ViRealtime.Adapters.Models;
+using ViRealtime.Cli.Output;
+using ViRealtime.Hosting.Engine;
+
+namespace ViRealtime.Cli.Commands;
+
+/// <summary>The service's engine, driven from a terminal. Ctrl+C cuts the solve short, and its flows are still written.</summary>
+internal sealed class OfflineRun : IDisposable
+{
+    private static readonly TimeSpan BetweenReports = TimeSpan.FromSeconds(1);
+
+    private readonly SolutionFile? _out;
+    private readonly PosixSignalRegistration _interrupt;
+    private string? _warned;
+
+    public OfflineRun(ParseResult parsed)
+    {
+        _out = parsed.GetValue(CommonOptions.Out) is { } path ? new SolutionFile(path) : null;
+        var model = Model.Load(parsed.GetRequiredValue(CommonOptions.ModelPath), parsed.ModelOptions());
+        foreach (string warning in model.Warnings)
+            Terminal.Warn(warning);
+        Engine = new ModelEngine(model, parsed.SolverSettings(), refines: false);
+        Engine.Start();
+        _interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, signal =>
+        {
+            signal.Cancel = !IsInterrupted;
+            IsInterrupted = true;
+            Engine.Stop();
+        });
+    }
+
+    public ModelEngine Engine { get; }
+
+    public bool IsInterrupted { get; private set; }
+
+    /// <summary>The worst outcome so far.</summary>
+    public int Outcome { get; set; }
+
+    /// <summary>Waits for the solution that includes an update, and reports progress if that takes long.</summary>
+    public Solution Await(long sequence)
+    {
+        long start = Stopwatch.GetTimestamp();
+        Task<Solution> solving = Engine.Board.WaitAsync(sequence);
+        while (Task.WaitAny([solving], BetweenReports) < 0)
+        {
+            string progress = Engine.Progress is var (iteration, error) ? $"iteration {iteration}, at {error:0.0e+0}" : "starting";
+            Console.Error.WriteLine($"solving for {Stopwatch.GetElapsedTime(start).TotalSeconds:F0} s: {progress}");
+        }
+
+        Solution solution = solving.GetAwaiter().GetResult();
+        if (solution.Warning is { } warning && warning != _warned)
+            Terminal.Warn(warning);
+        _warned = solution.Warning;
+        Outcome = Math.Max(Outcome, solution.Summary.Result.Converged ? ExitCode.Converged : ExitCode.NotConverged);
+        return solution;
+    }
+
+    /// <summary>Writes the last solution if that was asked for, and returns the exit code.</summary>
+    public int Finish()
+    {
+        _out?.Write(Engine.Board.Latest!);
+        return Outcome;
+    }
+
+    public void Dispose()
+    {
+        _interrupt.Dispose();
+        Engine.Dispose();
+    }
+}

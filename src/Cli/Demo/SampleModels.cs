@@ -1,0 +1,20 @@
+using ViRealtime.Adapters;
+using ViRealtime.Adapters.Text;
+using ViRealtime.Adapters.Tntp;
+
+namespace ViRealtime.Cli.Demo;
+
+/// <summary>The samples that are built into the program.</summary>
+internal static class SampleModels
+{
+    public const string CityName = "riverton";
+
+    public static Model City(ModelOptions options) =>
+        TntpModel.Read(CityName, Read($"{CityName}_net.tntp"), Read($"{CityName}_trips.tntp"), Read($"{CityName}_node.tntp"), options);
+
+    private static TextFile Read(string name)
+    {
+        using Stream stream = typeof(SampleModels).Assembly.GetManifestResourceStream(name)!;
+        return TextFile.Read(name, stream);
+    }
+}

@@ -1,0 +1,23 @@
+using ViRealtime.Adapters.Models;
+
+namespace ViRealtime.Cli.Output;
+
+/// <summary>Prints summaries as they come, one on each row under a header.</summary>
+internal sealed class RunningTable
+{
+    private bool _hasHeader;
+
+    public void Print(IEnumerable<Fact> facts)
+    {
+        Fact[] row = [.. facts.Where(fact => fact.Name != "warning")];
+        if (!_hasHeader)
+            PrintRow(row, Terminal.Label);
+        _hasHeader = true;
+        PrintRow(row, Terminal.Show);
+    }
+
+    private static void PrintRow(Fact[] row, Func<Fact, string> text) =>
+        Terminal.PrintLine(string.Join("  ", row.Select(fact => text(fact).PadLeft(Width(fact)))));
+
+    private static int Width(Fact fact) => Math.Max(Terminal.Label(fact).Length, fact.Name is "status" or "objective" ? 15 : 8);
+}

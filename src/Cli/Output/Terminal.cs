@@ -1,0 +1,38 @@
+using System.Text;
+using ViRealtime.Adapters.Json;
+using ViRealtime.Adapters.Models;
+
+namespace ViRealtime.Cli.Output;
+
+/// <summary>Results go to standard output, and everything else to standard error.</summary>
+internal static class Terminal
+{
+    private static readonly Stream StandardOutput = Console.OpenStandardOutput();
+
+    public static void Warn(string warning) => Console.Error.WriteLine($"warning: {warning}");
+
+    public static void PrintJson(IEnumerable<Fact> facts) => PrintLine(JsonOutput.Object(facts));
+
+    public static void PrintLine(ReadOnlyMemory<byte> line) => StandardOutput.Write([.. line.Span, (byte)'\n']);
+
+    public static void PrintLine(string line) => PrintLine(Encoding.UTF8.GetBytes(line));
+
+    /// <summary>One fact on each line, with the values aligned.</summary>
+    public static void PrintList(IReadOnlyList<Fact> facts)
+    {
+        int width = facts.Max(fact => Label(fact).Length);
+        PrintLine(string.Join('\n', facts.Select(fact => $"{Label(fact).PadRight(width)}  {Show(fact)}")));
+    }
+
+    /// <summary>A fact's name in words: "solveMilliseconds" is "solve milliseconds".</summary>
+    public static string Label(Fact fact) =>
+        string.Concat(fact.Name.Select(letter => char.IsUpper(letter) ? $" {char.ToLowerInvariant(letter)}" : $"{letter}"));
+
+    public static string Show(Fact fact) => fact.Name switch
+    {
+        "gap" or "residual" => fact.Value.ToString("0.00e+0"),
+        "solveMilliseconds" => fact.Value.ToString("F3"),
+        "memoryBytes" => $"{fact.Value} ({fact.Value.Number / 1e6:F1} MB)",
+        _ => fact.Value.ToString("G13"),
+    };
+}

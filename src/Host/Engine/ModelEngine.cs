@@ -1,0 +1,131 @@
+using System.Diagnostics;
+using ViRealtime.Adapters;
+using ViRealtime.Adapters.Models;
+
+namespace ViRealtime.Hosting.Engine;
+
+/// <summary>One model's solver thread. It takes all the updates that are waiting, applies them, solves once, and posts the answer.</summary>
+internal sealed class ModelEngine : ISolveObserver, IDisposable
+{
+    public const int MostWaiting = 10_000;
+
+    private readonly object _gate = new();
+    private readonly CancellationTokenSource _stop = new();
+    private readonly SolveOptions _options;
+    private readonly Thread _thread;
+    private readonly bool _refines;
+    private List<Update> _waiting = [];
+    private List<Update> _taken = [];
+    private long _accepted;
+
+    /// <summary>Creates the solver.</summary>
+    /// <param name="model">The model.</param>
+    /// <param name="settings">How to solve it.</param>
+    /// <param name="refines">Whether a solve that meets its deadline goes on after posting, while no update is waiting.</param>
+    /// <exception cref="InputException">The settings do not fit.</exception>
+    public ModelEngine(Model model, SolverSettings settings, bool refines)
+    {
+        _options = settings.ToOptions() with { Observer = this };
+        _refines = refines;
+        Model = model;
+        Live = model.Start(settings.Method, settings.ThreadCount);
+        _thread = new Thread(Run) { IsBackground = true, Name = $"solver {model.Name}" };
+    }
+
+    public Model Model { get; }
+
+    public LiveModel Live { get; }
+
+    public SolutionBoard Board { get; } = new();
+
+    /// <summary>The sequence of the last update that was accepted.</summary>
+    public long Accepted => Volatile.Read(ref _accepted);
+
+    /// <summary>How far the present solve has come, for showing progress.</summary>
+    public (int Iteration, double Error)? Progress { get; private set; }
+
+    public void Start() => _thread.Start();
+
+    /// <summary>Queues a checked update, and returns its sequence.</summary>
+    /// <exception cref="UnavailableException">The queue is full, or the solver has stopped.</exception>
+    public long Submit(Update update)
+    {
+        lock (_gate)
+        {
+            if (Board.Closure is { } reason)
+                throw new UnavailableException(reason.Message, reason);
+            if (_waiting.Count >= MostWaiting)
+                throw new UnavailableException($"{MostWaiting} updates are already waiting for the solver") { IsBusy = true };
+            _waiting.Add(update);
+            Monitor.Pulse(_gate);
+            return ++_accepted;
+        }
+    }
+
+    /// <summary>Cuts the present solve short, posts what it has, and takes no more updates.</summary>
+    public void Stop()
+    {
+        _stop.Cancel();
+        lock (_gate)
+            Monitor.Pulse(_gate);
+    }
+
+    public void Dispose()
+    {
+        if (!_stop.IsCancellationRequested)
+            Stop();
+        if (_thread.IsAlive)
+            _thread.Join();
+        Live.Dispose();
+        _stop.Dispose();
+    }
+
+    void ISolveObserver.OnIteration(int iteration, double error) => Progress = (iteration, error);
+
+    private void Run()
+    {
+        try
+        {
+            for (long sequence = 0; ;)
+            {
+                Summary summary = Solve(sequence);
+                Board.Post(Live.Capture(summary));
+                if (!TakeUpdates(wait: !_refines || summary.Result.Status != SolveStatus.Deadline, out sequence))
+                    break;
+            }
+
+            Board.Close(new OperationCanceledException($"the solver of {Model.Name} has been stopped"));
+        }
+        catch (Exception failure)
+        {
+            Board.Close(new InvalidOperationException($"the solver of {Model.Name} has failed: {failure.Message}", failure));
+        }
+    }
+
+    private bool TakeUpdates(bool wait, out long sequence)
+    {
+        _taken.Clear();
+        lock (_gate)
+        {
+            while (wait && _waiting.Count == 0 && !_stop.IsCancellationRequested)
+                Monitor.Wait(_gate);
+            (_taken, _waiting) = (_waiting, _taken);
+            sequence = _accepted;
+        }
+
+        return !_stop.IsCancellationRequested;
+    }
+
+    private Summary Solve(long sequence)
+    {
+        CancellationToken cancellation = _stop.Token;
+        Progress = null;
+        long allocated = AllocatedBytes(), start = Stopwatch.GetTimestamp();
+        foreach (Update update in _taken)
+            Live.Apply(update);
+        SolveResult result = Live.Solver.Solve(_options, cancellation);
+        return new Summary(sequence, result, Stopwatch.GetElapsedTime(start), AllocatedBytes() - allocated);
+    }
+
+    private long AllocatedBytes() => GC.GetAllocatedBytesForCurrentThread() + Live.HelperAllocatedBytes;
+}

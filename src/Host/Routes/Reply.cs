@@ -1,0 +1,53 @@
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.WebUtilities;
+using ViRealtime.Adapters;
+using ViRealtime.Adapters.Json;
+
+namespace ViRealtime.Hosting.Routes;
+
+/// <summary>An answer to a request.</summary>
+internal readonly record struct Reply(ReadOnlyMemory<byte> Body, int Status = StatusCodes.Status200OK, string Type = "application/json")
+{
+    /// <summary>Problem details, as in RFC 9457.</summary>
+    public static Reply Problem(int status, string detail) => new(
+        JsonOutput.Object([new("title", ReasonPhrases.GetReasonPhrase(status)), new("status", status), new("detail", detail)]),
+        status,
+        "application/problem+json");
+
+    /// <summary>Makes a route of a handler, and turns what it throws into problem details.</summary>
+    public static RequestDelegate From(Func<HttpContext, Task<Reply>> handle) => async context =>
+    {
+        Reply reply;
+        try
+        {
+            reply = await handle(context).ConfigureAwait(false);
+        }
+        catch (InputException e)
+        {
+            reply = Problem(StatusCodes.Status400BadRequest, e.Message);
+        }
+        catch (BadHttpRequestException e)
+        {
+            reply = Problem(e.StatusCode, e.Message);
+        }
+        catch (UnavailableException e)
+        {
+            context.Response.Headers.RetryAfter = "1";
+            reply = Problem(e.IsBusy ? StatusCodes.Status429TooManyRequests : StatusCodes.Status503ServiceUnavailable, e.Message);
+        }
+
+        await reply.WriteAsync(context.Response).ConfigureAwait(false);
+    };
+
+    public static RequestDelegate From(Func<HttpContext, Reply> handle) => From(context => Task.FromResult(handle(context)));
+
+    public async Task WriteAsync(HttpResponse response)
+    {
+        response.StatusCode = Status;
+        response.ContentType = Type;
+        response.ContentLength = Body.Length;
+        response.Headers.XContentTypeOptions = "nosniff";
+        response.Headers.CacheControl = "no-store";
+        await response.BodyWriter.WriteAsync(Body).ConfigureAwait(false);
+    }
+}

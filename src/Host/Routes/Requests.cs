@@ -1,0 +1,45 @@
+using System.Buffers;
+using System.Globalization;
+using System.IO.Pipelines;
+using Microsoft.AspNetCore.Http;
+using ViRealtime.Adapters;
+using ViRealtime.Adapters.Text;
+
+namespace ViRealtime.Hosting.Routes;
+
+/// <summary>Reads the parts of a request.</summary>
+internal static class Requests
+{
+    public const int MostBodyBytes = 4 << 20;
+
+    public static async Task<string> ReadTextAsync(this HttpRequest request)
+    {
+        while (request.ContentLength is null or <= MostBodyBytes)
+        {
+            ReadResult read = await request.BodyReader.ReadAsync(request.HttpContext.RequestAborted).ConfigureAwait(false);
+            byte[]? whole = read.IsCompleted && read.Buffer.Length <= MostBodyBytes ? read.Buffer.ToArray() : null;
+            bool tooLarge = read.Buffer.Length > MostBodyBytes;
+            request.BodyReader.AdvanceTo(whole is null ? read.Buffer.Start : read.Buffer.End, read.Buffer.End);
+            if (whole is not null)
+                return TextFile.Decode("the body", whole).Text;
+            if (tooLarge)
+                break;
+        }
+
+        throw new BadHttpRequestException($"the body is larger than the limit of {MostBodyBytes >> 20} MiB", StatusCodes.Status413PayloadTooLarge);
+    }
+
+    /// <summary>One of the allowed values of a query parameter; the first is the default.</summary>
+    public static string Choice(this HttpRequest request, string name, params string[] allowed)
+    {
+        string? value = request.Query[name];
+        return value is null ? allowed[0]
+            : allowed.FirstOrDefault(choice => choice.Equals(value, StringComparison.OrdinalIgnoreCase))
+            ?? throw new InputException($"'{name}' must be one of {string.Join(", ", allowed)}");
+    }
+
+    public static long Count(this HttpRequest request, string name) =>
+        (string?)request.Query[name] is not { } text ? 0
+        : long.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out long count) ? count
+        : throw new InputException($"'{name}' must be a whole number from 0");
+}

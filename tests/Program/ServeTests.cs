@@ -1,0 +1,80 @@
+using System.Net;
+using System.Text.Json.Nodes;
+
+namespace ViRealtime.Tests.Program;
+
+public sealed class ServeTests : IDisposable
+{
+    private readonly Scratch _scratch = new();
+
+    public void Dispose() => _scratch.Dispose();
+
+    [Fact]
+    public async Task With_no_model_it_serves_a_congested_city_that_incidents_change()
+    {
+        using Service service = await Service.StartAsync();
+        JsonNode solution = await service.GetAsync("v1/models/riverton/solution?sequence=1");
+        Assert.Equal("converged", (string)solution["status"]);
+        Assert.True(solution["links"].AsArray().Count(link => (double)link["flow"] > (double)link["capacity"]) > 100);
+    }
+
+    [Fact]
+    public async Task Updates_are_numbered_solved_and_refused_with_problem_details()
+    {
+        using Service service = await Service.StartAsync(Village.Write(_scratch));
+        const string Updates = "v1/models/village/updates";
+        Assert.Equal("village", (string)(await service.GetAsync("v1/models"))[0]["name"]);
+        Assert.Equal(1, (int)(await service.PostAsync(Updates, """{"set":[{"link":1,"closed":true}]}""", HttpStatusCode.Accepted))["sequence"]);
+        Assert.Contains("no link '9'", (string)(await service.PostAsync(Updates, """{"set":[{"link":9,"toll":1}]}""", HttpStatusCode.BadRequest))["detail"]);
+        await service.PostAsync(Updates, """{"set":[{"link":"\ud800","toll":1}]}""", HttpStatusCode.BadRequest);
+        await service.PostAsync("v1/models/town/updates", "{}", HttpStatusCode.NotFound);
+
+        Task<string> waiting = service.Http.GetStringAsync("v1/models/village/solution?sequence=2&format=csv");
+        JsonNode summary = await service.PostAsync($"{Updates}?wait=true", """{"set":[{"demandFactor":2}]}""");
+        Assert.Equal((2, "converged"), ((int)summary["sequence"], (string)summary["status"]));
+        Assert.Contains("\n3,1,9000000000,200,70,", await waiting);
+        Assert.Equal(2, (int)(await service.GetAsync("v1/models/village"))["sequence"]);
+        Assert.True((await service.Http.GetAsync("healthz")).IsSuccessStatusCode);
+    }
+
+    [Fact]
+    public async Task A_reader_never_sees_half_a_solution()
+    {
+        using Service service = await Service.StartAsync(Village.Write(_scratch));
+        var writer = Task.Run(async () =>
+        {
+            for (int i = 1; i <= 400; i++)
+                await service.PostAsync("v1/models/village/updates", $$"""{"set":[{"demandFactor":{{i + 1}}}]}""", HttpStatusCode.Accepted);
+        });
+        for (int sequence = 0; sequence < 400 && !writer.IsFaulted;)
+        {
+            JsonNode solution = await service.GetAsync("v1/models/village/solution");
+            Assert.True((int)solution["sequence"] >= sequence);
+            sequence = (int)solution["sequence"];
+            Assert.Equal(100.0 * (sequence + 1), (double)solution["links"][0]["flow"] + (double)solution["links"][3]["flow"], 1e-6);
+        }
+
+        await writer;
+    }
+
+    [Fact]
+    public async Task After_a_deadline_it_goes_on_refining_and_SIGTERM_ends_it_cleanly()
+    {
+        using Service service = await Service.StartAsync(Folders.Sample("city/riverton_net.tntp"), "--deadline-ms", "2");
+        await Eventually.True(async () => (string)(await service.GetAsync("v1/models/riverton"))["status"] == "converged");
+        Assert.SkipWhen(OperatingSystem.IsWindows(), "Signals need Unix.");
+        service.Signal("TERM");
+        await service.Process.WaitForExitAsync().WaitAsync(Eventually.Patience);
+        Assert.Equal(0, service.Process.ExitCode);
+    }
+
+    [Fact]
+    public async Task A_port_in_use_a_bad_address_or_a_repeated_name_is_refused()
+    {
+        string model = Village.Write(_scratch);
+        using Service service = await Service.StartAsync(model);
+        Virealtime.Run("serve", model, "--urls", service.Http.BaseAddress.ToString()).IsRefused("in use");
+        Virealtime.Run("serve", model, "--urls", "nonsense").IsRefused("nonsense");
+        Virealtime.Run(Service.StartInfo(model, model)).IsRefused("two models are named 'village'");
+    }
+}

@@ -1,0 +1,93 @@
+using System.Collections.Concurrent;
+using System.Diagnostics;
+using System.Net;
+using System.Text;
+using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
+
+namespace ViRealtime.Tests.Support;
+
+/// <summary>A running <c>virealtime serve</c> on a free loopback port.</summary>
+internal sealed partial class Service : IDisposable
+{
+    private readonly ConcurrentQueue<string> _log = new();
+    private readonly TaskCompletionSource<string> _address = new();
+
+    private Service(ProcessStartInfo info)
+    {
+        Process = new Process { StartInfo = info };
+        Process.ErrorDataReceived += (_, line) =>
+        {
+            _log.Enqueue(line.Data);
+            if (line.Data is null)
+                _address.TrySetException(new InvalidOperationException($"The service ended: {Log}"));
+            else if (Listening().Match(line.Data) is { Success: true } match)
+                _address.TrySetResult(match.Groups[1].Value);
+        };
+        Process.Start();
+        Process.BeginErrorReadLine();
+    }
+
+    public Process Process { get; }
+
+    public HttpClient Http { get; } = new();
+
+    public string Log => string.Join('\n', _log);
+
+    public static ProcessStartInfo StartInfo(params string[] arguments) =>
+        Virealtime.StartInfo(["serve", "--urls", "http://127.0.0.1:0", .. arguments]);
+
+    public static Task<Service> StartAsync(params string[] arguments) => StartAsync(StartInfo(arguments));
+
+    public static async Task<Service> StartAsync(ProcessStartInfo info)
+    {
+        var service = new Service(info);
+        try
+        {
+            service.Http.BaseAddress = new Uri(await service._address.Task.WaitAsync(Eventually.Patience));
+            await Eventually.True(async () => (await service.Http.GetAsync("readyz")).IsSuccessStatusCode);
+            return service;
+        }
+        catch
+        {
+            service.Dispose();
+            throw;
+        }
+    }
+
+    public async Task<JsonNode> GetAsync(string route) => JsonNode.Parse(await Http.GetStringAsync(route));
+
+    public async Task<JsonNode> PostAsync(string route, string body, HttpStatusCode expected = HttpStatusCode.OK)
+    {
+        using HttpResponseMessage response = await Http.PostAsync(route, new StringContent(body, Encoding.UTF8, "application/json"));
+        string text = await response.Content.ReadAsStringAsync();
+        Assert.True(response.StatusCode == expected, $"{response.StatusCode}: {text}");
+        return JsonNode.Parse(text);
+    }
+
+    public void Signal(string name) => Process.Start("kill", [$"-{name}", $"{Process.Id}"]).WaitForExit();
+
+    public void Dispose()
+    {
+        Process.Kill();
+        Process.WaitForExit();
+        Process.Dispose();
+        Http.Dispose();
+    }
+
+    [GeneratedRegex(@"listening on: (http://[\d.:]+)")]
+    private static partial Regex Listening();
+}
+
+internal static class Eventually
+{
+    public static readonly TimeSpan Patience = TimeSpan.FromSeconds(90);
+
+    public static async Task True(Func<Task<bool>> condition)
+    {
+        for (var clock = Stopwatch.StartNew(); !await condition(); await Task.Delay(20))
+            Assert.True(clock.Elapsed < Patience, "The condition never came true.");
+    }
+
+    public static Task True(Func<bool> condition) => True(() => Task.FromResult(condition()));
+}

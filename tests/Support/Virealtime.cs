@@ -1,0 +1,53 @@
+using System.Diagnostics;
+using System.Text.Json.Nodes;
+
+namespace ViRealtime.Tests.Support;
+
+/// <summary>Runs the real program: the native one that VIREALTIME_PROGRAM names, or else the one built beside the tests.</summary>
+internal static class Virealtime
+{
+    public static ProcessStartInfo StartInfo(params string[] arguments)
+    {
+        string? native = Environment.GetEnvironmentVariable("VIREALTIME_PROGRAM");
+        ProcessStartInfo info = string.IsNullOrEmpty(native)
+            ? new("dotnet", [Path.Combine(AppContext.BaseDirectory, "virealtime.dll"), .. arguments])
+            : new(Path.Combine(Folders.Repository, native), arguments);
+        info.RedirectStandardOutput = info.RedirectStandardError = true;
+        return info;
+    }
+
+    public static Outcome Run(params string[] arguments) => Run(StartInfo(arguments));
+
+    public static Outcome Run(ProcessStartInfo info)
+    {
+        using var process = Process.Start(info);
+        Task<string> output = process.StandardOutput.ReadToEndAsync(), error = process.StandardError.ReadToEndAsync();
+        if (!process.WaitForExit(TimeSpan.FromMinutes(5)))
+        {
+            process.Kill();
+            Assert.Fail($"{info.FileName} did not end.");
+        }
+
+        return new Outcome(process.ExitCode, output.Result, error.Result);
+    }
+}
+
+internal sealed record Outcome(int Code, string Output, string Error)
+{
+    public JsonNode[] Lines => [.. Output.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => JsonNode.Parse(line))];
+
+    public JsonNode Json => Assert.Single(Lines);
+
+    public Outcome Succeeds()
+    {
+        Assert.True(Code == 0, $"Exit code {Code}: {Error}{Output}");
+        return this;
+    }
+
+    public void IsRefused(params string[] phrases)
+    {
+        Assert.Equal(2, Code);
+        Assert.All(phrases, phrase => Assert.Contains(phrase, Error));
+        Assert.DoesNotContain("   at ", Error);
+    }
+}

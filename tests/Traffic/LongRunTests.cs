@@ -1,0 +1,45 @@
+using ViRealtime.Traffic;
+
+namespace ViRealtime.Tests.Traffic;
+
+public class LongRunTests
+{
+    [Theory]
+    [InlineData(8, 20, 1, 10_000)]
+    [InlineData(20, 80, 2, 60)]
+    public void A_warmed_up_solver_allocates_nothing_and_its_pool_stays_flat(int side, int zones, int threads, int updates)
+    {
+        var random = new Random(7);
+        TrafficProblem problem = RandomNetworks.Grid(random, side, zones);
+        var plain = new PlainNetwork(problem);
+        using var solver = new TrafficSolver(problem, threads);
+        var options = new SolveOptions { Tolerance = threads == 1 ? 1e-6 : 1e-4, Deadline = TimeSpan.FromMinutes(1) };
+        var incidents = new Queue<int>();
+        long allocated = 0, pooled = 0;
+        SolveResult result = default;
+        for (int step = -updates / 5; step < updates; step++)
+        {
+            int link = random.Next(problem.Links.Length), over = incidents.Count > 5 ? incidents.Dequeue() : link;
+            incidents.Enqueue(link);
+            TrafficChange[] changes =
+            [
+                TrafficChange.Closed(over, false), TrafficChange.CapacityFactor(over, 1),
+                step % 4 == 0 ? TrafficChange.Closed(link, true) : TrafficChange.CapacityFactor(link, 0.4 + (0.5 * random.NextDouble())),
+                TrafficChange.Trips(random.Next(zones), random.Next(zones), 3000.0 * side / (zones * zones) * random.NextDouble()),
+                TrafficChange.OriginFactor(random.Next(zones), 0.9 + (0.2 * random.NextDouble())),
+            ];
+            Array.ForEach(changes, plain.Apply);
+
+            long before = GC.GetAllocatedBytesForCurrentThread() + solver.HelperAllocatedBytes;
+            solver.TryUpdate(changes, out _);
+            result = solver.Solve(options);
+            allocated += step < 0 ? 0 : GC.GetAllocatedBytesForCurrentThread() + solver.HelperAllocatedBytes - before;
+            pooled = step < 0 ? solver.PooledBytes : pooled;
+            Assert.True(result.Converged, $"Step {step}: {result}");
+        }
+
+        Assert.Equal(0, allocated);
+        Assert.Equal(pooled, solver.PooledBytes);
+        plain.Confirm(solver, result);
+    }
+}
