@@ -5,6 +5,7 @@ using BenchmarkDotNet.Running;
 using BenchmarkDotNet.Toolchains.InProcess.Emit;
 using ViRealtime.Perf;
 using ViRealtime.Perf.Comparisons;
+using ViRealtime.Perf.Papers;
 
 var filter = new Argument<string>("PATTERN") { DefaultValueFactory = _ => "*" };
 var benchmarks = new Command("bench", "Run the BenchmarkDotNet benchmarks") { filter };
@@ -16,4 +17,6 @@ return new RootCommand("Measures ViRealtime. Run it from the repository's root."
 {
     benchmarks,
     TrafficComparison.Command(),
+    InequalityTimings.Command(),
+    PaperReport.Command(),
 }.Parse(args).Invoke();

@@ -1,4 +1,6 @@
+using ViRealtime.Adapters.Json;
 using ViRealtime.Adapters.Models;
+using ViRealtime.Adapters.Text;
 using ViRealtime.Adapters.Tntp;
 
 namespace ViRealtime.Adapters;
@@ -28,7 +30,7 @@ public abstract class Model
     internal abstract IReadOnlyList<string> Methods { get; }
 
     /// <summary>Reads and validates a model.</summary>
-    /// <param name="path">A TNTP network file.</param>
+    /// <param name="path">A TNTP network or a JSON model.</param>
     /// <param name="options">What to use in place of the files' own values.</param>
     /// <exception cref="InputException">A file is missing or wrong.</exception>
     public static Model Load(string path, ModelOptions? options = null)
@@ -36,7 +38,10 @@ public abstract class Model
         ArgumentNullException.ThrowIfNull(path);
         string name = Path.GetFileNameWithoutExtension(Path.TrimEndingDirectorySeparator(path));
         name = name.EndsWith("_net", StringComparison.OrdinalIgnoreCase) ? name[..^"_net".Length] : name;
-        return TntpModel.Load(path, name, options ?? new ModelOptions());
+        options ??= new ModelOptions();
+        return path.EndsWith(".json", StringComparison.OrdinalIgnoreCase)
+            ? JsonModel.Read(TextFile.Read(path), name)
+            : TntpModel.Load(path, name, options);
     }
 
     /// <summary>Its size and properties, for a user to read.</summary>
@@ -46,8 +51,8 @@ public abstract class Model
     /// <exception cref="InputException">The method does not fit, or the model is too large.</exception>
     internal LiveModel Start(string? method = null, int threads = 1)
     {
-        method ??= Methods[0];
-        if (!Methods.Contains(method))
+        method ??= "auto";
+        if (method != "auto" && !Methods.Contains(method))
             throw new InputException($"{Name}: method {InputException.Quote(method)} does not fit; use {string.Join(", ", Methods)}");
         try
         {

@@ -45,14 +45,14 @@ public sealed class CommandTests : IDisposable
     [InlineData("--deadline-ms", "deadline")]
     public void A_solve_that_does_not_converge_ends_with_code_1(string option, string status)
     {
-        Outcome outcome = Virealtime.Run("solve", City, "--json", option, "0");
+        ProgramRun outcome = Virealtime.Run("solve", City, "--json", option, "0");
         Assert.Equal((1, status), (outcome.Code, (string)outcome.Json["status"]));
     }
 
     [Fact]
     public void A_link_closed_in_the_file_is_warned_of_and_no_output_is_infinite()
     {
-        Outcome outcome = Virealtime.Run("solve", Village.Write(_scratch, Village.Network.Replace("1.5 10", "1.5 inf")), "--out", _scratch["out.csv"]);
+        ProgramRun outcome = Virealtime.Run("solve", Village.Write(_scratch, Village.Network.Replace("1.5 10", "1.5 inf")), "--out", _scratch["out.csv"]);
         Assert.Contains("line 7: link 1 is closed", outcome.Succeeds().Error);
         Assert.Equal("1,1,30,0,,20,true", File.ReadAllLines(_scratch["out.csv"])[1]);
     }
@@ -81,7 +81,7 @@ public sealed class CommandTests : IDisposable
 
             {"set":[{"origin":2,"destination":1,"trips":4},{"origin":2,"demandFactor":2}]}
             """);
-        Outcome outcome = Virealtime.Run("replay", Village.Write(_scratch), "--updates", updates, "--json", "--out", _scratch["out.json"]);
+        ProgramRun outcome = Virealtime.Run("replay", Village.Write(_scratch), "--updates", updates, "--json", "--out", _scratch["out.json"]);
         Assert.Equal(2, outcome.Code);
         JsonNode[] lines = outcome.Lines;
         string[] errors = ["line 2: set[1].link: there is no link '5'", "'capcity' is unknown", "no zone '30'", "set[0].toll", "not valid JSON"];

@@ -16,9 +16,9 @@ internal static class Virealtime
         return info;
     }
 
-    public static Outcome Run(params string[] arguments) => Run(StartInfo(arguments));
+    public static ProgramRun Run(params string[] arguments) => Run(StartInfo(arguments));
 
-    public static Outcome Run(ProcessStartInfo info)
+    public static ProgramRun Run(ProcessStartInfo info)
     {
         using var process = Process.Start(info);
         Task<string> output = process.StandardOutput.ReadToEndAsync(), error = process.StandardError.ReadToEndAsync();
@@ -28,17 +28,17 @@ internal static class Virealtime
             Assert.Fail($"{info.FileName} did not end.");
         }
 
-        return new Outcome(process.ExitCode, output.Result, error.Result);
+        return new ProgramRun(process.ExitCode, output.Result, error.Result);
     }
 }
 
-internal sealed record Outcome(int Code, string Output, string Error)
+internal sealed record ProgramRun(int Code, string Output, string Error)
 {
     public JsonNode[] Lines => [.. Output.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => JsonNode.Parse(line))];
 
     public JsonNode Json => Assert.Single(Lines);
 
-    public Outcome Succeeds()
+    public ProgramRun Succeeds()
     {
         Assert.True(Code == 0, $"Exit code {Code}: {Error}{Output}");
         return this;

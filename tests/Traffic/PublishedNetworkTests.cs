@@ -23,7 +23,7 @@ public sealed class PublishedNetworkTests : IDisposable
     [InlineData("AustinLarge", 1e-10, 17720214.50050, 3075)]
     public void The_known_optimum_is_reached(string name, double gap, double optimum, double unserved)
     {
-        Outcome outcome = Run("solve", name, "--gap", $"{gap}");
+        ProgramRun outcome = Run("solve", name, "--gap", $"{gap}");
         Assert.Equal(optimum, (double)outcome.Json["objective"], 1e-6 + (2 * gap * optimum));
         Assert.Equal(unserved, (double)outcome.Json["unservedTrips"]);
         Assert.Equal(unserved > 0, outcome.Error.Contains("trips have no route: zone "));
@@ -78,7 +78,7 @@ public sealed class PublishedNetworkTests : IDisposable
     private static PlainNetwork Plain(string name) =>
         new(((TrafficModel)Model.Load(Folders.Data($"tntp/{name}_net.tntp"), Weights(name))).Network.Problem);
 
-    private Outcome Run(string command, string name, params string[] options) => Virealtime.Run(
+    private ProgramRun Run(string command, string name, params string[] options) => Virealtime.Run(
     [
         command, Folders.Data($"tntp/{name}_net.tntp"), "--json", "--out", _scratch["flows.csv"], .. options,
         "--toll-factor", $"{Weights(name).TollFactor ?? 0}", "--distance-factor", $"{Weights(name).DistanceFactor ?? 0}",

@@ -42,6 +42,8 @@ internal sealed class JsonObject
         {
             string line = text.Span.TrimEnd().Contains('\n') ? $"line {e.LineNumber + 1}, " : "";
             string cause = e.Message.Split(" LineNumber:")[0];
+            bool namesNonNumber = cause.StartsWith("'N'", StringComparison.Ordinal) || cause.StartsWith("'I'", StringComparison.Ordinal);
+            cause += namesNonNumber ? " NaN and Infinity are not allowed." : "";
             throw new InputException($"{what} is not valid JSON at {line}column {e.BytePositionInLine + 1}: {cause}", e);
         }
         catch (InvalidOperationException e) when (e.Source?.StartsWith("System.Text.Json", StringComparison.Ordinal) == true)
@@ -50,17 +52,31 @@ internal sealed class JsonObject
         }
     }
 
-    /// <summary>Reads a number, which may be written as a text.</summary>
-    public static double ToNumber(JsonElement value, string path)
+    /// <summary>Reads a finite number, which may be written as a text, or null if <paramref name="whenNull"/> allows it.</summary>
+    public static double ToNumber(JsonElement value, string path, double? whenNull = null) =>
+        TryNumber(value, whenNull, out double number) is { } fault ? throw new InputException($"{path}: {fault}") : number;
+
+    public static double[] ToNumbers(JsonElement list, string path, int? length, double? whenNull = null)
     {
-        double number = 0;
-        string? fault = value.ValueKind switch
+        if (list.ValueKind != JsonValueKind.Array)
+            throw new InputException($"{path}: a list of numbers is needed");
+        if (list.GetArrayLength() is var actual && actual != (length ?? actual))
+            throw new InputException($"{path}: there are {actual} entries, and {length} are needed");
+        return [.. list.EnumerateArray().Select((item, i) =>
+            TryNumber(item, whenNull, out double number) is { } fault ? throw new InputException($"{path}[{i}]: {fault}") : number)];
+    }
+
+    /// <summary>Creates something from this object's values, and blames the object if the kernel refuses them.</summary>
+    public T Checked<T>(Func<T> create)
+    {
+        try
         {
-            JsonValueKind.Number => value.TryGetDouble(out number) && double.IsFinite(number) ? null : "the number is too large",
-            JsonValueKind.String => new NumberReader().Read(value.GetString(), out number),
-            _ => "a number is needed",
-        };
-        return fault is null ? number : throw new InputException($"{path}: {fault}");
+            return create();
+        }
+        catch (ArgumentException e)
+        {
+            throw Fault(e.Message);
+        }
     }
 
     public bool Has(string name) => _unread.ContainsKey(name);
@@ -75,7 +91,16 @@ internal sealed class JsonObject
 
     public JsonElement Required(string name) => Optional(name) ?? throw Missing(name);
 
-    public double? OptionalNumber(string name) => Optional(name) is { } value ? ToNumber(value, PathOf(name)) : null;
+    public double? OptionalNumber(string name, double? whenNull = null) =>
+        Optional(name) is { } value ? ToNumber(value, PathOf(name), whenNull) : null;
+
+    public int? OptionalWhole(string name, int least, int most) => OptionalNumber(name) is not { } value ? null
+        : double.IsInteger(value) && value >= least && value <= most ? (int)value
+        : throw Fault(name, $"a whole number from {least} to {most} is needed");
+
+    public double[] Numbers(string name, int? length) => ToNumbers(Required(name), PathOf(name), length);
+
+    public JsonObject Object(string name) => new(Required(name), PathOf(name));
 
     public double Number(string name) => OptionalNumber(name) ?? throw Missing(name);
 
@@ -113,6 +138,19 @@ internal sealed class JsonObject
     {
         if (_unread.Count > 0)
             throw Fault($"the field {InputException.Quote(_unread.Keys.First())} is unknown, or does not belong here");
+    }
+
+    private static string? TryNumber(JsonElement value, double? whenNull, out double number)
+    {
+        number = whenNull ?? 0;
+        string? fault = value.ValueKind switch
+        {
+            JsonValueKind.Null when whenNull is not null => null,
+            JsonValueKind.Number => value.TryGetDouble(out number) ? null : "the number is not finite",
+            JsonValueKind.String => new NumberReader().Read(value.GetString(), out number),
+            _ => "a number is needed",
+        };
+        return fault ?? (double.IsFinite(number) || number == whenNull ? null : "the number is not finite");
     }
 
     private InputException Missing(string name) => Fault($"the field '{name}' is missing");

@@ -65,6 +65,12 @@ internal static class JsonOutput
 
     private static void WriteTable(this Utf8JsonWriter json, Table table)
     {
+        if (table.IsList)
+        {
+            json.WriteList(table.Name, Enumerable.Range(0, table.Rows).Select(table.Columns[^1].At));
+            return;
+        }
+
         json.WritePropertyName(table.Name);
         json.WriteObjects(Enumerable.Range(0, table.Rows), (_, row) =>
         {

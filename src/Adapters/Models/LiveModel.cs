@@ -21,7 +21,14 @@ internal abstract class LiveModel : IDisposable
         return Read(id, changes);
     });
 
-    /// <summary>Hands an update to the solver, without allocating.</summary>
+    /// <summary>
+    /// Checks an update against all those admitted before it, which the solver may not have seen yet. Call it for one update at a
+    /// time, in the order in which they will be applied.
+    /// </summary>
+    /// <exception cref="InputException">The update does not fit, and nothing has changed.</exception>
+    public abstract void Admit(Update update);
+
+    /// <summary>Hands an admitted update to the solver, without allocating.</summary>
     public abstract void Apply(Update update);
 
     /// <summary>Copies out the solver's answer.</summary>
@@ -33,29 +40,40 @@ internal abstract class LiveModel : IDisposable
 }
 
 /// <summary>A live model whose solver takes changes of one type.</summary>
-internal abstract class LiveModel<TChange>(ISolver<TChange> solver) : LiveModel
+/// <param name="solver">The solver.</param>
+/// <param name="problem">The solver's problem.</param>
+/// <param name="gate">A copy of the problem's data, if a change's validity can depend on earlier changes.</param>
+internal abstract class LiveModel<TChange>(ISolver solver, IUpdatable<TChange> problem, IUpdatable<TChange>? gate = null) : LiveModel
 {
     public sealed override ISolver Solver => solver;
 
+    public sealed override void Admit(Update update)
+    {
+        var typed = (Update<TChange>)update;
+        if (gate is not null && !gate.TryUpdate(typed.Changes, out Refusal refusal))
+            throw new InputException($"set[{typed.Entries[refusal.Index]}]: {refusal.Reason}");
+    }
+
     public sealed override void Apply(Update update)
     {
-        if (!solver.TryUpdate(((Update<TChange>)update).Changes, out Refusal refusal))
+        if (!problem.TryUpdate(((Update<TChange>)update).Changes, out Refusal refusal))
             throw new InvalidOperationException($"The solver refused an update that had been checked: {refusal.Reason}.");
     }
 
     protected sealed override Update Read(string? id, IReadOnlyList<JsonObject> changes)
     {
         var read = new List<TChange>(changes.Count);
-        foreach (JsonObject change in changes)
+        var entries = new List<int>(changes.Count);
+        foreach ((int entry, JsonObject change) in changes.Index())
         {
-            int before = read.Count;
             ReadChange(change, read);
             change.RefuseUnread();
-            if (read.Count == before)
+            if (read.Count == entries.Count)
                 throw change.Fault("the change sets nothing");
+            entries.AddRange(Enumerable.Repeat(entry, read.Count - entries.Count));
         }
 
-        return new Update<TChange>(id, [.. read]);
+        return new Update<TChange>(id, [.. read], [.. entries]);
     }
 
     /// <summary>Adds one change for each value that the object sets.</summary>

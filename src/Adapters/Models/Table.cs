@@ -3,6 +3,9 @@ namespace ViRealtime.Adapters.Models;
 /// <summary>A part of a solution, in a shape that every writer knows.</summary>
 internal sealed record Table(string Name, int Rows, params Column[] Columns)
 {
+    /// <summary>Whether JSON gives only the last column, as a plain list.</summary>
+    public bool IsList { get; init; }
+
     public Column this[string name] => Columns.First(column => column.Name == name);
 }
 

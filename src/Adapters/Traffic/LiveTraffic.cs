@@ -6,7 +6,7 @@ using ViRealtime.Traffic;
 namespace ViRealtime.Adapters.Traffic;
 
 /// <summary>A road network with its solver, and the changes that it takes.</summary>
-internal sealed class LiveTraffic(RoadNetwork network, TrafficSolver solver) : LiveModel<TrafficChange>(solver)
+internal sealed class LiveTraffic(RoadNetwork network, TrafficSolver solver) : LiveModel<TrafficChange>(solver, solver)
 {
     private readonly Lazy<ILookup<(int From, int To), int>> _linksBetween =
         new(() => network.Problem.Links.ToArray().Index().ToLookup(link => (link.Item.From, link.Item.To), link => link.Index));

@@ -30,6 +30,7 @@ internal static class Terminal
 
     public static string Show(Fact fact) => fact.Name switch
     {
+        _ when fact.Value is { Number: null } && fact.Value.ToString().Length == 0 => "none",
         "gap" or "residual" => fact.Value.ToString("0.00e+0"),
         "solveMilliseconds" => fact.Value.ToString("F3"),
         "memoryBytes" => $"{fact.Value} ({fact.Value.Number / 1e6:F1} MB)",

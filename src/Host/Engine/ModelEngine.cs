@@ -47,6 +47,7 @@ internal sealed class ModelEngine : ISolveObserver, IDisposable
     public void Start() => _thread.Start();
 
     /// <summary>Queues a checked update, and returns its sequence.</summary>
+    /// <exception cref="InputException">It does not fit the model as earlier updates have left it.</exception>
     /// <exception cref="UnavailableException">The queue is full, or the solver has stopped.</exception>
     public long Submit(Update update)
     {
@@ -56,6 +57,7 @@ internal sealed class ModelEngine : ISolveObserver, IDisposable
                 throw new UnavailableException(reason.Message, reason);
             if (_waiting.Count >= MostWaiting)
                 throw new UnavailableException($"{MostWaiting} updates are already waiting for the solver") { IsBusy = true };
+            Live.Admit(update);
             _waiting.Add(update);
             Monitor.Pulse(_gate);
             return ++_accepted;

@@ -90,6 +90,11 @@ internal readonly struct Lanes
     [MethodImpl(AggressiveInlining)]
     public static Lanes Max(Lanes a, Lanes b) => new(Vector256.MaxNative(a._low, b._low), Vector256.MaxNative(a._high, b._high));
 
+    /// <summary>Holds each lane between two bounds. NaN stays NaN.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes Clamp(Lanes a, Lanes lower, Lanes upper) =>
+        Select(GreaterThan(lower, a), lower, Select(GreaterThan(a, upper), upper, a));
+
     /// <summary>a·b + c, fused where the processor can.</summary>
     [MethodImpl(AggressiveInlining)]
     public static Lanes MultiplyAdd(Lanes a, Lanes b, Lanes c) =>

@@ -15,14 +15,3 @@ public interface ISolver : IDisposable
     /// <returns>How the solve ended. A numerical event is a status, never an exception.</returns>
     SolveResult Solve(in SolveOptions options = default, CancellationToken cancellation = default);
 }
-
-/// <summary>A solver whose problem can change between solves.</summary>
-/// <typeparam name="TChange">One change to the problem. Each sets a value, so applying it twice does no harm.</typeparam>
-public interface ISolver<TChange> : ISolver
-{
-    /// <summary>Applies all of the changes, in order, or none of them.</summary>
-    /// <param name="changes">The changes.</param>
-    /// <param name="refusal">Which change was refused and why, when the result is false.</param>
-    /// <returns>Whether the changes were applied.</returns>
-    bool TryUpdate(ReadOnlySpan<TChange> changes, out Refusal refusal);
-}

@@ -10,7 +10,7 @@ namespace ViRealtime.Traffic;
 /// Keeps the user equilibrium of a road network current. Whatever a solve's status, its flows carry every trip that has a
 /// route, and its error is their true relative gap: total cost / shortest-path cost − 1.
 /// </summary>
-public sealed class TrafficSolver : ISolver<TrafficChange>
+public sealed class TrafficSolver : ISolver, IUpdatable<TrafficChange>
 {
     // Below this many zones × links, waking a helper costs more than it saves.
     private const int WorkForAnotherThread = 100_000;
@@ -66,10 +66,7 @@ public sealed class TrafficSolver : ISolver<TrafficChange>
         for (int i = 0; i < changes.Length; i++)
         {
             if (changes[i].FaultIn(_problem) is { } fault)
-            {
-                refusal = new Refusal(i, fault);
-                return false;
-            }
+                return Refusal.Of(i, fault, out refusal);
         }
 
         foreach (ref readonly TrafficChange change in changes)

@@ -1,0 +1,32 @@
+using ViRealtime.Adapters.Inequalities;
+using ViRealtime.Adapters.Text;
+
+namespace ViRealtime.Adapters.Json;
+
+/// <summary>Reads a JSON model of any kind.</summary>
+internal static class JsonModel
+{
+    public static Model Read(TextFile file, string name)
+    {
+        try
+        {
+            return JsonObject.Parse<Model>(file.Text.AsMemory(), "the model", json =>
+            {
+                foreach (string note in (string[])["$schema", "name", "description", "source"])
+                    json.Optional(note);
+                string kind = json.Id("kind");
+                Model model = kind.ToLowerInvariant() switch
+                {
+                    "vi" => ViModel.Read(json, name, Path.GetDirectoryName(file.Name) ?? ""),
+                    _ => throw json.Fault("kind", $"{InputException.Quote(kind)} is not vi"),
+                };
+                json.RefuseUnread();
+                return model;
+            });
+        }
+        catch (Exception e) when (e is InputException or ArgumentException)
+        {
+            throw file.Fault(e.Message);
+        }
+    }
+}

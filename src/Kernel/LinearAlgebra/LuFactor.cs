@@ -1,0 +1,84 @@
+using ViRealtime.Memory;
+using ViRealtime.Simd;
+using static ViRealtime.LinearAlgebra.BlockMatrix;
+
+namespace ViRealtime.LinearAlgebra;
+
+/// <summary>Crout's LU factorization with partial pivoting, in blocks of eight and in place.</summary>
+internal sealed class LuFactor(BufferPool pool, int capacity)
+{
+    private readonly Buffer<int> _pivots = pool.Rent<int>(capacity + Block);
+
+    /// <summary>Holds the matrix before <see cref="Factor"/>, and its factors after.</summary>
+    public BlockMatrix Matrix { get; } = new(pool, capacity);
+
+    /// <returns>False if a pivot is zero or not finite.</returns>
+    public bool Factor()
+    {
+        BlockMatrix m = Matrix;
+        for (int start = 0; start < m.PaddedSize; start += Block)
+        {
+            for (int row = start; row < m.PaddedSize && start > 0; row += Block)
+                m.SubtractProduct(row, start, start, m, transposeA: false, m);
+            if (!FactorPanel(start))
+                return false;
+            for (int column = start + Block; column < m.PaddedSize && start > 0; column += Block)
+                m.SubtractProduct(start, column, start, m, transposeA: false, m);
+            for (int row = start + 1; row < start + Block && start + Block < m.PaddedSize; row++)
+            {
+                for (int above = start; above < row; above++)
+                    m.AddRow(row, -m[row, above], above, start + Block);
+            }
+        }
+
+        return true;
+    }
+
+    /// <summary>Replaces b by the solution of M·x = b.</summary>
+    public void Solve(Span<double> b)
+    {
+        for (int row = 0; row < Matrix.Size; row++)
+        {
+            (b[row], b[_pivots[row]]) = (b[_pivots[row]], b[row]);
+            b[row] -= Vectors.Dot(b[..row], Matrix.Row(row));
+        }
+
+        Matrix.SolveUpper(b);
+    }
+
+    // Each row of the panel is one Lanes, so eliminating a column costs one multiply-add for each row.
+    private bool FactorPanel(int start)
+    {
+        BlockMatrix m = Matrix;
+        for (int k = start, size = m.Size; k < Math.Min(start + Block, size); k++)
+        {
+            int pivot = k;
+            double largest = 0;
+            for (int row = k; row < size; row++)
+            {
+                if (Math.Abs(m[row, k]) > largest)
+                    (largest, pivot) = (Math.Abs(m[row, k]), row);
+            }
+
+            _pivots[k] = pivot;
+            for (int column = 0; column < m.PaddedSize && pivot != k; column += Block)
+                (m.BlockAt(k, column), m.BlockAt(pivot, column)) = (m.BlockAt(pivot, column), m.BlockAt(k, column));
+            double inverse = 1 / m[k, k];
+            if (!double.IsFinite(inverse) || inverse == 0)
+                return false;
+
+            Lanes right = m.BlockAt(k, start) * -1;
+            for (int lane = 0; lane <= k - start; lane++)
+                Lanes.At(ref right, lane) = 0;
+            for (int row = k + 1; row < size; row++)
+            {
+                ref Lanes entries = ref m.BlockAt(row, start);
+                double multiplier = Lanes.At(ref entries, k - start) * inverse;
+                entries = Lanes.MultiplyAdd(right, new Lanes(multiplier), entries);
+                Lanes.At(ref entries, k - start) = multiplier;
+            }
+        }
+
+        return true;
+    }
+}

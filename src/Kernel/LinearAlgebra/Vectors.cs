@@ -1,0 +1,51 @@
+using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
+using ViRealtime.Simd;
+
+namespace ViRealtime.LinearAlgebra;
+
+/// <summary>Arithmetic on vectors of any length. A result may be written over an argument.</summary>
+internal static class Vectors
+{
+    public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
+    {
+        ReadOnlySpan<Lanes> left = Blocks(a), right = Blocks(b[..a.Length]);
+        Lanes sum = default;
+        for (int i = 0; i < left.Length; i++)
+            sum = Lanes.MultiplyAdd(left[i], right[i], sum);
+        double total = sum.Sum();
+        for (int i = left.Length * Lanes.Count; i < a.Length; i++)
+            total += a[i] * b[i];
+        return total;
+    }
+
+    public static double Square(ReadOnlySpan<double> a) => Dot(a, a);
+
+    public static double Norm(ReadOnlySpan<double> a) => Math.Sqrt(Square(a));
+
+    public static double Distance(ReadOnlySpan<double> a, ReadOnlySpan<double> b) => TensorPrimitives.Distance(a, b);
+
+    /// <summary>The infinity norm; NaN if any entry is.</summary>
+    public static double Largest(ReadOnlySpan<double> a) => a.IsEmpty ? 0 : Math.Abs(TensorPrimitives.MaxMagnitude(a));
+
+    public static bool IsFinite(ReadOnlySpan<double> a) => a.IsEmpty || TensorPrimitives.IsFiniteAll(a);
+
+    /// <summary>result = a + factor · b.</summary>
+    public static void AddScaled(ReadOnlySpan<double> a, double factor, ReadOnlySpan<double> b, Span<double> result) =>
+        TensorPrimitives.MultiplyAddEstimate(b, factor, a, result);
+
+    public static void Subtract(ReadOnlySpan<double> a, ReadOnlySpan<double> b, Span<double> result) =>
+        TensorPrimitives.Subtract(a, b, result);
+
+    public static void Scale(ReadOnlySpan<double> a, double factor, Span<double> result) => TensorPrimitives.Multiply(a, factor, result);
+
+    /// <summary>Divides entry by entry.</summary>
+    public static void Divide(ReadOnlySpan<double> a, ReadOnlySpan<double> b, Span<double> result) =>
+        TensorPrimitives.Divide(a, b, result);
+
+    /// <summary>The whole blocks at the start of a vector. The rest is the caller's tail.</summary>
+    public static ReadOnlySpan<Lanes> Blocks(ReadOnlySpan<double> a) => MemoryMarshal.Cast<double, Lanes>(a);
+
+    /// <inheritdoc cref="Blocks(ReadOnlySpan{double})"/>
+    public static Span<Lanes> Blocks(Span<double> a) => MemoryMarshal.Cast<double, Lanes>(a);
+}

@@ -1,0 +1,77 @@
+using ViRealtime.LinearAlgebra;
+using ViRealtime.Operators;
+using ViRealtime.Sets;
+
+namespace ViRealtime.Methods;
+
+/// <summary>
+/// Solodov and Tseng 2000, Algorithm 3, on a box: Gauss–Newton descent on the D-gap function of F(x) + δ·x, for ever smaller δ.
+/// </summary>
+public sealed record DGapRegularized : DGapMethod
+{
+    /// <inheritdoc/>
+    public override string Name => "d-gap-regularized";
+
+    /// <summary>Whether the added term is δ·(x − the last outer iterate), as in Note 10, and not Tikhonov's δ·x.</summary>
+    public bool Proximal { get; init; }
+
+    /// <summary>The first δ, above 0.</summary>
+    public double Delta { get; init; } = 1;
+
+    /// <summary>The factor in (0, 1) on δ after each inner problem.</summary>
+    public double Reduction { get; init; } = 0.2;
+
+    internal override string? Misfit(IOperator map, ConvexSet set) => NeedsBox(set) ?? NeedsDense(set);
+
+    internal override Iteration Create(Problem problem)
+    {
+        Guard.Between(Reduction, 0, 1, nameof(Reduction));
+        var map = new RegularizedOperator(problem) { Delta = Guard.Positive(Delta, nameof(Delta)) };
+        var inner = new Problem(problem.Pool, map, problem.Set, problem);
+        return new Run(problem, this, map, inner, new GaussNewton(inner, NewFunction(inner), StayInSet));
+    }
+
+    private sealed class Run(Problem problem, DGapRegularized options, RegularizedOperator map, Problem inner, GaussNewton descent) : Iteration
+    {
+        private const int MostInnerSteps = 50;
+
+        private bool _isPosed;
+        private int _steps;
+
+        public override void Reset() => map.Delta = options.Delta;
+
+        public override void Begin()
+        {
+            // A δ that has all but vanished would not regularize the new data.
+            map.Delta = Math.Max(map.Delta, Math.Min(options.Delta, problem.Residual / (1 + Vectors.Largest(problem.X))));
+            _isPosed = false;
+        }
+
+        public override Outcome Step()
+        {
+            // The inner residual stands for the left side of (35), as Note 9 allows, with ε a share of the outer residual.
+            for (; map.Delta > 1e-30; (map.Delta, _isPosed) = (map.Delta * options.Reduction, false))
+            {
+                if (!_isPosed && !Pose())
+                    return Outcome.Undefined;
+                if (inner.Residual <= 0.1 * problem.Residual || ++_steps > MostInnerSteps)
+                    continue;
+                descent.Linearize();
+                descent.Measure();
+                if (descent.Descend())
+                    return problem.MoveTo(inner.X);
+            }
+
+            return Outcome.Stuck;
+        }
+
+        private bool Pose()
+        {
+            if (options.Proximal)
+                problem.X.Span.CopyTo(map.Center);
+            descent.Forget();
+            _steps = 0;
+            return _isPosed = inner.StartAt(problem.X);
+        }
+    }
+}

@@ -1,0 +1,72 @@
+using ViRealtime.LinearAlgebra;
+using ViRealtime.Memory;
+
+namespace ViRealtime.Methods;
+
+/// <summary>The trial step that projection methods share: x̄ = P(x − βF(x)), and what they derive from F(x̄).</summary>
+internal sealed class Predictor(Problem problem)
+{
+    /// <summary>Enough reductions of β to span the range of a double.</summary>
+    public const int MostTrials = 1000;
+
+    public Buffer<double> Point { get; } = problem.NewVector();
+
+    /// <summary>F(x̄).</summary>
+    public Buffer<double> Value { get; } = problem.NewVector();
+
+    /// <summary>e = x − x̄.</summary>
+    public Buffer<double> Error { get; } = problem.NewVector();
+
+    /// <summary>d = e − β(F(x) − F(x̄)), He–Liao (41), along which the distance to every solution grows.</summary>
+    public Buffer<double> Direction { get; } = problem.NewVector();
+
+    /// <summary>r = β‖F(x) − F(x̄)‖ / ‖e‖, the step's local Lipschitz ratio.</summary>
+    public double Ratio => Square > 0 ? Vectors.Distance(Error, Direction) / Math.Sqrt(Square) : 0;
+
+    /// <summary>eᵀd.</summary>
+    public double Gain => Vectors.Dot(Error, Direction);
+
+    /// <summary>‖e‖².</summary>
+    public double Square { get; private set; }
+
+    /// <returns>Whether F is defined at x̄.</returns>
+    public bool Try(double beta)
+    {
+        problem.ProjectStep(problem.X, beta, problem.F, Point);
+        if (!problem.Evaluate(Point, Value))
+            return false;
+        Vectors.Subtract(problem.X, Point, Error);
+        Vectors.Subtract(Value, problem.F, Direction);
+        Vectors.AddScaled(Error, beta, Direction, Direction);
+        Square = Vectors.Square(Error);
+        return true;
+    }
+
+    /// <summary>Tries a fixed step, and halves it only while F is undefined. Returns the step taken, or 0.</summary>
+    public double TryFixed(double beta)
+    {
+        for (int trial = 0; trial < MostTrials; trial++, beta /= 2)
+        {
+            if (Try(beta))
+                return beta;
+        }
+
+        return 0;
+    }
+
+    /// <summary>Khobotov's search, He–Liao's Step 3: reduces β until r ≤ ν.</summary>
+    public bool Search(ref double beta, double nu)
+    {
+        for (int trial = 0; trial < MostTrials; trial++)
+        {
+            double ratio = Try(beta) ? Ratio : double.NaN;
+            if (ratio <= nu)
+                return true;
+
+            // Where F explodes, r says little about a good step, and β must not collapse on its word.
+            beta *= double.IsNaN(ratio) ? 0.5 : 2.0 / 3 * Math.Clamp(1 / ratio, 1e-4, 1);
+        }
+
+        return false;
+    }
+}

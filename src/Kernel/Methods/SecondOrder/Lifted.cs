@@ -1,0 +1,89 @@
+using ViRealtime.LinearAlgebra;
+using ViRealtime.Memory;
+using ViRealtime.Operators;
+using ViRealtime.Sets;
+
+namespace ViRealtime.Methods;
+
+/// <summary>
+/// Runs a method for boxes on a polyhedral set, through the KKT conditions: with a multiplier λ for each row of A·x ≤ b, the
+/// operator (F(x) + Aᵀλ, b − A·x) is monotone if F is, and its set is a box.
+/// </summary>
+internal sealed class Lifted : Iteration, IDifferentiableOperator
+{
+    private readonly Problem _problem;
+    private readonly Problem _inner;
+    private readonly LinearRow[] _rows;
+    private readonly Iteration _iteration;
+    private readonly Buffer<double> _value;
+    private bool _isDefined;
+    private bool _isBegun;
+
+    public Lifted(Problem problem, LinearConstraints constraints, Func<Problem, Iteration> create)
+    {
+        (_problem, _rows, _value) = (problem, [.. constraints.Rows], problem.NewVector());
+        var box = new Box(
+            [.. constraints.Lower, .. _rows.Select(row => row.IsEquality ? double.NegativeInfinity : 0)],
+            [.. constraints.Upper, .. _rows.Select(_ => double.PositiveInfinity)]);
+        _inner = new Problem(problem.Pool, this, box, problem) { IsAffine = problem.IsAffine };
+        _iteration = create(_inner);
+    }
+
+    public int Dimension => _problem.Size + _rows.Length;
+
+    public override void Reset()
+    {
+        _inner.X.Span.Clear();
+        _iteration.Reset();
+    }
+
+    public override void Begin() => _isBegun = false;
+
+    public override Outcome Step()
+    {
+        if (!_isBegun)
+        {
+            _problem.X.Span.CopyTo(_inner.X);
+            (_isBegun, _isDefined) = (true, _inner.StartAt(_inner.X));
+            if (!_problem.IsResumed)
+                _inner.ForgetBest();
+            _iteration.Begin();
+        }
+
+        _inner.NoteBest();
+        Outcome outcome = _isDefined ? _iteration.Step() : Outcome.Undefined;
+        return outcome == Outcome.Moved ? _problem.MoveTo(_inner.X.Slice(0, _problem.Size)) : outcome;
+    }
+
+    public void Evaluate(ReadOnlySpan<double> x, Span<double> f)
+    {
+        int n = _problem.Size;
+        _problem.Evaluate(x[..n], f[..n]);
+        for (int k = 0; k < _rows.Length; k++)
+        {
+            (int first, double[] normal, double limit, _) = _rows[k];
+            Vectors.AddScaled(f.Slice(first, normal.Length), x[n + k], normal, f.Slice(first, normal.Length));
+            f[n + k] = limit - Vectors.Dot(normal, x[first..]);
+        }
+    }
+
+    public void Jacobian(ReadOnlySpan<double> x, Span<double> jacobian)
+    {
+        int n = _problem.Size;
+        _problem.Evaluate(x[..n], _value);
+        _problem.Jacobian(x[..n], _value, jacobian[..(n * n)]);
+
+        // From the last row back, so that spreading the rows out overwrites none that has yet to move.
+        for (int i = n - 1; i >= 0; i--)
+        {
+            jacobian.Slice(i * n, n).CopyTo(jacobian[(i * Dimension)..]);
+            jacobian.Slice((i * Dimension) + n, _rows.Length).Clear();
+        }
+
+        for (int k = 0; k < _rows.Length; k++)
+        {
+            for (int j = 0, i = _rows[k].First; j < _rows[k].Normal.Length; j++, i++)
+                jacobian[((n + k) * Dimension) + i] = -(jacobian[(i * Dimension) + n + k] = _rows[k].Normal[j]);
+        }
+    }
+}

@@ -1,0 +1,52 @@
+using ViRealtime.LinearAlgebra;
+
+namespace ViRealtime.Sets;
+
+/// <summary>
+/// A closed convex set that is not empty. Derive from it to add your own. A set may keep state between projections, so give
+/// each solver one of its own.
+/// </summary>
+public abstract class ConvexSet
+{
+    /// <summary>Creates a set in a space of at least one dimension.</summary>
+    protected ConvexSet(int dimension)
+    {
+        Guard.That(dimension > 0, "a set needs at least one dimension");
+        Dimension = dimension;
+    }
+
+    /// <summary>The number of coordinates.</summary>
+    public int Dimension { get; }
+
+    /// <summary>Whether the set is bounded, and so offers <see cref="MinimizeLinear"/>.</summary>
+    public virtual bool IsBounded => false;
+
+    /// <summary>Replaces a point by the nearest one in the set.</summary>
+    public abstract void Project(Span<double> x);
+
+    /// <summary>Writes a point of the set where cost·x is least.</summary>
+    /// <exception cref="NotSupportedException">The set is not bounded.</exception>
+    public virtual void MinimizeLinear(ReadOnlySpan<double> cost, Span<double> x) =>
+        throw new NotSupportedException("Only a bounded set can minimize a linear function.");
+
+    /// <summary>Writes the natural residual x − P(x − f), which may replace f, and returns its infinity norm or more.</summary>
+    internal virtual double Residual(ReadOnlySpan<double> x, ReadOnlySpan<double> f, Span<double> residual)
+    {
+        // Far out, x − f rounds to x, and any point would pass for a solution.
+        double unseen = Math.Min(Vectors.Largest(f), 1e-16 * Vectors.Largest(x));
+        Vectors.Subtract(x, f, residual);
+        Project(residual);
+        Vectors.Subtract(x, residual, residual);
+        return Math.Max(Vectors.Largest(residual), unseen);
+    }
+
+    /// <summary>Writes x − P(x − step·f).</summary>
+    internal void Residual(ReadOnlySpan<double> x, ReadOnlySpan<double> f, double step, Span<double> residual)
+    {
+        Vectors.Scale(f, step, residual);
+        Residual(x, residual, residual);
+    }
+
+    /// <summary>Describes the set by bounds and linear rows, from a first coordinate on; false if it cannot be.</summary>
+    internal virtual bool Describe(LinearConstraints constraints, int first) => false;
+}

@@ -1,0 +1,105 @@
+using MathNet.Numerics.LinearAlgebra;
+using ViRealtime.Analysis;
+using ViRealtime.Methods;
+using ViRealtime.Operators;
+using ViRealtime.Perf.Papers;
+using ViRealtime.Sets;
+using static ViRealtime.Perf.Papers.LinearProblems;
+using static ViRealtime.Perf.Papers.NonlinearProblems;
+
+namespace ViRealtime.Tests.Inequalities;
+
+public class PaperTests
+{
+    // The counts of an independent implementation; the paper prints 36, 42, 45, 1057, 1107, 74, 93 and 38.
+    [Fact]
+    public void Solodov_and_Tsengs_deterministic_counts_hold()
+    {
+        int Count(TestProblem problem, Method method, double tolerance) => problem.Euclidean(method, tolerance).Iterations;
+        Assert.Equal([39, 43, 45], new[] { 100, 200, 300 }.Select(size => Count(DetLcp(size), new AffineProjection(), 1e-3)));
+        Assert.Equal([1056, 1106], new[] { 1e-2, 1e-3 }.Select(tolerance => Count(Lemke(100), new AffineProjection(), tolerance)));
+        Assert.Equal([74, 158, 100], new[] { Nash5, Nash10, KojimaShindo }.Select(problem => Count(problem.OnSimplex(), new ModifiedProjection(), 1e-4)));
+        Assert.InRange(Count(Nash5.OnSimplex(), new ModifiedProjection { PrintedStep = true }, 1e-4), 600, 700);
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void He_and_Liaos_ordering_and_ratios_hold(bool hard)
+    {
+        double[] means = [.. Experiments.HeLiaoMethods.Select(method => Experiments.Mean(seed => HeLiao(100, hard, seed), method, 1e-7))];
+        Assert.True(means[3] < means[1] && means[1] < means[2] && means[2] < means[0], string.Join(' ', means));
+        Assert.True(means[1] < 0.60 * means[0] && means[2] < 0.80 * means[0] && means[3] < 0.45 * means[0], string.Join(' ', means));
+    }
+
+    [Fact]
+    public void Projection_diverges_on_a_rotation_that_the_implicit_method_solves()
+    {
+        Assert.Equal(SolveStatus.Diverged, Rotation.Solve(new Projection(), 1e-8).Status);
+        Assert.Equal(Math.Sqrt(2 * 1.25), Vector<double>.Build.Dense(Rotation.Iterates(new Projection { Step = 0.5 }, 1)[1]).L2Norm(), 1e-14);
+        Assert.True(Rotation.Solve(new ProximalPoint(), 1e-8).Converged);
+    }
+
+    [Fact]
+    public void Steepest_descent_cycles_at_p_1_and_contracts_by_p_below_it()
+    {
+        Assert.Equal([[1, 1], [1, -1], [-1, -1], [-1, 1], [1, 1]], Spiral(1).Iterates(new SteepestDescent(), 4));
+        Assert.Equal(SolveStatus.Stalled, Spiral(1).Solve(new SteepestDescent(), 1e-8).Status);
+        Near.Equal([0.5, -0.5], Spiral(0.5).Iterates(new SteepestDescent(), 1)[1], 1e-14);
+        Assert.True(NeedsRowScaling.Solve(new SteepestDescent { Scaling = DiagonalScaling.Rows }, 1e-8).Converged);
+    }
+
+    [Fact]
+    public void Frank_Wolfe_cycles_where_fictitious_play_converges()
+    {
+        Assert.Equal([[1, 0, 0], [0, 1, 0], [0, 0, 1], [1, 0, 0]], ThreeRoads.Iterates(new FrankWolfe(), 3));
+        double side = Math.Sqrt(3) / 2;
+        Near.Equal([-side, 0.5, 0, -1, side, 0.5, -side, 0.5], [.. Triangle.Iterates(new FrankWolfe(), 3).SelectMany(x => x)], 1e-9);
+        foreach (TestProblem problem in new[] { Triangle, ThreeRoads })
+            Assert.Equal((SolveStatus.Stalled, SolveStatus.Converged), (problem.Solve(new FrankWolfe(), 1e-2).Status, problem.Solve(new FictitiousPlay(), 1e-2).Status));
+    }
+
+    [Fact]
+    public void Gauss_Newton_stays_at_1_where_Algorithm_2_reaches_2()
+    {
+        Counts plain = YamashitaFukushima.OnLargeBox().Solve(new DGap { Adaptive = false }, 1e-8, start: 1);
+        Assert.Equal((SolveStatus.Stalled, 1), (plain.Status, plain.X[0]));
+        foreach (Method method in new Method[] { new DGap(), new DGapRegularized(), new DGapDerivativeFree() })
+            Assert.Equal(2, YamashitaFukushima.OnLargeBox().Solve(method, 1e-6, start: 1).X[0], 1e-6);
+    }
+
+    [Fact]
+    public void The_matrix_analysis_matches_Hammond_and_Magnantis_examples()
+    {
+        MatrixAnalysis Of(double[,] m) => new(Matrix<double>.Build.DenseOfArray(m));
+        MatrixAnalysis spiral = Of(new[,] { { 1, -0.3 }, { 0.3, 1 } }), second = Of(new[,] { { 2, 0, 0 }, { 0.99, 1, 0 }, { 0.99, 0, 1 } });
+        MatrixAnalysis third = Of(new[,] { { 10, 0, 0 }, { 0.2, 1, 0 }, { 0.2, 0, 1 } }), rotation = Of(new double[,] { { 0, -1 }, { 1, 0 } });
+        Assert.Equal(0.3, spiral.ContractionBound.Value, 1e-12);
+        Assert.Equal(1, spiral.Modulus, 1e-12);
+        Assert.True(spiral.PassesDominanceTest && !spiral.IsSymmetric);
+        Assert.True(second is { IsMonotone: true, HasPositiveDefiniteSquare: false, ContractionBound: null });
+        Assert.True(third is { PassesDominanceTest: false, PassesScaledDominanceTest: true });
+        Assert.True(rotation is { IsMonotone: true, Modulus: 0 });
+        Assert.False(Of(new[,] { { 1, 0.5 }, { 8, 10 } }).IsMonotone);
+    }
+
+    [Fact]
+    public void Merit_functions_have_their_closed_forms()
+    {
+        // F(x) = 2x − 2 on [0, 4], at x = 3: F = 4, y_1 = 0, y_0.5 = 1, and the solution is 2 away.
+        var merit = new Merit(new AffineOperator(new double[,] { { 2 } }, [-2]), Box.Uniform(1, 0, 4), [3]);
+        Assert.Equal((3, 12, 7.5, 3.5, 2), (merit.NaturalResidual(), merit.Gap(), merit.RegularizedGap(1), merit.DGap(1, 0.5), merit.ErrorBound(2)));
+    }
+
+    [Fact]
+    public void The_example_in_the_docs_is_this_code_and_prints_the_closed_form()
+    {
+        var output = new StringWriter { NewLine = "\n" };
+        Samples.Example.Run(output);
+        Assert.Equal("Converged: 35.000, 20.000\nConverged: 45.000, 30.000\n", output.ToString());
+
+        string[] source = [.. File.ReadLines(Folders.Sample("vi/Example.cs")).Select(line => line.Trim())];
+        string page = File.ReadAllText(Path.Combine(Folders.Repository, "docs/inequalities.md"));
+        Assert.All(page.Split("```csharp")[1].Split("```")[0].Split('\n'), line => Assert.Contains(line.Trim(), source));
+    }
+}
