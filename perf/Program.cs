@@ -18,5 +18,6 @@ return new RootCommand("Measures ViRealtime. Run it from the repository's root."
     benchmarks,
     TrafficComparison.Command(),
     InequalityTimings.Command(),
+    MarketTimings.Command(),
     PaperReport.Command(),
 }.Parse(args).Invoke();

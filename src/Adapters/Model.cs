@@ -1,4 +1,5 @@
 using ViRealtime.Adapters.Json;
+using ViRealtime.Adapters.Markets;
 using ViRealtime.Adapters.Models;
 using ViRealtime.Adapters.Text;
 using ViRealtime.Adapters.Tntp;
@@ -30,17 +31,18 @@ public abstract class Model
     internal abstract IReadOnlyList<string> Methods { get; }
 
     /// <summary>Reads and validates a model.</summary>
-    /// <param name="path">A TNTP network or a JSON model.</param>
+    /// <param name="path">A TNTP network, a JSON model, or a market's folder of CSV tables.</param>
     /// <param name="options">What to use in place of the files' own values.</param>
     /// <exception cref="InputException">A file is missing or wrong.</exception>
     public static Model Load(string path, ModelOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(path);
-        string name = Path.GetFileNameWithoutExtension(Path.TrimEndingDirectorySeparator(path));
+        bool isFolder = Directory.Exists(path);
+        string name = isFolder ? new DirectoryInfo(path).Name : Path.GetFileNameWithoutExtension(path);
         name = name.EndsWith("_net", StringComparison.OrdinalIgnoreCase) ? name[..^"_net".Length] : name;
         options ??= new ModelOptions();
-        return path.EndsWith(".json", StringComparison.OrdinalIgnoreCase)
-            ? JsonModel.Read(TextFile.Read(path), name)
+        return isFolder ? MarketFolder.Read(path, name)
+            : path.EndsWith(".json", StringComparison.OrdinalIgnoreCase) ? JsonModel.Read(TextFile.Read(path), name)
             : TntpModel.Load(path, name, options);
     }
 

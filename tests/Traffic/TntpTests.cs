@@ -93,7 +93,7 @@ public sealed class TntpTests : IDisposable
             .Concat(Cuts(Village.Trips).Select(cut => (Village.Network, cut))))
         {
             TrafficProblem? cut = null;
-            if (Record.Exception(() => cut = Load(Village.Write(_scratch, network, trips))) is { } refusal)
+            if (Xunit.Record.Exception(() => cut = Load(Village.Write(_scratch, network, trips))) is { } refusal)
             {
                 Assert.IsType<InputException>(refusal);
                 continue;

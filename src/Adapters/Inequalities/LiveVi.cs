@@ -12,7 +12,7 @@ internal sealed class LiveVi(ViSolver solver, ViData gate) : LiveModel<ViChange>
 
     protected override void ReadChange(JsonObject change, List<ViChange> changes)
     {
-        int index = change.OptionalWhole("index", 0, _size - 1) ?? throw change.Fault("the field 'index' is missing");
+        int index = change.OptionalWhole("index", 0, _size - 1) ?? throw change.Missing("index");
         if (change.OptionalNumber("offset") is { } offset)
             changes.Add(ViChange.Offset(index, offset));
         if (change.OptionalNumber("lower", whenNull: double.NegativeInfinity) is { } lower)
@@ -33,6 +33,6 @@ internal sealed class LiveVi(ViSolver solver, ViData gate) : LiveModel<ViChange>
 
         public override IReadOnlyList<Table> Tables => [new Table("x", x.Length, new("index", i => i), new("x", i => x[i])) { IsList = true }];
 
-        protected override IEnumerable<Fact> Measures => [new("residual", Summary.Result.Error)];
+        public override IEnumerable<Fact> Measures => [new("residual", Summary.Result.Error)];
     }
 }

@@ -37,7 +37,7 @@ internal static class SetJson
 
     private static Func<ConvexSet> Bind<T>(T values, Func<T, ConvexSet> create) => () => create(values);
 
-    private static int Known(JsonObject json, int? dimension) => dimension ?? throw json.Fault("the field 'dimension' is missing");
+    private static int Known(JsonObject json, int? dimension) => dimension ?? throw json.Missing("dimension");
 
     private static Func<ConvexSet> ReadPolyhedron(JsonObject json, int? dimension)
     {

@@ -1,4 +1,5 @@
 using ViRealtime.Adapters.Inequalities;
+using ViRealtime.Adapters.Markets;
 using ViRealtime.Adapters.Text;
 
 namespace ViRealtime.Adapters.Json;
@@ -17,8 +18,9 @@ internal static class JsonModel
                 string kind = json.Id("kind");
                 Model model = kind.ToLowerInvariant() switch
                 {
+                    "market" => MarketJson.Read(json, name),
                     "vi" => ViModel.Read(json, name, Path.GetDirectoryName(file.Name) ?? ""),
-                    _ => throw json.Fault("kind", $"{InputException.Quote(kind)} is not vi"),
+                    _ => throw json.Fault("kind", $"{InputException.Quote(kind)} is not market or vi"),
                 };
                 json.RefuseUnread();
                 return model;

@@ -8,7 +8,7 @@ namespace ViRealtime.Adapters.Json;
 /// Reads the fields of a JSON object, in any letter case, and names the field's path in every complaint. It notes which fields
 /// were read, so that a misspelt one can be refused.
 /// </summary>
-internal sealed class JsonObject
+internal sealed class JsonObject : Record
 {
     public const int MostDepth = 32;
 
@@ -29,6 +29,8 @@ internal sealed class JsonObject
                 throw Fault($"the field {InputException.Quote(property.Name)} is given twice");
         }
     }
+
+    private JsonObject(JsonProperty only, string path) => (_unread[only.Name.Trim()], _path) = (only.Value, path);
 
     /// <summary>Parses a text and reads its object, which is valid only inside <paramref name="read"/>.</summary>
     public static T Parse<T>(ReadOnlyMemory<char> text, string what, Func<JsonObject, T> read)
@@ -79,30 +81,24 @@ internal sealed class JsonObject
         }
     }
 
-    public bool Has(string name) => _unread.ContainsKey(name);
+    public override bool Has(string name) => _unread.ContainsKey(name);
 
     public string PathOf(string name) => _path.Length > 0 ? $"{_path}.{name}" : name;
 
-    public InputException Fault(string cause) => new(_path.Length > 0 ? $"{_path}: {cause}" : cause);
+    public override InputException Fault(string cause) => new(_path.Length > 0 ? $"{_path}: {cause}" : cause);
 
-    public InputException Fault(string name, string cause) => new($"{PathOf(name)}: {cause}");
+    public override InputException Fault(string name, string cause) => new($"{PathOf(name)}: {cause}");
 
     public JsonElement? Optional(string name) => _unread.Remove(name, out JsonElement value) ? value : null;
 
     public JsonElement Required(string name) => Optional(name) ?? throw Missing(name);
 
-    public double? OptionalNumber(string name, double? whenNull = null) =>
+    public override double? OptionalNumber(string name, double? whenNull = null) =>
         Optional(name) is { } value ? ToNumber(value, PathOf(name), whenNull) : null;
-
-    public int? OptionalWhole(string name, int least, int most) => OptionalNumber(name) is not { } value ? null
-        : double.IsInteger(value) && value >= least && value <= most ? (int)value
-        : throw Fault(name, $"a whole number from {least} to {most} is needed");
 
     public double[] Numbers(string name, int? length) => ToNumbers(Required(name), PathOf(name), length);
 
     public JsonObject Object(string name) => new(Required(name), PathOf(name));
-
-    public double Number(string name) => OptionalNumber(name) ?? throw Missing(name);
 
     public bool? OptionalTruth(string name) => Optional(name) switch
     {
@@ -114,7 +110,7 @@ internal sealed class JsonObject
     };
 
     /// <summary>Reads an id, which may be a text or a number: 17, 17.0 and "17" are the same.</summary>
-    public string? OptionalId(string name) => Optional(name) switch
+    public override string? OptionalId(string name) => Optional(name) switch
     {
         null or { ValueKind: JsonValueKind.Null } => null,
         { ValueKind: JsonValueKind.String } text => text.GetString()!.Trim(),
@@ -124,7 +120,14 @@ internal sealed class JsonObject
         _ => throw Fault(name, "a text or a number is needed"),
     };
 
-    public string Id(string name) => OptionalId(name) ?? throw Missing(name);
+    /// <summary>The entries of an object whose names are ids, in which case counts. Each is read from an object of its own.</summary>
+    public IEnumerable<(string Id, JsonObject Entry)> Entries(string name)
+    {
+        JsonElement map = Required(name);
+        return map.ValueKind == JsonValueKind.Object
+            ? [.. map.EnumerateObject().Select(entry => (entry.Name.Trim(), new JsonObject(entry, PathOf(name))))]
+            : throw Fault(name, "an object is needed");
+    }
 
     public IReadOnlyList<JsonObject> Objects(string name, int most)
     {
@@ -152,6 +155,4 @@ internal sealed class JsonObject
         };
         return fault ?? (double.IsFinite(number) || number == whenNull ? null : "the number is not finite");
     }
-
-    private InputException Missing(string name) => Fault($"the field '{name}' is missing");
 }

@@ -20,9 +20,12 @@ internal abstract class Solution(Summary summary)
         .. Warning is null ? [] : new Fact[] { new("warning", Warning) },
     ];
 
+    /// <summary>The few values that are worth following over time, such as a market's prices.</summary>
+    public virtual IEnumerable<Fact> Headlines => [];
+
     /// <summary>The whole answer. It is put together on the reader's thread, not the solver's.</summary>
     public abstract IReadOnlyList<Table> Tables { get; }
 
     /// <summary>The gap or residual, and the totals that go with it.</summary>
-    protected abstract IEnumerable<Fact> Measures { get; }
+    public abstract IEnumerable<Fact> Measures { get; }
 }

@@ -9,12 +9,16 @@ internal ref struct LineReader(ReadOnlySpan<char> text, int linesBefore = 0)
     /// <summary>The text after the line last read.</summary>
     public ReadOnlySpan<char> Rest { get; private set; } = text;
 
+    /// <summary>The line last read, with the white space at its ends.</summary>
+    public ReadOnlySpan<char> Untrimmed { get; private set; }
+
     public bool Next(out ReadOnlySpan<char> line)
     {
         while (!Rest.IsEmpty)
         {
             int end = Rest.IndexOf('\n');
-            line = (end < 0 ? Rest : Rest[..end]).Trim();
+            Untrimmed = end < 0 ? Rest : Rest[..end];
+            line = Untrimmed.Trim();
             Rest = end < 0 ? [] : Rest[(end + 1)..];
             Number++;
             if (!line.IsEmpty)

@@ -47,7 +47,7 @@ internal sealed class TrafficSolution : Solution
             new("closed", link => double.IsInfinity(_cost[link]))),
     ];
 
-    protected override IEnumerable<Fact> Measures =>
+    public override IEnumerable<Fact> Measures =>
         [new("gap", Summary.Result.Error), new("objective", _objective), new("unservedTrips", _unserved)];
 
     private string NameUnserved(TrafficSolver solver)

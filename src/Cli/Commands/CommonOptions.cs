@@ -9,7 +9,7 @@ namespace ViRealtime.Cli.Commands;
 /// <summary>The arguments and options that several commands take.</summary>
 internal static class CommonOptions
 {
-    public static readonly Argument<string> ModelPath = new("MODEL") { Description = "A TNTP network (X_net.tntp) or a JSON model" };
+    public static readonly Argument<string> ModelPath = new("MODEL") { Description = "A TNTP network (X_net.tntp), a JSON model, or a market's folder" };
     public static readonly Option<bool> Json = new("--json") { Description = "Print JSON" };
     public static readonly Option<string> Out = Text("--out", "FILE", "Write the final solution as .csv or .json");
 

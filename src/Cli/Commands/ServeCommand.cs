@@ -45,7 +45,8 @@ internal static class ServeCommand
         if (paths.Length == 0)
         {
             service.AddModel(SampleModels.City(parsed.ModelOptions()), parsed.SolverSettings());
-            builder.Services.AddHostedService<IncidentSimulator>();
+            service.AddModel(SampleModels.Market(), parsed.SolverSettings());
+            builder.Services.AddHostedService<IncidentSimulator>().AddHostedService<MarketSimulator>();
         }
 
         await using WebApplication app = builder.Build();

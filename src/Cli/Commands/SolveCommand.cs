@@ -16,7 +16,7 @@ internal static class SolveCommand
             if (parsed.GetValue(CommonOptions.Json))
                 Terminal.PrintJson(run.Await(0).Facts);
             else
-                Terminal.PrintList([new("model", run.Engine.Model.Name), .. run.Await(0).Facts.Where(fact => fact.Name is not ("sequence" or "warning"))]);
+                Terminal.PrintList([new("model", run.Engine.Model.Name), .. Terminal.Readable(run.Await(0)).Skip(1)]);
             return run.Finish();
         });
         return command;

@@ -1,4 +1,5 @@
 using ViRealtime.Adapters;
+using ViRealtime.Adapters.Json;
 using ViRealtime.Adapters.Text;
 using ViRealtime.Adapters.Tntp;
 
@@ -8,9 +9,12 @@ namespace ViRealtime.Cli.Demo;
 internal static class SampleModels
 {
     public const string CityName = "riverton";
+    public const string MarketName = "isles";
 
     public static Model City(ModelOptions options) =>
         TntpModel.Read(CityName, Read($"{CityName}_net.tntp"), Read($"{CityName}_trips.tntp"), Read($"{CityName}_node.tntp"), options);
+
+    public static Model Market() => JsonModel.Read(Read($"{MarketName}.json"), MarketName);
 
     private static TextFile Read(string name)
     {

@@ -7,9 +7,8 @@ internal sealed class RunningTable
 {
     private bool _hasHeader;
 
-    public void Print(IEnumerable<Fact> facts)
+    public void Print(Fact[] row)
     {
-        Fact[] row = [.. facts.Where(fact => fact.Name != "warning")];
         if (!_hasHeader)
             PrintRow(row, Terminal.Label);
         _hasHeader = true;
@@ -19,5 +18,5 @@ internal sealed class RunningTable
     private static void PrintRow(Fact[] row, Func<Fact, string> text) =>
         Terminal.PrintLine(string.Join("  ", row.Select(fact => text(fact).PadLeft(Width(fact)))));
 
-    private static int Width(Fact fact) => Math.Max(Terminal.Label(fact).Length, fact.Name is "status" or "objective" ? 15 : 8);
+    private static int Width(Fact fact) => Math.Max(Terminal.Label(fact).Length, fact.Name is "status" or "objective" ? 15 : 10);
 }

@@ -5,38 +5,17 @@ using ViRealtime.Adapters.Models;
 
 namespace ViRealtime.Cli.Output;
 
-/// <summary>The file of <c>--out</c>. Its name is checked before the solve, and an older file is replaced only by a whole one.</summary>
-internal sealed class SolutionFile
+/// <summary>The file of <c>--out</c>, in the format that its extension names.</summary>
+internal sealed class SolutionFile(string path)
 {
-    private readonly string _path;
-    private readonly Func<Solution, ReadOnlyMemory<byte>> _render;
-
-    public SolutionFile(string path)
+    private readonly Func<Solution, ReadOnlyMemory<byte>> _render = Path.GetExtension(path).ToLowerInvariant() switch
     {
-        _path = path;
-        _render = Path.GetExtension(path).ToLowerInvariant() switch
-        {
-            ".csv" => solution => CsvOutput.Write(solution.Tables),
-            ".json" => JsonOutput.Whole,
-            _ => throw new InputException($"{path}: the name after --out must end in .csv or .json"),
-        };
-        if (!Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path))))
-            throw new InputException($"{path}: its folder does not exist");
-    }
+        ".csv" => solution => CsvOutput.Write(solution.Tables),
+        ".json" => JsonOutput.Whole,
+        _ => throw new InputException($"{path}: the name after --out must end in .csv or .json"),
+    };
 
-    public void Write(Solution solution)
-    {
-        string partial = $"{_path}.{Environment.ProcessId}.partial";
-        try
-        {
-            File.WriteAllBytes(partial, _render(solution).Span);
-            File.Move(partial, _path, overwrite: true);
-        }
-        catch (Exception e) when (e is IOException or UnauthorizedAccessException)
-        {
-            if (File.Exists(partial))
-                File.Delete(partial);
-            throw new InputException($"{_path}: the file cannot be written: {e.Message}", e);
-        }
-    }
+    private readonly OutputFile _file = new(path);
+
+    public void Write(Solution solution) => _file.Write(_render(solution));
 }

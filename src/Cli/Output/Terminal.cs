@@ -1,4 +1,5 @@
 using System.Text;
+using ViRealtime.Adapters;
 using ViRealtime.Adapters.Json;
 using ViRealtime.Adapters.Models;
 
@@ -7,6 +8,8 @@ namespace ViRealtime.Cli.Output;
 /// <summary>Results go to standard output, and everything else to standard error.</summary>
 internal static class Terminal
 {
+    private const int MostHeadlines = 10;
+
     private static readonly Stream StandardOutput = Console.OpenStandardOutput();
 
     public static void Warn(string warning) => Console.Error.WriteLine($"warning: {warning}");
@@ -17,6 +20,9 @@ internal static class Terminal
 
     public static void PrintLine(string line) => PrintLine(Encoding.UTF8.GetBytes(line));
 
+    /// <summary>What a person is shown of a solution. Its warning goes to standard error instead.</summary>
+    public static Fact[] Readable(Solution solution) => [.. solution.Facts.Where(fact => fact.Name != "warning"), .. solution.Headlines.Take(MostHeadlines)];
+
     /// <summary>One fact on each line, with the values aligned.</summary>
     public static void PrintList(IReadOnlyList<Fact> facts)
     {
@@ -24,9 +30,10 @@ internal static class Terminal
         PrintLine(string.Join('\n', facts.Select(fact => $"{Label(fact).PadRight(width)}  {Show(fact)}")));
     }
 
-    /// <summary>A fact's name in words: "solveMilliseconds" is "solve milliseconds".</summary>
-    public static string Label(Fact fact) =>
-        string.Concat(fact.Name.Select(letter => char.IsUpper(letter) ? $" {char.ToLowerInvariant(letter)}" : $"{letter}"));
+    /// <summary>A fact's name in words: "solveMilliseconds" is "solve milliseconds", and "price_SA1" is "price SA1".</summary>
+    public static string Label(Fact fact) => fact.Name.Split('_', 2) is [var word, var id]
+        ? $"{word} {InputException.Quote(id)[1..^1]}"
+        : string.Concat(fact.Name.Select(letter => char.IsUpper(letter) ? $" {char.ToLowerInvariant(letter)}" : $"{letter}"));
 
     public static string Show(Fact fact) => fact.Name switch
     {
@@ -34,6 +41,6 @@ internal static class Terminal
         "gap" or "residual" => fact.Value.ToString("0.00e+0"),
         "solveMilliseconds" => fact.Value.ToString("F3"),
         "memoryBytes" => $"{fact.Value} ({fact.Value.Number / 1e6:F1} MB)",
-        _ => fact.Value.ToString("G13"),
+        _ => fact.Value.ToString(fact.Name.Contains('_') ? "G8" : "G13"),
     };
 }

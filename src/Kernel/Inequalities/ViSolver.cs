@@ -13,7 +13,8 @@ namespace ViRealtime;
 /// </summary>
 public sealed class ViSolver : ISolver, IUpdatable<ViChange>
 {
-    private const double DefaultTolerance = 1e-8;
+    internal const double DefaultTolerance = 1e-8;
+
     private const int DefaultMaxIterations = 1_000_000;
 
     // A solve has stalled when it has gone this long, and as long again as it had run before, without gaining a thousandth.

@@ -48,6 +48,14 @@ internal sealed class BlockMatrix(BufferPool pool, int capacity)
         }
     }
 
+    public void SetToIdentity(int size)
+    {
+        (Size, PaddedSize, Stride) = (size, Pad(size), StrideFor(Pad(size)));
+        _data.Slice(0, PaddedSize * Stride).Clear();
+        for (int row = 0; row < PaddedSize; row++)
+            this[row, row] = 1;
+    }
+
     /// <summary>Becomes scale · M + shift · I, for a matrix M that is stored row after row.</summary>
     public void Load(int size, ReadOnlySpan<double> rows, double scale = 1, double shift = 0)
     {

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using ViRealtime.Memory;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace ViRealtime.Simd;
@@ -127,6 +128,24 @@ internal readonly struct Lanes
         Vector128<double> two = four.GetLower() + four.GetUpper();
         return two.ToScalar() + two.GetElement(1);
     }
+
+    /// <summary>The largest of the lanes, none of which may be NaN.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public double Largest()
+    {
+        var four = Vector256.MaxNative(_low, _high);
+        var two = Vector128.MaxNative(four.GetLower(), four.GetUpper());
+        return double.MaxNative(two.ToScalar(), two.GetElement(1));
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes Abs(Lanes a) => new(Vector256.Abs(a._low), Vector256.Abs(a._high));
+
+    /// <summary>The values at eight positions of a table.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes Gather(Buffer<double> table, Buffer<int> positions, int first) => new(
+        Vector256.Create(table[positions[first]], table[positions[first + 1]], table[positions[first + 2]], table[positions[first + 3]]),
+        Vector256.Create(table[positions[first + 4]], table[positions[first + 5]], table[positions[first + 6]], table[positions[first + 7]]));
 
     /// <summary>The first lane that holds the largest number.</summary>
     public static int IndexOfMax(Lanes lanes)

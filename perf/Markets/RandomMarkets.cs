@@ -1,0 +1,92 @@
+using ViRealtime.Markets;
+
+namespace ViRealtime.Perf.Markets;
+
+/// <summary>Seeded markets for tests and timings.</summary>
+internal static class RandomMarkets
+{
+    /// <summary>
+    /// A market with what real data brings: tied and negative costs, flat price takers, zero capacity, empty and cut-off zones,
+    /// loops and parallel lines. A dear price taker in each isoelastic zone makes sure that there is an equilibrium.
+    /// </summary>
+    public static Market Awkward(Random random, bool isoelastic, bool curved)
+    {
+        int zones = random.Next(3) == 0 ? random.Next(1, 31) : random.Next(1, 5), firms = random.Next(1, 7);
+        double Between(double low, double high) => low + ((high - low) * random.NextDouble());
+        T Pick<T>(params T[] values) => values[random.Next(values.Length)];
+        Demand[] demands = [.. Enumerable.Range(0, zones).Select(_ => random.Next(isoelastic ? 4 : 2) switch
+        {
+            0 => Demand.Linear(Between(-10, 300), Between(0.01, 1)),
+            1 => Demand.LinearThrough(Between(50, 2000), Between(20, 100), Between(0.1, 2)),
+            _ => Demand.Isoelastic(Between(50, 2000), Between(20, 100), Between(0.3, 2.5)),
+        })];
+        List<Unit> units = [.. Enumerable.Range(0, random.Next(1, (8 * zones) + 2)).Select(_ =>
+        {
+            int zone = random.Next(zones);
+            double max = Pick(0, 100, 100, Between(1, 500), Between(1, 500));
+            double cost = Pick(-5, 0, 20, 20, 45, Between(1, 150), Between(1, 150));
+            return new Unit(zone, cost)
+            {
+                Firm = random.Next(4) == 0 ? null : random.Next(firms),
+                CostSlope = Pick(0, 0, Between(0.001, 0.5)),
+                CostPower = curved ? Pick(0.2, 0.5, 0.9, 1, 1.5, 3) : 1,
+                Min = Pick(0, 0, 0, 0, 0.2 * max),
+                Max = cost > 0 && random.Next(6) == 0 ? double.PositiveInfinity : max,
+            };
+        })];
+        int weighted = units.Count;
+        units.AddRange(Enumerable.Range(0, zones).Where(zone => demands[zone].Curve == Curve.Isoelastic).Select(zone => new Unit(zone, 1000)));
+        return new Market
+        {
+            Zones = demands,
+            Units = units,
+            Firms = [.. Enumerable.Range(0, firms).Select(_ => new Firm(Pick(0, 0.4, 1, 1), new Dictionary<int, double> { [random.Next(zones)] = Pick(0, Between(0, 200)) }))],
+            Lines = [.. Enumerable.Range(0, zones == 1 ? 0 : random.Next(2 * zones)).Select(_ => random.Next(zones))
+                .Select(from => new Line(from, (from + random.Next(1, zones)) % zones, -Pick(0, 50, Between(0, 400)), Pick(0, 50, Between(0, 400))))],
+            Limits = [.. Enumerable.Range(0, Pick(0, 0, 1, 3)).Select(_ =>
+            {
+                var weights = Enumerable.Range(0, weighted).Where(_ => random.Next(3) > 0).ToDictionary(unit => unit, _ => Pick(1, Between(0.1, 2)));
+                return new Limit(weights.Sum(entry => entry.Value * (units[entry.Key].Min + Between(0, 60))), weights);
+            })],
+        };
+    }
+
+    /// <summary>A change to one of an <see cref="Awkward"/> market's numbers that leaves it an equilibrium.</summary>
+    public static MarketChange Change(Random random, Market market)
+    {
+        int zone = random.Next(market.Zones.Count), unit = random.Next(market.Units.Count), firm = random.Next(market.Firms.Count);
+        double factor = 0.5 + random.NextDouble(), coin = random.Next(2);
+        (Demand demand, Unit plant) = (market.Zones[zone], market.Units[unit]);
+        return random.Next(10) switch
+        {
+            0 => new(MarketField.Cost, unit, plant.Cost * factor),
+            1 when plant.Cost < 1000 => new(MarketField.UnitMax, unit, plant.Min + (coin * 200 * factor)),
+            2 => new(MarketField.CostSlope, unit, coin * 0.1 * factor),
+            3 => new(MarketField.Conduct, firm, factor - 0.5),
+            4 => new(MarketField.Contract, firm, 100 * factor, zone),
+            5 when market.Lines.Count > 0 => new(MarketField.LineMax, random.Next(market.Lines.Count), coin * 200 * factor),
+            6 when market.Limits.Count > 0 => new(MarketField.LimitMax, 0, market.Limits[0].Max * (0.5 + factor)),
+            7 => new(demand.Curve == Curve.Linear ? MarketField.Slope : MarketField.Price, zone, demand.Second * factor),
+            _ => new(demand.Curve == Curve.Linear ? MarketField.Intercept : MarketField.Quantity, zone, demand.First * factor),
+        };
+    }
+
+    /// <summary>Ten zones in a ring under one cap, with ten units for each firm and demand in proportion to the units.</summary>
+    public static Market Large(int units)
+    {
+        var random = new Random(1);
+        return new Market
+        {
+            Zones = [.. Enumerable.Range(0, 10).Select(_ => Demand.LinearThrough(units * (4 + (6 * random.NextDouble())), 80, 0.3))],
+            Firms = [.. Enumerable.Repeat(new Firm(), units / 10)],
+            Units = [.. Enumerable.Range(0, units).Select(unit => new Unit(random.Next(10), Math.Round(150 * random.NextDouble(), 1))
+            {
+                Firm = unit % 5 == 0 ? null : random.Next(units / 10),
+                CostSlope = unit % 2 * 0.05,
+                Max = 20 + (200 * random.NextDouble()),
+            })],
+            Lines = [.. Enumerable.Range(0, 10).Select(zone => new Line(zone, (zone + 1) % 10, -0.5 * units, 0.5 * units))],
+            Limits = [new Limit(30.0 * units, Enumerable.Range(0, units).ToDictionary(unit => unit, _ => random.NextDouble()))],
+        };
+    }
+}

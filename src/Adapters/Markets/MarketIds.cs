@@ -1,0 +1,17 @@
+using ViRealtime.Adapters.Text;
+
+namespace ViRealtime.Adapters.Markets;
+
+/// <summary>The ids that a market's files give its rows.</summary>
+internal sealed class MarketIds
+{
+    public IdTable Zones { get; } = new("zone");
+
+    public IdTable Units { get; } = new("unit");
+
+    public IdTable Firms { get; } = new("firm");
+
+    public IdTable Lines { get; } = new("line");
+
+    public IdTable Limits { get; } = new("limit");
+}

@@ -1,0 +1,77 @@
+using ViRealtime.Markets;
+using ViRealtime.Perf.Markets;
+
+namespace ViRealtime.Tests.Markets;
+
+[Trait("Category", "Kernel")]
+public class MarketPropertyTests
+{
+    [Theory]
+    [InlineData(false, false)]
+    [InlineData(false, true)]
+    [InlineData(true, false)]
+    [InlineData(true, true)]
+    public void Random_markets_reach_an_equilibrium_without_allocating_and_warm_equals_cold(bool isoelastic, bool curved)
+    {
+        for (int seed = 0; seed < 250; seed++)
+        {
+            var random = new Random(seed);
+            Market market = RandomMarkets.Awkward(random, isoelastic, curved);
+            var plain = new PlainMarket(market);
+            using var warm = new MarketSolver(market);
+            for (int step = 0; step < 8; step++)
+            {
+                MarketChange[] changes = [.. Enumerable.Range(0, step == 0 ? 0 : random.Next(1, 5)).Select(_ => RandomMarkets.Change(random, market))];
+                Array.ForEach(changes, plain.Apply);
+                long before = GC.GetAllocatedBytesForCurrentThread();
+                bool applied = warm.TryUpdate(changes, out _);
+                SolveResult result = warm.Solve();
+                long allocated = GC.GetAllocatedBytesForCurrentThread() - before;
+                Assert.True(applied && result.Converged && (allocated == 0 || seed < 5), $"Seed {seed}, step {step}: {result}, {allocated} bytes");
+                Assert.Equal(result.Error, plain.Residual(warm), 2e-10);
+            }
+
+            using var cold = new MarketSolver(plain.Market);
+            Assert.True(cold.Solve().Converged, $"Seed {seed}");
+            Assert.InRange(plain.Residual(cold), 0, 1.02e-8);
+
+            // Isoelastic zones that lines or limits join can have several equilibria, and both answers have been checked.
+            bool isUnique = !isoelastic || market.Lines.Count + market.Limits.Count == 0;
+            Assert.All(Enumerable.Range(0, isUnique ? market.Zones.Count : 0), zone => Assert.Equal(cold.Price(zone), warm.Price(zone), 1e-5));
+            NoFirmGains(random, plain, warm);
+        }
+    }
+
+    [Fact]
+    public void A_large_market_is_solved_cold_and_warm_in_memory_linear_in_its_units()
+    {
+        Market market = RandomMarkets.Large(30_000);
+        var plain = new PlainMarket(market);
+        using MarketSolver solver = new(market), small = new(RandomMarkets.Large(1_000));
+        foreach (double factor in new[] { 1, 1.03, 0.5 })
+        {
+            var change = new MarketChange(MarketField.Quantity, 0, factor * market.Zones[0].First);
+            plain.Apply(change);
+            solver.TryUpdate([change], out _);
+            Assert.True(solver.Solve().Converged);
+            Assert.InRange(plain.Residual(solver), 0, 2e-8);
+        }
+
+        Assert.InRange(solver.PooledBytes, 0, 36 * small.PooledBytes);
+    }
+
+    private static void NoFirmGains(Random random, PlainMarket plain, MarketSolver solver)
+    {
+        IReadOnlyList<Unit> units = plain.Market.Units;
+        foreach ((int? firm, int zone) in units.Where(unit => unit.Firm is not null).Select(unit => (unit.Firm, unit.Zone)).Distinct())
+        {
+            // Under isoelastic demand a profit need not be concave, so only nearby outputs are tried.
+            bool isLocal = plain.Market.Zones[zone].Curve == Curve.Isoelastic;
+            foreach (double size in isLocal ? [1e-4 * solver.Consumption(zone)] : new[] { 0.01, 1, 100 })
+            {
+                double[] outputs = [.. units.Select((unit, i) => Math.Clamp(solver.Output(i) + (size * ((2 * random.NextDouble()) - 1)), unit.Min, unit.Max))];
+                Assert.True(plain.Gain(solver, firm.Value, zone, i => outputs[i]) <= 1e-5);
+            }
+        }
+    }
+}

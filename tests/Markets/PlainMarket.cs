@@ -1,0 +1,99 @@
+using ViRealtime.Markets;
+
+namespace ViRealtime.Tests.Markets;
+
+/// <summary>The market model written the plain way, to judge the solver by.</summary>
+internal sealed class PlainMarket(Market market)
+{
+    public Market Market { get; private set; } = market;
+
+    public void Apply(MarketChange change)
+    {
+        (Market m, int row, double value) = (Market, change.Row, change.Value);
+        T[] With<T>(IReadOnlyList<T> rows, Func<T, T> edit) => [.. rows.Select((item, i) => i == row ? edit(item) : item)];
+        Dictionary<int, double> Entry(IReadOnlyDictionary<int, double> entries) => new(entries ?? new Dictionary<int, double>()) { [change.Column] = value };
+        Market = change.Field switch
+        {
+            MarketField.Intercept or MarketField.Quantity => m with { Zones = With(m.Zones, d => Redraw(d, value, d.Second)) },
+            MarketField.Slope or MarketField.Price => m with { Zones = With(m.Zones, d => Redraw(d, d.First, value)) },
+            MarketField.Cost => m with { Units = With(m.Units, unit => unit with { Cost = value }) },
+            MarketField.CostSlope => m with { Units = With(m.Units, unit => unit with { CostSlope = value }) },
+            MarketField.UnitMax => m with { Units = With(m.Units, unit => unit with { Max = value }) },
+            MarketField.LineMin => m with { Lines = With(m.Lines, line => line with { Min = value }) },
+            MarketField.LineMax => m with { Lines = With(m.Lines, line => line with { Max = value }) },
+            MarketField.Conduct => m with { Firms = With(m.Firms, firm => firm with { Conduct = value }) },
+            MarketField.Contract => m with { Firms = With(m.Firms, firm => firm with { Contracts = Entry(firm.Contracts) }) },
+            MarketField.LimitMax => m with { Limits = With(m.Limits, limit => limit with { Max = value }) },
+            _ => throw new NotSupportedException($"{change.Field}"),
+        };
+    }
+
+    /// <summary>Checks the stated prices, and returns the natural residual of the solver's answer.</summary>
+    public double Residual(MarketSolver solver)
+    {
+        static double Natural(double x, double f, double low, double high) => Math.Abs(x - Math.Clamp(x - f, low, high));
+        double[] consumption = Consumption(solver), price = [.. consumption.Select((d, zone) => Price(zone, d))];
+        Near.Equal(price, [.. price.Select((_, zone) => solver.Price(zone))], 1e-9);
+        var owned = Market.Units.Index().AggregateBy(unit => (unit.Item.Firm, unit.Item.Zone), 0.0, (sum, unit) => sum + solver.Output(unit.Index)).ToDictionary();
+        IEnumerable<double> units = Market.Units.Select((unit, i) =>
+        {
+            double q = solver.Output(i), f = unit.Cost + (unit.CostSlope * Math.Pow(Math.Max(q, 0), unit.CostPower)) + Charge(solver, i) - price[unit.Zone];
+            if (unit.Firm is { } firm)
+                f += Market.Firms[firm].Conduct * Slope(unit.Zone, consumption[unit.Zone]) * (owned[(firm, unit.Zone)] - Contract(firm, unit.Zone));
+            return Natural(q, f, unit.Min, unit.Max);
+        });
+        IEnumerable<double> lines = Market.Lines.Select((line, i) => Natural(solver.Flow(i), price[line.From] - price[line.To], line.Min, line.Max));
+        IEnumerable<double> limits = Market.Limits.Select((limit, i) =>
+            Natural(solver.ShadowPrice(i), limit.Max - limit.Weights.Sum(entry => entry.Value * solver.Output(entry.Key)), 0, double.PositiveInfinity));
+        return units.Concat(lines).Concat(limits).Append(0).Max();
+    }
+
+    /// <summary>
+    /// What a firm gains by moving its units in one zone to other outputs, with rivals, flows and shadow prices as they are. It
+    /// expects the price to respond to its own output as far as its conduct says.
+    /// </summary>
+    public double Gain(MarketSolver solver, int firm, int zone, Func<int, double> deviation)
+    {
+        int[] units = [.. Enumerable.Range(0, Market.Units.Count).Where(i => Market.Units[i].Firm == firm && Market.Units[i].Zone == zone)];
+        double Profit(Func<int, double> output)
+        {
+            double total = units.Sum(output), change = Market.Firms[firm].Conduct * (total - units.Sum(solver.Output));
+            return (Price(zone, Consumption(solver)[zone] + change) * (total - Contract(firm, zone))) - units.Sum(i =>
+            {
+                (Unit unit, double q) = (Market.Units[i], output(i));
+                return ((unit.Cost + Charge(solver, i)) * q) + (unit.CostSlope * Math.Pow(q, unit.CostPower + 1) / (unit.CostPower + 1));
+            });
+        }
+
+        return Profit(deviation) - Profit(solver.Output);
+    }
+
+    private static Demand Redraw(Demand like, double first, double second) => like.Curve switch
+    {
+        Curve.Linear => Demand.Linear(first, second),
+        Curve.LinearThrough => Demand.LinearThrough(first, second, like.Elasticity),
+        _ => Demand.Isoelastic(first, second, like.Elasticity),
+    };
+
+    private double[] Consumption(MarketSolver solver)
+    {
+        var consumption = new double[Market.Zones.Count];
+        foreach ((int i, Unit unit) in Market.Units.Index())
+            consumption[unit.Zone] += solver.Output(i);
+        foreach ((int i, Line line) in Market.Lines.Index())
+            (consumption[line.From], consumption[line.To]) = (consumption[line.From] - solver.Flow(i), consumption[line.To] + solver.Flow(i));
+        return consumption;
+    }
+
+    private double Price(int zone, double consumption) => Market.Zones[zone] is var d && d.Curve == Curve.Isoelastic
+        ? d.Second * Math.Pow(consumption / d.First, -1 / d.Elasticity)
+        : (d.Curve == Curve.Linear ? d.First : d.Second * (1 + (1 / d.Elasticity))) - (Slope(zone, 0) * consumption);
+
+    private double Slope(int zone, double consumption) => Market.Zones[zone] is var d && d.Curve == Curve.Isoelastic
+        ? Price(zone, consumption) / (d.Elasticity * consumption)
+        : d.Curve == Curve.Linear ? d.Second : d.Second / (d.Elasticity * d.First);
+
+    private double Charge(MarketSolver solver, int unit) => Market.Limits.Select((limit, i) => solver.ShadowPrice(i) * limit.Weights.GetValueOrDefault(unit)).Sum();
+
+    private double Contract(int firm, int zone) => Market.Firms[firm].Contracts?.GetValueOrDefault(zone) ?? 0;
+}
