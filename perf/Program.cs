@@ -6,6 +6,7 @@ using BenchmarkDotNet.Toolchains.InProcess.Emit;
 using ViRealtime.Perf;
 using ViRealtime.Perf.Comparisons;
 using ViRealtime.Perf.Papers;
+using ViRealtime.Perf.Soak;
 
 var filter = new Argument<string>("PATTERN") { DefaultValueFactory = _ => "*" };
 var benchmarks = new Command("bench", "Run the BenchmarkDotNet benchmarks") { filter };
@@ -20,4 +21,5 @@ return new RootCommand("Measures ViRealtime. Run it from the repository's root."
     InequalityTimings.Command(),
     MarketTimings.Command(),
     PaperReport.Command(),
+    SoakTest.Command(),
 }.Parse(args).Invoke();

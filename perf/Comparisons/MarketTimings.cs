@@ -23,7 +23,7 @@ internal static class MarketTimings
             {
                 MarketModel model = Load(name);
                 using LiveModel live = model.Start();
-                IEnumerable<Update> week = File.ReadLines(Measure.Data("market/nem-week.jsonl")).Select(line => live.Read(line.AsMemory()));
+                IEnumerable<Update> week = File.ReadLines(Measure.Data("market/nem-week.jsonl")).Select(line => live.Read(line));
                 Time(name, "the week", model.Market, [.. week.Select(update => ((Update<MarketChange>)update).Changes)], Repeats);
             }
 

@@ -18,8 +18,8 @@ public abstract class Model
         Warnings = warnings;
     }
 
-    /// <summary>The name of its file or folder, without the extension and <c>_net</c>.</summary>
-    public string Name { get; }
+    /// <summary>Unless another was given, the name of its file or folder, without the extension and <c>_net</c>.</summary>
+    public string Name { get; private set; }
 
     /// <summary>What kind of problem it is, such as <c>traffic</c>.</summary>
     public abstract string Kind { get; }
@@ -29,6 +29,24 @@ public abstract class Model
 
     /// <summary>The names of the methods that can solve it.</summary>
     internal abstract IReadOnlyList<string> Methods { get; }
+
+    /// <summary>The fields that its changes may have.</summary>
+    internal abstract IEnumerable<string> ChangeFields { get; }
+
+    /// <summary>What a picture of it needs, and no solve changes.</summary>
+    internal virtual IReadOnlyList<Table> Layout => [];
+
+    /// <summary>Tells it from any model that updates would affect differently, however its files were saved.</summary>
+    internal string Fingerprint
+    {
+        get
+        {
+            using var digest = new Digest();
+            digest.Add(Kind);
+            AddTo(digest);
+            return digest.Finish();
+        }
+    }
 
     /// <summary>Reads and validates a model.</summary>
     /// <param name="path">A TNTP network, a JSON model, or a market's folder of CSV tables.</param>
@@ -41,9 +59,11 @@ public abstract class Model
         string name = isFolder ? new DirectoryInfo(path).Name : Path.GetFileNameWithoutExtension(path);
         name = name.EndsWith("_net", StringComparison.OrdinalIgnoreCase) ? name[..^"_net".Length] : name;
         options ??= new ModelOptions();
-        return isFolder ? MarketFolder.Read(path, name)
+        Model model = isFolder ? MarketFolder.Read(path, name)
             : path.EndsWith(".json", StringComparison.OrdinalIgnoreCase) ? JsonModel.Read(TextFile.Read(path), name)
             : TntpModel.Load(path, name, options);
+        model.Name = options.Name ?? name;
+        return model;
     }
 
     /// <summary>Its size and properties, for a user to read.</summary>
@@ -65,6 +85,9 @@ public abstract class Model
             throw new InputException($"{Name}: {e.Message}", e);
         }
     }
+
+    /// <summary>Stored state is tied to the result, so what an existing model adds must never change.</summary>
+    private protected abstract void AddTo(Digest digest);
 
     private protected abstract LiveModel CreateLive(string method, int threads);
 }

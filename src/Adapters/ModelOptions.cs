@@ -3,6 +3,9 @@ namespace ViRealtime.Adapters;
 /// <summary>Values that replace those of a model's files.</summary>
 public sealed record ModelOptions
 {
+    /// <summary>The name to serve the model under.</summary>
+    public string? Name { get; init; }
+
     /// <summary>The path of a network's trip table, in place of the one beside it.</summary>
     public string? Trips { get; init; }
 

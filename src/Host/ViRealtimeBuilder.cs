@@ -1,6 +1,6 @@
 using Microsoft.Extensions.DependencyInjection;
 using ViRealtime.Adapters;
-using ViRealtime.Hosting.Engine;
+using ViRealtime.Adapters.Feeds;
 
 namespace ViRealtime.Hosting;
 
@@ -15,6 +15,16 @@ public sealed class ViRealtimeBuilder
     public ViRealtimeBuilder AddModel(Model model, SolverSettings? settings = null)
     {
         _services.AddSingleton(new ModelEntry(model, settings ?? new SolverSettings()));
+        return this;
+    }
+
+    /// <summary>Feeds the model with this name.</summary>
+    public ViRealtimeBuilder AddFeed(string model, IFeed feed) => AddFeed(model, _ => feed);
+
+    /// <summary>Feeds the model with this name, by a feed that needs the application's services.</summary>
+    public ViRealtimeBuilder AddFeed(string model, Func<IServiceProvider, IFeed> create)
+    {
+        _services.AddSingleton(provider => new FeedEntry(model, create(provider)));
         return this;
     }
 }

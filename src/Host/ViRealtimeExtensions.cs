@@ -1,30 +1,67 @@
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Routing;
+using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.DependencyInjection;
-using Microsoft.Extensions.DependencyInjection.Extensions;
+using OpenTelemetry.Metrics;
+using ViRealtime.Adapters;
+using ViRealtime.Hosting.Dashboard;
 using ViRealtime.Hosting.Engine;
 using ViRealtime.Hosting.Routes;
+using ViRealtime.Hosting.Telemetry;
 
 namespace ViRealtime.Hosting;
 
 /// <summary>Hosts the engine in an application.</summary>
 public static class ViRealtimeExtensions
 {
-    /// <summary>Adds the background service that keeps models solved.</summary>
-    public static ViRealtimeBuilder AddViRealtime(this IServiceCollection services)
+    /// <summary>Adds the background service that keeps models solved, and <see cref="IViRealtime"/>.</summary>
+    /// <param name="services">The application's services.</param>
+    /// <param name="configure">Changes the settings after they have been read from the configuration.</param>
+    public static ViRealtimeBuilder AddViRealtime(this IServiceCollection services, Action<ViRealtimeOptions>? configure = null)
     {
-        services.TryAddSingleton<EngineService>();
-        services.AddHostedService(provider => provider.GetRequiredService<EngineService>());
-        return new ViRealtimeBuilder(services);
+        if (!services.Any(service => service.ServiceType == typeof(EngineService)))
+        {
+            services.AddOptions<ViRealtimeOptions>().Configure<IConfiguration>(Bind);
+            services.AddMetrics().AddSingleton<Metrics>().AddSingleton<Roster>().AddSingleton<AccessGuard>().AddSingleton<EngineService>();
+            services.AddSingleton<IViRealtime>(provider => provider.GetRequiredService<EngineService>());
+            services.AddHostedService(provider => provider.GetRequiredService<AccessGuard>());
+            services.AddHostedService(provider => provider.GetRequiredService<EngineService>());
+            services.AddOpenTelemetry().WithMetrics(metrics => metrics
+                .AddMeter(Metrics.MeterName)
+                .AddPrometheusExporter(exporter => exporter.ScrapeResponseCacheDurationMilliseconds = 0));
+        }
+
+        return new ViRealtimeBuilder(configure is null ? services : services.Configure(configure));
     }
 
-    /// <summary>Adds the service's HTTP routes.</summary>
+    /// <summary>Adds the service's HTTP routes and its dashboard, and loads the models. Use a route group for a prefix.</summary>
+    /// <exception cref="InputException">A setting, a model or the stored state is wrong.</exception>
     public static IEndpointConventionBuilder MapViRealtime(this IEndpointRouteBuilder endpoints)
     {
-        RouteGroupBuilder routes = endpoints.MapGroup("");
+        AccessGuard guard = endpoints.ServiceProvider.GetRequiredService<AccessGuard>();
+        RouteGroupBuilder all = endpoints.MapGroup(""), guarded = all.MapGroup("");
+        guard.Protect(guarded);
         EngineService service = endpoints.ServiceProvider.GetRequiredService<EngineService>();
-        new ModelRoutes(service).Map(routes);
-        new HealthRoutes(service).Map(routes);
-        return routes;
+        new HealthRoutes(service).Map(all);
+        DashboardPage.Map(all);
+        new ModelRoutes(service).Map(guarded);
+        new EventRoute(service).Map(guarded);
+        guarded.MapGet("/openapi/v1.json", Reply.From(_ => new Reply(Embedded.Bytes("openapi.json"))));
+        guarded.MapPrometheusScrapingEndpoint();
+        return all;
+    }
+
+    private static void Bind(ViRealtimeOptions options, IConfiguration configuration)
+    {
+        try
+        {
+            configuration.GetSection("ViRealtime").Bind(options, binder => binder.ErrorOnUnknownConfiguration = true);
+        }
+        catch (InvalidOperationException e)
+        {
+            throw new InputException($"the configuration is wrong: {e.Message}", e);
+        }
+
+        options.Token = Environment.GetEnvironmentVariable("VIREALTIME_TOKEN") is { Length: > 0 } token ? token : options.Token;
     }
 }

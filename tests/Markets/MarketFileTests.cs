@@ -91,7 +91,7 @@ public sealed class MarketFileTests : IDisposable
         run.IsRefused("limit 'cap' is below the must-run output", "line 3: set[0]: min would be above max", "line 4: set[0]: the zone's demand has an intercept");
         Assert.Equal(["converged", "converged", "infeasible", "rejected", "rejected", "converged"], run.Lines.Select(line => (string)line["status"]));
         string[] history = File.ReadAllLines(_scratch["h.csv"]);
-        Assert.Equal("sequence,id,status,residual,\"price_=A,1\"", history[0]);
+        Assert.Equal("sequence,id,status,residual,solveMilliseconds,\"price_=A,1\"", history[0]);
         Near.Equal([55, 50, 80], [.. new[] { 1, 2, 4 }.Select(row => (double)JsonNode.Parse(history[row].Split(',')[^1]))], 1e-7);
         Assert.StartsWith("zones,\"'=A,1\",", File.ReadAllLines(_scratch["o.csv"])[1]);
     }

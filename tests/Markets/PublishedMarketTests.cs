@@ -34,7 +34,7 @@ public class PublishedMarketTests
         double[] first = Prices();
         foreach (string line in File.ReadLines(Folders.Data("market/nem-week.jsonl")))
         {
-            var update = (Update<MarketChange>)live.Read(line.AsMemory());
+            var update = (Update<MarketChange>)live.Read(line);
             Array.ForEach(update.Changes, plain.Apply);
             live.Apply(update);
             Assert.True(solver.Solve().Converged);

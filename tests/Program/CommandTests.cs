@@ -102,6 +102,15 @@ public sealed class CommandTests : IDisposable
     }
 
     [Fact]
+    public void Updates_may_be_CSV_as_a_spreadsheet_saves_it()
+    {
+        string updates = _scratch.Write("u.csv", "Incidents\r\nID;Note;Link;Capacity factor;Demand factor\r\na;x;1;0,5;\r\n;;;;\r\nb;y;1;1,000;\r\nc;;;;2\r\nd;1\r\n");
+        ProgramRun run = Virealtime.Run("replay", Village.Write(_scratch), "--updates", updates, "--json");
+        run.IsRefused("the column 'Note' is unknown", "line 7: the row has 2 fields");
+        Assert.Equal((12.5 * 120) + (120 * 120 / 8) + (22.5 * 80) + (80 * 80 / 8), (double)run.Lines[3]["objective"], 1e-6);
+    }
+
+    [Fact]
     public void Inspect_reports_size_memory_methods_and_trips_with_no_route()
     {
         string model = Village.Write(_scratch, trips: "Origin 2\n1 : 7;");

@@ -16,15 +16,19 @@ internal sealed partial class Service : IDisposable
     private Service(ProcessStartInfo info)
     {
         Process = new Process { StartInfo = info };
-        Process.ErrorDataReceived += (_, line) =>
+        void Note(object sender, DataReceivedEventArgs line)
         {
             _log.Enqueue(line.Data);
             if (line.Data is null)
                 _address.TrySetException(new InvalidOperationException($"The service ended: {Log}"));
             else if (Listening().Match(line.Data) is { Success: true } match)
                 _address.TrySetResult(match.Groups[1].Value);
-        };
+        }
+
+        Process.ErrorDataReceived += Note;
+        Process.OutputDataReceived += Note;
         Process.Start();
+        Process.BeginOutputReadLine();
         Process.BeginErrorReadLine();
     }
 
@@ -39,12 +43,12 @@ internal sealed partial class Service : IDisposable
 
     public static Task<Service> StartAsync(params string[] arguments) => StartAsync(StartInfo(arguments));
 
-    public static async Task<Service> StartAsync(ProcessStartInfo info)
+    public static async Task<Service> StartAsync(ProcessStartInfo info, string prefix = "")
     {
         var service = new Service(info);
         try
         {
-            service.Http.BaseAddress = new Uri(await service._address.Task.WaitAsync(Eventually.Patience));
+            service.Http.BaseAddress = new Uri((await service._address.Task.WaitAsync(Eventually.Patience)).Replace("0.0.0.0", "127.0.0.1") + prefix);
             await Eventually.True(async () => (await service.Http.GetAsync("readyz")).IsSuccessStatusCode);
             return service;
         }
@@ -65,11 +69,14 @@ internal sealed partial class Service : IDisposable
         return JsonNode.Parse(text);
     }
 
+    /// <summary>The health of the first model's last feed.</summary>
+    public async Task<JsonNode> FeedAsync() => (await GetAsync("v1/models"))[0]["feeds"].AsArray()[^1];
+
     public void Signal(string name) => Process.Start("kill", [$"-{name}", $"{Process.Id}"]).WaitForExit();
 
     public void Dispose()
     {
-        Process.Kill();
+        Process.Kill(entireProcessTree: true);
         Process.WaitForExit();
         Process.Dispose();
         Http.Dispose();

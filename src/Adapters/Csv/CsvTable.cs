@@ -27,13 +27,8 @@ internal sealed class CsvTable
         (Headings, _body) = ([], "");
         while (Headings.Length == 0 && lines.Number < MostTitleLines && lines.Next(out _))
         {
-            string line = lines.Untrimmed.ToString();
-            foreach (char separator in Separators)
-            {
-                string[] cells = Split(line, separator).FirstOrDefault().Cells ?? [];
-                if (cells.Length > Headings.Length && !needed.Select(Names.Key).Except(cells.Select(Names.Key)).Any())
-                    (Headings, _separator, _headerLine, _body) = (cells, separator, lines.Number, lines.Rest.ToString());
-            }
+            if (TryHeader(lines.Untrimmed.ToString(), keys => !needed.Select(Names.Key).Except(keys).Any()) is var (cells, separator))
+                (Headings, _separator, _headerLine, _body) = (cells, separator, lines.Number, lines.Rest.ToString());
         }
 
         if (Headings.Length == 0)
@@ -69,6 +64,16 @@ internal sealed class CsvTable
     /// <summary>A column's position, or -1.</summary>
     public int Find(string name) =>
         _asked.TryGetValue(name, out int column) ? column : _asked[name] = _columns.GetValueOrDefault(Names.Key(name), -1);
+
+    /// <summary>Splits a line by the separator that gives it the most columns, among those whose names make it a header.</summary>
+    public static (string[] Headings, char Separator)? TryHeader(string line, Func<IEnumerable<string>, bool> isHeader) => Separators
+        .Select(separator => (Headings: SplitLine(line, separator), Separator: separator))
+        .Where(header => isHeader(header.Headings.Select(Names.Key)))
+        .OrderByDescending(header => header.Headings.Length)
+        .Cast<(string[], char)?>()
+        .FirstOrDefault();
+
+    public static string[] SplitLine(string line, char separator) => Split(line, separator).FirstOrDefault().Cells ?? [];
 
     private static IEnumerable<(int Line, string[] Cells)> Split(string text, char separator)
     {

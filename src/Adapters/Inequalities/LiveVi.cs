@@ -1,18 +1,21 @@
+using System.Text.Json;
 using ViRealtime.Adapters.Json;
 using ViRealtime.Adapters.Models;
+using ViRealtime.Operators;
+using ViRealtime.Sets;
 
 namespace ViRealtime.Adapters.Inequalities;
 
 /// <summary>An affine variational inequality with its solver, and the changes that it takes.</summary>
-internal sealed class LiveVi(ViSolver solver, ViData gate) : LiveModel<ViChange>(solver, solver, gate)
+internal sealed class LiveVi(ViSolver solver, Func<ViData> load) : LiveModel<ViChange>(solver, solver, load)
 {
-    private readonly int _size = gate.Set.Dimension;
+    private readonly ViData _loaded = load();
 
     public override Solution Capture(Summary summary) => new ViSolution(summary, solver.Solution.ToArray());
 
     protected override void ReadChange(JsonObject change, List<ViChange> changes)
     {
-        int index = change.OptionalWhole("index", 0, _size - 1) ?? throw change.Missing("index");
+        int index = change.OptionalWhole("index", 0, _loaded.Set.Dimension - 1) ?? throw change.Missing("index");
         if (change.OptionalNumber("offset") is { } offset)
             changes.Add(ViChange.Offset(index, offset));
         if (change.OptionalNumber("lower", whenNull: double.NegativeInfinity) is { } lower)
@@ -20,6 +23,18 @@ internal sealed class LiveVi(ViSolver solver, ViData gate) : LiveModel<ViChange>
         if (change.OptionalNumber("upper", whenNull: double.PositiveInfinity) is { } upper)
             changes.Add(ViChange.Upper(index, upper));
     }
+
+    protected override Slot SlotOf(ViChange change) => new((int)change.Field, change.Index, 0);
+
+    protected override ViChange AsLoaded(ViChange change) => change.Field switch
+    {
+        ViField.Offset => ViChange.Offset(change.Index, ((AffineOperator)_loaded.Operator).Offset[change.Index]),
+        ViField.Lower => ViChange.Lower(change.Index, ((Box)_loaded.Set).Lower[change.Index]),
+        _ => ViChange.Upper(change.Index, ((Box)_loaded.Set).Upper[change.Index]),
+    };
+
+    protected override void WriteChanges(Utf8JsonWriter json, ViChange[] changes) => json.WriteObjects(
+        changes, (_, change) => json.WriteFacts([new("index", change.Index), new($"{change.Field}".ToLowerInvariant(), change.Value)]));
 
     private sealed class ViSolution(Summary summary, double[] x) : Solution(summary)
     {
@@ -31,8 +46,8 @@ internal sealed class LiveVi(ViSolver solver, ViData gate) : LiveModel<ViChange>
             _ => null,
         };
 
-        public override IReadOnlyList<Table> Tables => [new Table("x", x.Length, new("index", i => i), new("x", i => x[i])) { IsList = true }];
+        internal override IReadOnlyList<Table> Tables => [new Table("x", x.Length, new("index", i => i), new("x", i => x[i])) { IsList = true }];
 
-        public override IEnumerable<Fact> Measures => [new("residual", Summary.Result.Error)];
+        internal override IEnumerable<Fact> Measures => [new("residual", Summary.Result.Error)];
     }
 }

@@ -12,13 +12,15 @@ using ViRealtime.Sets;
 namespace ViRealtime.Adapters.Inequalities;
 
 /// <summary>An affine variational inequality.</summary>
-internal sealed class ViModel(string name, AffineOperator map, Func<ConvexSet> createSet, double[] start) : Model(name, [])
+internal sealed class ViModel(string name, AffineOperator map, Func<ConvexSet> createSet, string setText, double[] start) : Model(name, [])
 {
     private const int LargestAnalysed = 1000;
 
     public override string Kind => "vi";
 
     internal override IReadOnlyList<string> Methods => field ??= [.. Method.Fitting(map, createSet()).Select(method => method.Name)];
+
+    internal override IEnumerable<string> ChangeFields => ["index", "offset", "lower", "upper"];
 
     /// <summary>Reads the fields of a JSON model. A matrix's path is relative to <paramref name="folder"/>.</summary>
     public static ViModel Read(JsonObject json, string name, string folder)
@@ -30,10 +32,12 @@ internal sealed class ViModel(string name, AffineOperator map, Func<ConvexSet> c
                 new RowMatrix(size, [.. rows.EnumerateArray().SelectMany((row, i) => JsonObject.ToNumbers(row, $"matrix[{i}]", size))]),
             _ => throw json.Fault("matrix", $"a list of 1 to {Dense.LargestSize} rows, or the path of a Matrix Market file, is needed"),
         };
+        JsonElement set = json.Required("set");
         return new ViModel(
             name,
             new AffineOperator(matrix, json.Numbers("offset", matrix.Size)),
-            SetJson.Read(json.Object("set"), matrix.Size),
+            SetJson.Read(new JsonObject(set, "set"), matrix.Size),
+            string.Concat(set.GetRawText().Where(letter => !char.IsWhiteSpace(letter))),
             json.Has("start") ? json.Numbers("start", matrix.Size) : []);
     }
 
@@ -61,10 +65,23 @@ internal sealed class ViModel(string name, AffineOperator map, Func<ConvexSet> c
         ];
     }
 
+    private protected override void AddTo(Digest digest)
+    {
+        digest.Add(map.Offset);
+        for (int row = 0; row < map.Dimension; row++)
+        {
+            ReadOnlySpan<double> values = map.Matrix.Row(row, out ReadOnlySpan<int> columns);
+            for (int i = 0; i < values.Length; i++)
+                digest.Add(values[i] == 0 ? [] : [row, columns[i], values[i]]);
+        }
+
+        digest.Add(setText);
+    }
+
     private protected override LiveModel CreateLive(string method, int threads)
     {
         Method chosen = Method.All.First(other => other.Name == method);
-        return new LiveVi(new ViSolver(map, createSet(), chosen, start), new ViData(map, createSet()) { BoundFaults = chosen.BoundFaults });
+        return new LiveVi(new ViSolver(map, createSet(), chosen, start), () => new ViData(map, createSet()) { BoundFaults = chosen.BoundFaults });
     }
 
     private Fact[] MeritAtStart(double modulus)

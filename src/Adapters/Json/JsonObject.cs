@@ -150,7 +150,7 @@ internal sealed class JsonObject : Record
         {
             JsonValueKind.Null when whenNull is not null => null,
             JsonValueKind.Number => value.TryGetDouble(out number) ? null : "the number is not finite",
-            JsonValueKind.String => new NumberReader().Read(value.GetString(), out number),
+            JsonValueKind.String => NumberReader.ReadAlone(value.GetString(), out number),
             _ => "a number is needed",
         };
         return fault ?? (double.IsFinite(number) || number == whenNull ? null : "the number is not finite");

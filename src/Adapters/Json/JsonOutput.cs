@@ -25,12 +25,20 @@ internal static class JsonOutput
 
     public static ReadOnlyMemory<byte> Object(params IEnumerable<Fact> facts) => Object(json => json.WriteFacts(facts));
 
-    /// <summary>The summary's fields, and then each table as a list of rows.</summary>
-    public static ReadOnlyMemory<byte> Whole(Solution solution) => Object(json =>
+    /// <summary>The summary's fields, and then the solution's tables.</summary>
+    public static ReadOnlyMemory<byte> Whole(Solution solution) => Tables(solution.Facts, solution.Tables);
+
+    /// <summary>Facts, and then each table: as a list of rows or, far shorter, as an object with a list for each column.</summary>
+    public static ReadOnlyMemory<byte> Tables(IEnumerable<Fact> facts, IEnumerable<Table> tables, bool asColumns = false) => Object(json =>
     {
-        json.WriteFacts(solution.Facts);
-        foreach (Table table in solution.Tables)
-            json.WriteTable(table);
+        json.WriteFacts(facts);
+        foreach (Table table in tables)
+        {
+            if (asColumns)
+                json.WriteColumns(table);
+            else
+                json.WriteRows(table);
+        }
     });
 
     public static void WriteFacts(this Utf8JsonWriter json, params IEnumerable<Fact> facts)
@@ -63,7 +71,15 @@ internal static class JsonOutput
         json.WriteEndArray();
     }
 
-    private static void WriteTable(this Utf8JsonWriter json, Table table)
+    private static void WriteColumns(this Utf8JsonWriter json, Table table)
+    {
+        json.WriteStartObject(table.Name);
+        foreach (Column column in table.Columns)
+            json.WriteList(column.Name, Enumerable.Range(0, table.Rows).Select(column.At));
+        json.WriteEndObject();
+    }
+
+    private static void WriteRows(this Utf8JsonWriter json, Table table)
     {
         if (table.IsList)
         {

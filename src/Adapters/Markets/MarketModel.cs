@@ -16,6 +16,13 @@ internal sealed class MarketModel(string name, Market market, MarketIds ids, War
 
     internal override IReadOnlyList<string> Methods => field ??= [.. MarketSolver.Fitting(_data).Select(method => method.Name)];
 
+    internal override IEnumerable<string> ChangeFields => MarketTables.All.SelectMany(table => table.Fields.Select(entry => entry.Name).Append(table.Key));
+
+    internal override IReadOnlyList<Table> Layout =>
+    [
+        new Table("lines", market.Lines.Count, new("from", line => ids.Zones[market.Lines[line].From]), new("to", line => ids.Zones[market.Lines[line].To])),
+    ];
+
     internal override IEnumerable<Fact> Describe() =>
     [
         new("zones", market.Zones.Count),
@@ -27,9 +34,20 @@ internal sealed class MarketModel(string name, Market market, MarketIds ids, War
         new("capacity", market.Units.Sum(unit => unit.Max)),
     ];
 
+    private protected override void AddTo(Digest digest)
+    {
+        foreach (IdTable rows in MarketTables.All.Select(table => table.Rows(ids)))
+            digest.Add(string.Join('\n', Enumerable.Range(0, rows.Count).Select(row => rows[row])));
+        digest.Add([.. market.Zones.Select(demand => (double)demand.Curve)]);
+        digest.Add([.. market.Units.SelectMany(unit => (double[])[unit.Zone, unit.Firm ?? -1])]);
+        digest.Add([.. market.Lines.SelectMany(line => (double[])[line.From, line.To])]);
+        foreach (MarketChange change in MarketData.Changes(market))
+            digest.Add((int)change.Field, change.Row, change.Column, change.Value);
+    }
+
     private protected override LiveModel CreateLive(string method, int threads)
     {
         var solver = new MarketSolver(_data.Copy(), Method.All.First(other => other.Name == method));
-        return new LiveMarket(solver, solver.Data.Copy(), ids);
+        return new LiveMarket(solver, _data, ids);
     }
 }

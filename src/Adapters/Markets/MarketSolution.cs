@@ -17,21 +17,21 @@ internal sealed class MarketSolution(Summary summary, MarketReport report, Obsta
         _ => $"unit {Name(ids.Units, row)} has no max, and the price never falls to its cost",
     };
 
-    public override IEnumerable<Fact> Headlines => Enumerable.Range(0, ids.Zones.Count).Select(zone => new Fact($"price_{ids.Zones[zone]}", report.Price(zone)));
+    internal override IEnumerable<Fact> Headlines => Enumerable.Range(0, ids.Zones.Count).Select(zone => new Fact($"price_{ids.Zones[zone]}", report.Price(zone)));
 
-    public override IReadOnlyList<Table> Tables =>
+    internal override IReadOnlyList<Table> Tables =>
     [
         Of(
             "zones", ids.Zones, new("price", zone => report.Price(zone)), new("consumption", zone => report.Consumption(zone)),
             new("hhi", zone => report.Concentration(zone)), new("competitivePrice", "competitive_price", zone => report.CompetitivePrice(zone)),
             new("markup", zone => report.Markup(zone))),
         Of("units", ids.Units, new Column("output", unit => report.Output(unit))),
-        Of("lines", ids.Lines, new Column("flow", line => report.Flow(line))),
+        Of("lines", ids.Lines, new("flow", line => report.Flow(line)), new("min", line => report.Bounds(line).Min), new("max", line => report.Bounds(line).Max)),
         Of("limits", ids.Limits, new Column("shadowPrice", "shadow_price", limit => report.ShadowPrice(limit))),
         Of("firms", ids.Firms, new("output", firm => report.FirmOutput(firm)), new("profit", firm => report.Profit(firm))),
     ];
 
-    public override IEnumerable<Fact> Measures => [new("residual", Summary.Result.Error)];
+    internal override IEnumerable<Fact> Measures => [new("residual", Summary.Result.Error)];
 
     private static string Name(IdTable table, int row) => InputException.Quote(table[row]);
 

@@ -1,35 +1,56 @@
+using System.Diagnostics;
 using ViRealtime.Adapters.Json;
 
 namespace ViRealtime.Adapters.Models;
 
-/// <summary>A model with its solver: what updates change. Reading an update is for any thread; the rest is for one.</summary>
+/// <summary>
+/// A model with its solver. An update goes through it in steps: <see cref="Read(string, int)"/> on any thread; <see cref="Admit"/>
+/// and <see cref="Commit"/> in order, on one thread at a time; and <see cref="Apply"/> on the solver's thread.
+/// </summary>
 internal abstract class LiveModel : IDisposable
 {
     public const int MostChanges = 100_000;
+    public const int LongestId = 256;
 
     public abstract ISolver Solver { get; }
 
     /// <summary>Managed bytes that threads other than the caller's have allocated in solves.</summary>
     public virtual long HelperAllocatedBytes => 0;
 
-    /// <summary>Reads and checks an update.</summary>
+    /// <summary>Reads an update, and checks all that does not depend on other updates.</summary>
     /// <exception cref="InputException">The update is wrong.</exception>
-    public Update Read(ReadOnlyMemory<char> json) => JsonObject.Parse(json, "the update", update =>
+    public Update Read(string json, int mostChanges = MostChanges)
     {
-        string? id = update.OptionalId("id");
-        IReadOnlyList<JsonObject> changes = update.Objects("set", MostChanges);
-        return Read(id, changes);
-    });
+        long start = Stopwatch.GetTimestamp();
+        Update update = JsonObject.Parse(json.AsMemory(), "the update", root => root.OptionalId("id") is var id && id?.Length > LongestId
+            ? throw root.Fault("id", $"an id may have at most {LongestId} characters")
+            : Read(id is "" ? null : id, root.Objects("set", mostChanges)));
+        update.ReceivedAt = start;
+        return update;
+    }
 
-    /// <summary>
-    /// Checks an update against all those admitted before it, which the solver may not have seen yet. Call it for one update at a
-    /// time, in the order in which they will be applied.
-    /// </summary>
+    /// <summary>Checks an update against all those admitted before it, which the solver may not have seen yet.</summary>
     /// <exception cref="InputException">The update does not fit, and nothing has changed.</exception>
     public abstract void Admit(Update update);
 
+    /// <summary>Makes an admitted update part of <see cref="Committed"/>.</summary>
+    public abstract void Commit(Update update);
+
+    /// <summary>Forgets the updates that were admitted but not committed.</summary>
+    public abstract void RollBack();
+
+    /// <summary>One update with the effect of all the committed ones. Its size is bounded by the model's.</summary>
+    public abstract Update Committed();
+
+    /// <summary>An update in the JSON that <see cref="Read(string, int)"/> takes.</summary>
+    public abstract string Write(Update update);
+
     /// <summary>Hands an admitted update to the solver, without allocating.</summary>
     public abstract void Apply(Update update);
+
+    /// <summary>Gives the solver the model as loaded, changed by another's <see cref="Committed"/> and then by a trial.</summary>
+    /// <exception cref="InputException">The trial does not fit.</exception>
+    public abstract void Suppose(Update committed, Update trial);
 
     /// <summary>Copies out the solver's answer.</summary>
     public abstract Solution Capture(Summary summary);
@@ -37,45 +58,4 @@ internal abstract class LiveModel : IDisposable
     public void Dispose() => Solver.Dispose();
 
     protected abstract Update Read(string? id, IReadOnlyList<JsonObject> changes);
-}
-
-/// <summary>A live model whose solver takes changes of one type.</summary>
-/// <param name="solver">The solver.</param>
-/// <param name="problem">The solver's problem.</param>
-/// <param name="gate">A copy of the problem's data, if a change's validity can depend on earlier changes.</param>
-internal abstract class LiveModel<TChange>(ISolver solver, IUpdatable<TChange> problem, IUpdatable<TChange>? gate = null) : LiveModel
-{
-    public sealed override ISolver Solver => solver;
-
-    public sealed override void Admit(Update update)
-    {
-        var typed = (Update<TChange>)update;
-        if (gate is not null && !gate.TryUpdate(typed.Changes, out Refusal refusal))
-            throw new InputException($"set[{typed.Entries[refusal.Index]}]: {refusal.Reason}");
-    }
-
-    public sealed override void Apply(Update update)
-    {
-        if (!problem.TryUpdate(((Update<TChange>)update).Changes, out Refusal refusal))
-            throw new InvalidOperationException($"The solver refused an update that had been checked: {refusal.Reason}.");
-    }
-
-    protected sealed override Update Read(string? id, IReadOnlyList<JsonObject> changes)
-    {
-        var read = new List<TChange>(changes.Count);
-        var entries = new List<int>(changes.Count);
-        foreach ((int entry, JsonObject change) in changes.Index())
-        {
-            ReadChange(change, read);
-            change.RefuseUnread();
-            if (read.Count == entries.Count)
-                throw change.Fault("the change sets nothing");
-            entries.AddRange(Enumerable.Repeat(entry, read.Count - entries.Count));
-        }
-
-        return new Update<TChange>(id, [.. read], [.. entries]);
-    }
-
-    /// <summary>Adds one change for each value that the object sets.</summary>
-    protected abstract void ReadChange(JsonObject change, List<TChange> changes);
 }

@@ -1,11 +1,26 @@
 namespace ViRealtime.Adapters.Models;
 
 /// <summary>Checked changes to one model, which apply together.</summary>
-/// <param name="Id">The sender's name for the update, if it gave one.</param>
-internal abstract record Update(string? Id);
+internal abstract class Update
+{
+    /// <summary>The sender's name for the update, if it gave one.</summary>
+    public string? Id { get; init; }
 
-/// <inheritdoc cref="Update"/>
-/// <param name="Id">The sender's name for the update, if it gave one.</param>
-/// <param name="Changes">One change for each value that is set.</param>
-/// <param name="Entries">For each change, its entry's position in the update's list.</param>
-internal sealed record Update<TChange>(string? Id, TChange[] Changes, int[] Entries) : Update(Id);
+    /// <summary>The stopwatch's timestamp when reading it began.</summary>
+    public long ReceivedAt { get; set; }
+
+    /// <summary>How many values it sets.</summary>
+    public abstract int Size { get; }
+}
+
+/// <inheritdoc/>
+/// <param name="changes">One change for each value that is set.</param>
+/// <param name="entries">For each change, its entry's position in the update's list, if it came from one.</param>
+internal sealed class Update<TChange>(TChange[] changes, int[]? entries = null) : Update
+{
+    public TChange[] Changes => changes;
+
+    public override int Size => changes.Length;
+
+    public InputException Fault(Refusal refusal) => new(entries is null ? refusal.Reason : $"set[{entries[refusal.Index]}]: {refusal.Reason}");
+}

@@ -19,6 +19,14 @@ internal sealed class NumberReader
         _sawDecimalComma |= !IsGrouped(field, ',', '.') && field.Contains(',') && TryRead(field, ',', '.', out _);
     }
 
+    /// <summary>Reads a number that has no others to tell its decimal mark.</summary>
+    public static string? ReadAlone(ReadOnlySpan<char> field, out double value)
+    {
+        var reader = new NumberReader();
+        reader.Observe(field);
+        return reader.Read(field, out value);
+    }
+
     /// <summary>Reads a number, which may be infinite but is never NaN.</summary>
     /// <returns>Null, or what is wrong with the field.</returns>
     public string? Read(ReadOnlySpan<char> field, out double value)

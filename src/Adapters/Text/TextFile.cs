@@ -48,7 +48,7 @@ internal sealed class TextFile(string name, string text)
     }
 
     /// <summary>Decodes UTF-8 or UTF-16, with or without a byte-order mark, and takes anything else for Windows-1252.</summary>
-    public static TextFile Decode(string name, ReadOnlySpan<byte> bytes)
+    public static TextFile Decode(string name, ReadOnlySpan<byte> bytes, bool allowBinary = false)
     {
         Encoding encoding = bytes switch
         {
@@ -59,11 +59,20 @@ internal sealed class TextFile(string name, string text)
             _ => CodePagesEncodingProvider.Instance.GetEncoding(1252)!,
         };
         string text = encoding.GetString(bytes);
-        if (text.Contains('\0'))
+        if (!allowBinary && text.Contains('\0'))
             throw new InputException($"{name}: this is not a text file");
         if (text.AsSpan().ContainsAny('\r', '\uFEFF', '\u001A'))
             text = text.Replace("\r\n", "\n").Replace('\r', '\n').Replace("\uFEFF", "").TrimEnd('\u001A');
         return new TextFile(name, text);
+    }
+
+    /// <summary>The lines that are not blank.</summary>
+    public List<(int Number, string Text)> Lines(int linesBefore = 0)
+    {
+        var found = new List<(int, string)>();
+        for (var lines = new LineReader(text, linesBefore); lines.Next(out _);)
+            found.Add((lines.Number, lines.Untrimmed.ToString()));
+        return found;
     }
 
     public string Place(int line) => $"{name}, line {line}";

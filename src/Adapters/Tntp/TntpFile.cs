@@ -63,9 +63,7 @@ internal sealed class TntpFile
     {
         if (!_tags.TryGetValue(Names.Key(name), out (string Value, int Line) tag))
             return null;
-        var numbers = new NumberReader();
-        numbers.Observe(tag.Value);
-        string? fault = numbers.Read(tag.Value, out double value);
+        string? fault = NumberReader.ReadAlone(tag.Value, out double value);
         return fault is null && value is >= 0 and < double.PositiveInfinity
             ? new TntpTag(value, tag.Value, tag.Line)
             : throw Source.Fault(tag.Line, $"<{name}>: {fault ?? "the value must be finite and not negative"}");

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text.Json;
 using ViRealtime.Adapters.Json;
 using ViRealtime.Adapters.Models;
 using ViRealtime.Traffic;
@@ -10,6 +11,9 @@ internal sealed class LiveTraffic(RoadNetwork network, TrafficSolver solver) : L
 {
     private readonly Lazy<ILookup<(int From, int To), int>> _linksBetween =
         new(() => network.Problem.Links.ToArray().Index().ToLookup(link => (link.Item.From, link.Item.To), link => link.Index));
+
+    private readonly Lazy<Dictionary<(int, int), double>> _loadedTrips = new(() =>
+        network.Problem.Demand.ToArray().AggregateBy(pair => (pair.Origin, pair.Destination), 0.0, (sum, pair) => sum + pair.Trips).ToDictionary());
 
     public override long HelperAllocatedBytes => solver.HelperAllocatedBytes;
 
@@ -53,6 +57,29 @@ internal sealed class LiveTraffic(RoadNetwork network, TrafficSolver solver) : L
             Set("demandFactor", TrafficChange.DemandFactor);
         }
     }
+
+    protected override Slot SlotOf(TrafficChange change) =>
+        new((int)(change.Field == TrafficField.CapacityFactor ? TrafficField.Capacity : change.Field), change.Target, change.Destination);
+
+    protected override TrafficChange AsLoaded(TrafficChange change) => change.Field switch
+    {
+        TrafficField.Capacity or TrafficField.CapacityFactor => TrafficChange.CapacityFactor(change.Target, 1),
+        TrafficField.FreeFlowTime => TrafficChange.FreeFlowTime(change.Target, network.Problem.Links.Span[change.Target].FreeFlowTime),
+        TrafficField.Toll => TrafficChange.Toll(change.Target, network.Problem.Links.Span[change.Target].Toll),
+        TrafficField.Closed => TrafficChange.Closed(change.Target, network.Problem.Links.Span[change.Target].Closed),
+        TrafficField.Trips => TrafficChange.Trips(change.Target, change.Destination, _loadedTrips.Value.GetValueOrDefault((change.Target, change.Destination))),
+        TrafficField.OriginFactor => TrafficChange.OriginFactor(change.Target, 1),
+        _ => TrafficChange.DemandFactor(1),
+    };
+
+    protected override void WriteChanges(Utf8JsonWriter json, TrafficChange[] changes) => json.WriteObjects(changes, (_, change) => json.WriteFacts(change.Field switch
+    {
+        TrafficField.Closed => [new("link", change.Target + 1), new("closed", change.Value != 0)],
+        TrafficField.Trips => [new("origin", network.Nodes[change.Target]), new("destination", network.Nodes[change.Destination]), new("trips", change.Value)],
+        TrafficField.OriginFactor => [new("origin", network.Nodes[change.Target]), new("demandFactor", change.Value)],
+        TrafficField.DemandFactor => [new("demandFactor", change.Value)],
+        _ => (Fact[])[new("link", change.Target + 1), new(JsonNamingPolicy.CamelCase.ConvertName($"{change.Field}"), change.Value)],
+    }));
 
     private int FindLink(JsonObject change)
     {

@@ -33,7 +33,7 @@ internal sealed class TrafficSolution : Solution
 
     public override string? Warning { get; }
 
-    public override IReadOnlyList<Table> Tables =>
+    internal override IReadOnlyList<Table> Tables =>
     [
         new Table(
             "links",
@@ -47,7 +47,7 @@ internal sealed class TrafficSolution : Solution
             new("closed", link => double.IsInfinity(_cost[link]))),
     ];
 
-    public override IEnumerable<Fact> Measures =>
+    internal override IEnumerable<Fact> Measures =>
         [new("gap", Summary.Result.Error), new("objective", _objective), new("unservedTrips", _unserved)];
 
     private string NameUnserved(TrafficSolver solver)

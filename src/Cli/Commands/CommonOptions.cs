@@ -11,7 +11,7 @@ internal static class CommonOptions
 {
     public static readonly Argument<string> ModelPath = new("MODEL") { Description = "A TNTP network (X_net.tntp), a JSON model, or a market's folder" };
     public static readonly Option<bool> Json = new("--json") { Description = "Print JSON" };
-    public static readonly Option<string> Out = Text("--out", "FILE", "Write the final solution as .csv or .json");
+    public static readonly Option<string> Out = Text("--out", "FILE", "Write the final solution as .csv, .json or .html");
 
     private static readonly Option<string> Trips = Text("--trips", "FILE", "The trip table, if it is not X_trips.tntp");
     private static readonly Option<double?> TollFactor = Number<double>("--toll-factor", "The time that one unit of toll is worth");

@@ -16,6 +16,7 @@ internal sealed class OfflineRun : IDisposable
     private readonly SolutionFile? _out;
     private readonly PosixSignalRegistration _interrupt;
     private string? _warned;
+    private long _sequence;
 
     public OfflineRun(ParseResult parsed)
     {
@@ -40,11 +41,20 @@ internal sealed class OfflineRun : IDisposable
     /// <summary>The worst outcome so far.</summary>
     public int Outcome { get; set; }
 
-    /// <summary>Waits for the solution that includes an update, and reports progress if that takes long.</summary>
-    public Solution Await(long sequence)
+    public History History { get; } = new(int.MaxValue);
+
+    /// <summary>Waits for the solution after an update, or for the first, and reports progress if that takes long.</summary>
+    /// <exception cref="InputException">The update does not fit.</exception>
+    public Solution Solve(Update? update = null)
     {
+        if (update is not null)
+        {
+            Engine.Live.Admit(update);
+            Engine.Enqueue(update, ++_sequence);
+        }
+
         long start = Stopwatch.GetTimestamp();
-        Task<Solution> solving = Engine.Board.WaitAsync(sequence);
+        Task<Solution> solving = Engine.Board.WaitAsync(_sequence);
         while (Task.WaitAny([solving], BetweenReports) < 0)
         {
             string progress = Engine.Progress is var (iteration, error) ? $"iteration {iteration}, at {error:0.0e+0}" : "starting";
@@ -55,6 +65,7 @@ internal sealed class OfflineRun : IDisposable
         if (solution.Warning is { } warning && warning != _warned)
             Terminal.Warn(warning);
         _warned = solution.Warning;
+        History.Add(solution, new Fact("id", update?.Id));
         Outcome = Math.Max(Outcome, solution.Summary.Result.Converged ? ExitCode.Converged : ExitCode.NotConverged);
         return solution;
     }
@@ -62,7 +73,7 @@ internal sealed class OfflineRun : IDisposable
     /// <summary>Writes the last solution if that was asked for, and returns the exit code.</summary>
     public int Finish()
     {
-        _out?.Write(Engine.Board.Latest!);
+        _out?.Write(Engine.Model, Engine.Board.Latest!, History.ToTable());
         return Outcome;
     }
 

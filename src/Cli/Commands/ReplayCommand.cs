@@ -1,7 +1,6 @@
 using System.CommandLine;
 using ViRealtime.Adapters;
 using ViRealtime.Adapters.Csv;
-using ViRealtime.Adapters.Json;
 using ViRealtime.Adapters.Models;
 using ViRealtime.Adapters.Text;
 using ViRealtime.Cli.Output;
@@ -11,7 +10,7 @@ namespace ViRealtime.Cli.Commands;
 /// <summary><c>virealtime replay</c>.</summary>
 internal static class ReplayCommand
 {
-    private static readonly Option<string> Updates = CommonOptions.Text("--updates", "FILE", "The updates, one JSON object on each line");
+    private static readonly Option<string> Updates = CommonOptions.Text("--updates", "FILE", "The updates, as JSON lines or CSV");
     private static readonly Option<string> History = CommonOptions.Text("--history", "FILE", "Write a CSV row for each solve, with a market's prices");
 
     public static Command Create()
@@ -30,19 +29,10 @@ internal static class ReplayCommand
         OutputFile? historyFile = parsed.GetValue(History) is { } path ? new OutputFile(path) : null;
         using var run = new OfflineRun(parsed);
         var table = new RunningTable();
-        var history = new List<Fact[]>();
-        void Report(Solution solution, string? id)
-        {
-            if (asJson)
-                Terminal.PrintJson(solution.Facts);
-            else
-                table.Print(Terminal.Readable(solution));
-            if (historyFile is not null)
-                history.Add([new("sequence", solution.Summary.Sequence), new("id", id), new("status", solution.Summary.Status), .. solution.Measures, .. solution.Headlines]);
-        }
-
-        Report(run.Await(0), null);
-        foreach ((int line, string json) in UpdateFile.Split(file))
+        List<UpdateText> updates = UpdateFile.Split(file, run.Engine.Model, Terminal.Warn);
+        Action<Solution> report = asJson ? solution => Terminal.PrintLine(solution.SummaryJson) : solution => table.Print(Terminal.Readable(solution));
+        report(run.Solve());
+        foreach ((int line, string json, string? fault) in updates)
         {
             if (run.IsInterrupted)
             {
@@ -52,8 +42,7 @@ internal static class ReplayCommand
 
             try
             {
-                Update update = run.Engine.Live.Read(json.AsMemory());
-                Report(run.Await(run.Engine.Submit(update)), update.Id);
+                report(run.Solve(fault is null ? run.Engine.Live.Read(json) : throw new InputException(fault)));
             }
             catch (InputException e)
             {
@@ -65,7 +54,7 @@ internal static class ReplayCommand
             }
         }
 
-        historyFile?.Write(CsvOutput.Write(new Table("history", history.Count, [.. history[0].Select((fact, i) => new Column(fact.Name, row => history[row][i].Value))])));
+        historyFile?.Write(CsvOutput.Write(run.History.ToTable()));
         return run.Finish();
     }
 }

@@ -1,66 +1,121 @@
 using System.CommandLine;
+using System.Net.Sockets;
+using System.Text;
+using System.Text.Json;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
+using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Logging.Console;
 using ViRealtime.Adapters;
+using ViRealtime.Adapters.Text;
 using ViRealtime.Cli.Demo;
 using ViRealtime.Hosting;
 
 namespace ViRealtime.Cli.Commands;
 
-/// <summary><c>virealtime serve</c>.</summary>
+/// <summary><c>virealtime serve</c>. Options count over the environment, and that over the configuration file.</summary>
 internal static class ServeCommand
 {
     private const string DefaultUrls = "http://127.0.0.1:8080";
 
-    private static readonly Argument<string[]> Models = new("MODEL") { Description = "The models; with none, a live demo" };
+    private static readonly Argument<string[]> Models = new("MODEL") { Description = "The models; with none and no configuration, a live demo" };
     private static readonly Option<string> Urls = CommonOptions.Text("--urls", "URLS", $"Where to listen [default: {DefaultUrls}]");
+    private static readonly Option<string> State = CommonOptions.Text("--state", "DIR", "Store each update here before acknowledging it");
+    private static readonly Option<string> Config = CommonOptions.Text("--config", "FILE", "A JSON configuration");
+    private static readonly Option<string> Mqtt = CommonOptions.Text("--mqtt", "URL", "Take updates from this broker, and publish summaries to it");
+    private static readonly Option<string> Follow = CommonOptions.Text("--follow", "FILE", "Follow a file of updates for the one model");
+    private static readonly Option<string> Poll = CommonOptions.Text("--poll", "URL", "Poll a URL for updates for the one model");
+    private static readonly Option<bool> Open = new("--open") { Description = "Serve beyond loopback with no token" };
 
     public static Command Create()
     {
         Command command = new Command("serve", "Keep models solved, and serve them over HTTP") { Models }
-            .With([Urls, .. CommonOptions.ForSolver, .. CommonOptions.ForModel]);
+            .With([Urls, State, Config, Mqtt, Follow, Poll, Open, .. CommonOptions.ForSolver, .. CommonOptions.ForModel]);
         command.SetAction(RunAsync);
         return command;
     }
 
     private static async Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
-        WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());
-        string urls = parsed.GetValue(Urls) ?? DefaultUrls;
-        builder.WebHost.UseKestrelCore().UseUrls(urls);
-        builder.Services.AddRoutingCore();
-        builder.Logging
-            .AddFilter("Microsoft.AspNetCore", LogLevel.Warning)
-            .AddFilter("Microsoft.Extensions.Hosting.Internal.Host", LogLevel.Critical)
-            .AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace)
-            .AddSimpleConsole(console => console.SingleLine = true);
-
-        ViRealtimeBuilder service = builder.Services.AddViRealtime();
-        string[] paths = parsed.GetValue(Models) ?? [];
-        foreach (string path in paths)
-            service.AddModel(Model.Load(path, parsed.ModelOptions()), parsed.SolverSettings());
-        if (paths.Length == 0)
+        string? config = parsed.GetValue(Config) is { } path ? Path.GetFullPath(path) : null;
+        WebApplicationBuilder builder = CreateBuilder(config, parsed.GetValue(Urls));
+        ViRealtimeBuilder service = builder.Services.AddViRealtime(options => Override(options, parsed));
+        if (config is null && parsed.GetValue(Models) is null or [] && !builder.Configuration.GetSection("ViRealtime:Models").Exists())
         {
-            service.AddModel(SampleModels.City(parsed.ModelOptions()), parsed.SolverSettings());
-            service.AddModel(SampleModels.Market(), parsed.SolverSettings());
-            builder.Services.AddHostedService<IncidentSimulator>().AddHostedService<MarketSimulator>();
+            service.AddModel(SampleModels.City(parsed.ModelOptions()), parsed.SolverSettings()).AddFeed(SampleModels.CityName, new IncidentSimulator());
+            service.AddModel(SampleModels.Market(), parsed.SolverSettings()).AddFeed(SampleModels.MarketName, new MarketSimulator());
         }
 
         await using WebApplication app = builder.Build();
-        app.MapViRealtime();
         try
         {
+            app.MapViRealtime();
+            if (app.Services.GetRequiredService<IViRealtime>().Models.Count == 0)
+                throw new InputException($"{config}: ViRealtime:Models lists no model");
             await app.StartAsync(cancellation).ConfigureAwait(false);
         }
-        catch (Exception e) when (e is FormatException or InvalidOperationException or ArgumentException or System.Net.Sockets.SocketException)
+        catch (Exception e) when (e is FormatException or InvalidOperationException or ArgumentException or SocketException)
         {
-            throw new InputException($"cannot listen on {urls}: {e.Message}", e);
+            throw new InputException($"cannot listen on {app.Configuration["urls"]}: {e.Message}", e);
         }
 
         await app.WaitForShutdownAsync(cancellation).ConfigureAwait(false);
         return ExitCode.Converged;
+    }
+
+    private static WebApplicationBuilder CreateBuilder(string? config, string? urls)
+    {
+        string? file = config is null ? null : TextFile.Read(config).Text;
+        WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ContentRootPath = Path.GetDirectoryName(config) });
+        builder.Configuration.AddInMemoryCollection(new Dictionary<string, string?>
+        {
+            ["urls"] = DefaultUrls,
+            ["Logging:LogLevel:Microsoft.AspNetCore"] = "Warning",
+            ["Logging:LogLevel:Microsoft.Extensions.Hosting.Internal.Host"] = "Critical",
+            ["Logging:Console:LogToStandardErrorThreshold"] = "Trace",
+            ["Logging:Console:FormatterOptions:SingleLine"] = "true",
+            ["Logging:Console:QueueFullMode"] = nameof(ConsoleLoggerQueueFullMode.DropWrite),
+        });
+        try
+        {
+            builder.Configuration.AddJsonStream(new MemoryStream(Encoding.UTF8.GetBytes(file ?? "{}")));
+        }
+        catch (Exception e) when (e is FormatException or JsonException)
+        {
+            throw new InputException($"{config}: {e.Message}", e);
+        }
+
+        builder.Configuration.AddEnvironmentVariables("ASPNETCORE_").AddEnvironmentVariables();
+        builder.Configuration.AddInMemoryCollection(urls is null ? [] : [new("urls", urls)]);
+        builder.WebHost.UseKestrelCore().UseKestrelHttpsConfiguration()
+            .ConfigureKestrel(kestrel => kestrel.Configure(builder.Configuration.GetSection("Kestrel")));
+        builder.Logging.AddConfiguration(builder.Configuration.GetSection("Logging")).AddConsole(console => console.FormatterName ??= "simple");
+        builder.Services.AddRoutingCore().AddSystemd().Configure<HostOptions>(host => host.ShutdownTimeout = TimeSpan.FromSeconds(10));
+        return builder;
+    }
+
+    private static void Override(ViRealtimeOptions options, ParseResult parsed)
+    {
+        static string? Absolute(string? path) => path is null ? null : Path.GetFullPath(path is "" ? "." : path);
+        (ModelOptions files, SolverSettings solver) = (parsed.ModelOptions(), parsed.SolverSettings());
+        options.State = Absolute(parsed.GetValue(State)) ?? options.State;
+        options.Mqtt.Url = parsed.GetValue(Mqtt) ?? options.Mqtt.Url;
+        options.Open |= parsed.GetValue(Open);
+        options.Models.AddRange((parsed.GetValue(Models) ?? []).Select(path => new ModelSettings { Path = Absolute(path) }));
+        foreach (ModelSettings model in options.Models)
+        {
+            (model.Trips, model.TollFactor, model.DistanceFactor) =
+                (Absolute(files.Trips) ?? model.Trips, files.TollFactor ?? model.TollFactor, files.DistanceFactor ?? model.DistanceFactor);
+            (model.Tolerance, model.DeadlineMs, model.MaxIterations) =
+                (solver.Tolerance ?? model.Tolerance, solver.DeadlineMs ?? model.DeadlineMs, solver.MaxIterations ?? model.MaxIterations);
+            (model.Threads, model.Method) = (solver.Threads ?? model.Threads, solver.Method ?? model.Method);
+        }
+
+        FeedSettings[] feeds = [new() { File = Absolute(parsed.GetValue(Follow)) }, new() { Url = parsed.GetValue(Poll) }];
+        foreach (FeedSettings feed in feeds.Where(feed => (feed.File ?? feed.Url) is not null))
+            (options.Models is [var only] ? only : throw new InputException("--follow and --poll need exactly one model; for more, use --config")).Feeds.Add(feed);
     }
 }

@@ -14,9 +14,9 @@ internal static class SolveCommand
         {
             using var run = new OfflineRun(parsed);
             if (parsed.GetValue(CommonOptions.Json))
-                Terminal.PrintJson(run.Await(0).Facts);
+                Terminal.PrintJson(run.Solve().Facts);
             else
-                Terminal.PrintList([new("model", run.Engine.Model.Name), .. Terminal.Readable(run.Await(0)).Skip(1)]);
+                Terminal.PrintList([new("model", run.Engine.Model.Name), .. Terminal.Readable(run.Solve()).Skip(1)]);
             return run.Finish();
         });
         return command;

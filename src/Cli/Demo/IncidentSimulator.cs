@@ -1,12 +1,10 @@
-using Microsoft.Extensions.Hosting;
-using Microsoft.Extensions.Logging;
-using ViRealtime.Adapters.Models;
-using ViRealtime.Hosting.Engine;
+using ViRealtime.Adapters;
+using ViRealtime.Adapters.Feeds;
 
 namespace ViRealtime.Cli.Demo;
 
 /// <summary>Feeds the sample city with incidents on busy links, clears them again, and lets the demand swell and ebb.</summary>
-internal sealed partial class IncidentSimulator(EngineService service, ILogger<IncidentSimulator> log) : BackgroundService
+internal sealed class IncidentSimulator : IFeed
 {
     private const int MostIncidents = 4;
     private const int BusyLinks = 400;
@@ -14,19 +12,15 @@ internal sealed partial class IncidentSimulator(EngineService service, ILogger<I
     private readonly Random _random = new(1);
     private readonly Queue<int> _incidents = new();
 
-    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
+    public string Name => "simulated incidents";
+
+    public async Task RunAsync(FeedContext context, CancellationToken cancellation)
     {
-        ModelEngine engine = service.Find(SampleModels.CityName)!;
-        Table links = (await engine.Board.WaitAsync(0, stoppingToken).ConfigureAwait(false)).Tables[0];
-        int[] busy = [.. Enumerable.Range(1, links.Rows).OrderByDescending(id => links["flow"].At(id - 1).Number).Take(BusyLinks)];
+        Solution first = await context.SubscribeAsync(cancellation).FirstAsync(cancellation).ConfigureAwait(false);
+        int[] busy = [.. first.GetColumn("links", "flow").Index().OrderByDescending(link => link.Item).Take(BusyLinks).Select(link => link.Index + 1)];
         using var timer = new PeriodicTimer(TimeSpan.FromSeconds(2));
-        for (int tick = 1; await timer.WaitForNextTickAsync(stoppingToken).ConfigureAwait(false); tick++)
-        {
-            string change = NextChange(tick, busy);
-            long sequence = engine.Submit(engine.Live.Read($$"""{"set":[{{change}}]}""".AsMemory()));
-            Summary summary = (await engine.Board.WaitAsync(sequence, stoppingToken).ConfigureAwait(false)).Summary;
-            LogUpdate(change, summary.Status, summary.Result.Error, summary.Elapsed.TotalMilliseconds);
-        }
+        for (int tick = 1; await timer.WaitForNextTickAsync(cancellation).ConfigureAwait(false); tick++)
+            await context.SubmitAsync([$$"""{"set":[{{NextChange(tick, busy)}}]}"""], cancellation: cancellation).ConfigureAwait(false);
     }
 
     private string NextChange(int tick, int[] busy)
@@ -42,7 +36,4 @@ internal sealed partial class IncidentSimulator(EngineService service, ILogger<I
             ? $$"""{"link":{{link}},"closed":true}"""
             : $$"""{"link":{{link}},"capacityFactor":{{0.3 + (0.4 * _random.NextDouble()):F2}}}""";
     }
-
-    [LoggerMessage(LogLevel.Information, "{Change}: {Status}, gap {Gap:0.0e+0}, in {Milliseconds:F1} ms")]
-    private partial void LogUpdate(string change, string status, double gap, double milliseconds);
 }

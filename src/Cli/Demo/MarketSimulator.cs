@@ -1,10 +1,9 @@
-using Microsoft.Extensions.Hosting;
-using ViRealtime.Hosting.Engine;
+using ViRealtime.Adapters.Feeds;
 
 namespace ViRealtime.Cli.Demo;
 
 /// <summary>Feeds the sample market with days of one minute each: demand, sun, wind, and now and then an outage.</summary>
-internal sealed class MarketSimulator(EngineService service) : BackgroundService
+internal sealed class MarketSimulator : IFeed
 {
     private const int TicksInDay = 120;
 
@@ -12,12 +11,13 @@ internal sealed class MarketSimulator(EngineService service) : BackgroundService
     private double _wind = 0.5;
     private bool _isPlantOut;
 
-    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
+    public string Name => "simulated days";
+
+    public async Task RunAsync(FeedContext context, CancellationToken cancellation)
     {
-        ModelEngine engine = service.Find(SampleModels.MarketName)!;
         using var timer = new PeriodicTimer(TimeSpan.FromSeconds(0.5));
-        for (int tick = TicksInDay / 3; await timer.WaitForNextTickAsync(stoppingToken).ConfigureAwait(false); tick++)
-            engine.Submit(engine.Live.Read(NextUpdate(24.0 * (tick % TicksInDay) / TicksInDay).AsMemory()));
+        for (int tick = TicksInDay / 3; await timer.WaitForNextTickAsync(cancellation).ConfigureAwait(false); tick++)
+            await context.SubmitAsync([NextUpdate(24.0 * (tick % TicksInDay) / TicksInDay)], cancellation: cancellation).ConfigureAwait(false);
     }
 
     private string NextUpdate(double hour)

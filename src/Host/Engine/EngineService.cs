@@ -1,83 +1,67 @@
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using ViRealtime.Adapters;
-using ViRealtime.Adapters.Models;
+using ViRealtime.Adapters.Storage;
+using ViRealtime.Hosting.Telemetry;
 
 namespace ViRealtime.Hosting.Engine;
 
-/// <summary>A model that the service is to keep solved.</summary>
-internal sealed record ModelEntry(Model Model, SolverSettings Settings);
-
-/// <summary>Runs the engine of every model for as long as the host runs.</summary>
-internal sealed partial class EngineService : BackgroundService
+/// <summary>Runs every model for as long as the host runs.</summary>
+internal sealed class EngineService : BackgroundService, IViRealtime
 {
-    private readonly OrderedDictionary<string, ModelEngine> _engines = new(StringComparer.OrdinalIgnoreCase);
-    private readonly ILogger<EngineService> _log;
+    private readonly OrderedDictionary<string, HostedModel> _models = new(StringComparer.OrdinalIgnoreCase);
+    private readonly CancellationTokenSource _stopping;
 
-    public EngineService(IEnumerable<ModelEntry> entries, IHostApplicationLifetime lifetime, ILogger<EngineService> log)
+    public EngineService(Roster roster, Metrics metrics, IHostApplicationLifetime lifetime, ILoggerFactory logs)
     {
-        _log = log;
-        foreach ((Model model, SolverSettings settings) in entries)
+        // Solvers stop before the server drains its requests, so that those waiting for a solution end at once.
+        _stopping = CancellationTokenSource.CreateLinkedTokenSource(lifetime.ApplicationStopping);
+        foreach (ModelEntry entry in roster.Models)
         {
-            if (_engines.ContainsKey(model.Name))
-                throw new InputException($"two models are named {InputException.Quote(model.Name)}; rename one of the files");
-            _engines.Add(model.Name, new ModelEngine(model, settings, refines: true));
+            IEnumerable<FeedEntry> feeds = roster.Feeds.Where(feed => _models.Comparer.Equals(feed.Model, entry.Model.Name));
+            SqliteStore? store = roster.StateFolder is { } folder ? new SqliteStore(folder, entry.Model) : null;
+            _models[entry.Model.Name] = new HostedModel(entry, feeds.Select(feed => feed.Feed), store, logs.CreateLogger("ViRealtime"));
         }
 
-        // Before the server drains its requests, so that those waiting for a solution end at once.
-        lifetime.ApplicationStopping.Register(() => Engines.ToList().ForEach(engine => engine.Stop()));
+        metrics.Watch([.. _models.Values]);
     }
 
-    public IEnumerable<ModelEngine> Engines => _engines.Values;
+    public IEnumerable<HostedModel> All => _models.Values;
 
-    public ModelEngine? Find(string name) => _engines.GetValueOrDefault(name);
+    public CancellationToken Stopping => _stopping.Token;
+
+    IReadOnlyList<Model> IViRealtime.Models => [.. All.Select(model => model.Engine.Model)];
+
+    public HostedModel? Find(string name) => _models.GetValueOrDefault(name);
+
+    async Task<long> IViRealtime.SubmitAsync(string model, string update) => (await Get(model).SubmitAsync(update).ConfigureAwait(false)).Sequence;
+
+    Task<Solution> IViRealtime.GetSolutionAsync(string model, long sequence, CancellationToken cancellation) => Get(model).Board.WaitAsync(sequence, cancellation);
+
+    Task<Solution> IViRealtime.WhatIfAsync(string model, string update, CancellationToken cancellation) =>
+        Get(model).WhatIf.SolveAsync(Get(model).Engine.Live.Read(update), cancellation);
+
+    IAsyncEnumerable<Solution> IViRealtime.SubscribeAsync(string model, CancellationToken cancellation) => Get(model).SubscribeAsync(cancellation);
 
     public override void Dispose()
     {
-        foreach (ModelEngine engine in Engines)
-            engine.Dispose();
-        _engines.Clear();
+        if (_models.Count > 0)
+        {
+            _stopping.Cancel();
+            ExecuteTask?.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing).GetAwaiter().GetResult();
+        }
+
+        foreach (HostedModel model in All)
+            model.Dispose();
+        _models.Clear();
         base.Dispose();
     }
 
-    protected override Task ExecuteAsync(CancellationToken stoppingToken) =>
-        Task.WhenAll(Engines.Select(engine => WatchAsync(engine, stoppingToken)));
-
-    private async Task WatchAsync(ModelEngine engine, CancellationToken stopping)
+    protected override Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        string name = engine.Model.Name;
-        foreach (string warning in engine.Model.Warnings)
-            LogWarning(name, warning);
-        engine.Start();
-        try
-        {
-            string? warned = null;
-            for (long sequence = 0; ; sequence++)
-            {
-                Solution solution = await engine.Board.WaitAsync(sequence, stopping).ConfigureAwait(false);
-                if (sequence == 0)
-                    LogReady(name, solution.Summary.Status, solution.Summary.Elapsed.TotalMilliseconds);
-                if (solution.Warning is { } warning && warning != warned)
-                    LogWarning(name, warning);
-                (warned, sequence) = (solution.Warning, solution.Summary.Sequence);
-            }
-        }
-        catch (UnavailableException e) when (e.InnerException is not OperationCanceledException)
-        {
-            LogFailure(e, name);
-        }
-        catch (UnavailableException)
-        {
-            // The host is stopping.
-        }
+        stoppingToken.Register(_stopping.Cancel);
+        return Task.WhenAll(All.Select(model => model.RunAsync(Stopping)));
     }
 
-    [LoggerMessage(LogLevel.Information, "{Model} is ready: {Status} in {Milliseconds:F1} ms")]
-    private partial void LogReady(string model, string status, double milliseconds);
-
-    [LoggerMessage(LogLevel.Warning, "{Model}: {Warning}")]
-    private partial void LogWarning(string model, string warning);
-
-    [LoggerMessage(LogLevel.Error, "The solver of {Model} has failed")]
-    private partial void LogFailure(Exception failure, string model);
+    private HostedModel Get(string name) => Find(name) ?? throw new ArgumentException($"There is no model named {InputException.Quote(name)}.");
 }

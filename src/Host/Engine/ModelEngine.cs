@@ -7,8 +7,6 @@ namespace ViRealtime.Hosting.Engine;
 /// <summary>One model's solver thread. It takes all the updates that are waiting, applies them, solves once, and posts the answer.</summary>
 internal sealed class ModelEngine : ISolveObserver, IDisposable
 {
-    public const int MostWaiting = 10_000;
-
     private readonly object _gate = new();
     private readonly CancellationTokenSource _stop = new();
     private readonly SolveOptions _options;
@@ -16,7 +14,7 @@ internal sealed class ModelEngine : ISolveObserver, IDisposable
     private readonly bool _refines;
     private List<Update> _waiting = [];
     private List<Update> _taken = [];
-    private long _accepted;
+    private long _sequence;
 
     /// <summary>Creates the solver.</summary>
     /// <param name="model">The model.</param>
@@ -38,33 +36,26 @@ internal sealed class ModelEngine : ISolveObserver, IDisposable
 
     public SolutionBoard Board { get; } = new();
 
-    /// <summary>The sequence of the last update that was accepted.</summary>
-    public long Accepted => Volatile.Read(ref _accepted);
+    /// <summary>Told, on the solver's thread, of the updates that a solution just posted is the first to include.</summary>
+    public Action<Solution, IReadOnlyList<Update>>? Posted { get; set; }
 
     /// <summary>How far the present solve has come, for showing progress.</summary>
     public (int Iteration, double Error)? Progress { get; private set; }
 
     public void Start() => _thread.Start();
 
-    /// <summary>Queues a checked update, and returns its sequence.</summary>
-    /// <exception cref="InputException">It does not fit the model as earlier updates have left it.</exception>
-    /// <exception cref="UnavailableException">The queue is full, or the solver has stopped.</exception>
-    public long Submit(Update update)
+    /// <summary>Queues an admitted update. Those queued before the start are part of the first solve.</summary>
+    public void Enqueue(Update update, long sequence)
     {
         lock (_gate)
         {
-            if (Board.Closure is { } reason)
-                throw new UnavailableException(reason.Message, reason);
-            if (_waiting.Count >= MostWaiting)
-                throw new UnavailableException($"{MostWaiting} updates are already waiting for the solver") { IsBusy = true };
-            Live.Admit(update);
             _waiting.Add(update);
+            _sequence = sequence;
             Monitor.Pulse(_gate);
-            return ++_accepted;
         }
     }
 
-    /// <summary>Cuts the present solve short, posts what it has, and takes no more updates.</summary>
+    /// <summary>Cuts the present solve short, posts what it has, and solves no more.</summary>
     public void Stop()
     {
         _stop.Cancel();
@@ -88,12 +79,14 @@ internal sealed class ModelEngine : ISolveObserver, IDisposable
     {
         try
         {
-            for (long sequence = 0; ;)
+            // Even a solver that is stopped at once posts its first answer.
+            bool waits = false;
+            while (TakeUpdates(waits, out long sequence) || Board.Latest is null)
             {
-                Summary summary = Solve(sequence);
-                Board.Post(Live.Capture(summary));
-                if (!TakeUpdates(wait: !_refines || summary.Result.Status != SolveStatus.Deadline, out sequence))
-                    break;
+                Solution solution = Live.Capture(Solve(sequence));
+                Board.Post(solution);
+                Posted?.Invoke(solution, _taken);
+                waits = !_refines || solution.Result.Status != SolveStatus.Deadline;
             }
 
             Board.Close(new OperationCanceledException($"the solver of {Model.Name} has been stopped"));
@@ -112,7 +105,7 @@ internal sealed class ModelEngine : ISolveObserver, IDisposable
             while (wait && _waiting.Count == 0 && !_stop.IsCancellationRequested)
                 Monitor.Wait(_gate);
             (_taken, _waiting) = (_waiting, _taken);
-            sequence = _accepted;
+            sequence = _sequence;
         }
 
         return !_stop.IsCancellationRequested;

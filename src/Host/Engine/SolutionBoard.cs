@@ -1,4 +1,8 @@
-using ViRealtime.Adapters.Models;
+using System.Collections.Immutable;
+using System.Diagnostics;
+using System.Runtime.CompilerServices;
+using System.Threading.Channels;
+using ViRealtime.Adapters;
 
 namespace ViRealtime.Hosting.Engine;
 
@@ -6,8 +10,12 @@ namespace ViRealtime.Hosting.Engine;
 internal sealed class SolutionBoard
 {
     private volatile Posting _current = new(null);
+    private ImmutableArray<Action<Solution?>> _subscribers = [];
 
     public Solution? Latest => _current.Solution;
+
+    /// <summary>How long ago the newest solution was posted.</summary>
+    public TimeSpan Age => Stopwatch.GetElapsedTime(_current.PostedAt);
 
     /// <summary>Why there will be no more solutions; null while there may be.</summary>
     public Exception? Closure { get; private set; }
@@ -16,13 +24,13 @@ internal sealed class SolutionBoard
     {
         Posting previous = _current;
         _current = new Posting(solution);
-        previous.Replaced.TrySetResult();
+        Announce(previous, solution);
     }
 
     public void Close(Exception reason)
     {
         Closure = reason;
-        _current.Replaced.TrySetResult();
+        Announce(_current, null);
     }
 
     /// <summary>The newest solution, as soon as there is one that includes an update.</summary>
@@ -32,7 +40,7 @@ internal sealed class SolutionBoard
         while (true)
         {
             Posting posting = _current;
-            if (posting.Solution is { } solution && solution.Summary.Sequence >= sequence)
+            if (posting.Solution is { } solution && solution.Sequence >= sequence)
                 return solution;
             if (Closure is { } reason && posting == _current)
                 throw new UnavailableException(reason.Message, reason);
@@ -40,9 +48,55 @@ internal sealed class SolutionBoard
         }
     }
 
+    /// <summary>The newest solution and then each later one, until the board closes.</summary>
+    /// <param name="keep">What is kept of a solution while it waits for the reader. It runs on the solver's thread.</param>
+    /// <param name="backlog">How many may wait. Beyond that the oldest are dropped.</param>
+    /// <param name="cancellation">Ends the subscription.</param>
+    public async IAsyncEnumerable<T> SubscribeAsync<T>(Func<Solution, T> keep, int backlog, [EnumeratorCancellation] CancellationToken cancellation)
+    {
+        var queue = Channel.CreateBounded<T>(new BoundedChannelOptions(backlog) { FullMode = BoundedChannelFullMode.DropOldest });
+        Solution? last = null;
+        void Deliver(Solution? solution)
+        {
+            lock (queue)
+            {
+                if (solution is not null && solution != last)
+                    queue.Writer.TryWrite(keep(last = solution));
+                if (Closure is not null)
+                    queue.Writer.TryComplete();
+            }
+        }
+
+        Action<Solution?> subscriber = Deliver;
+        lock (queue)
+        {
+            ImmutableInterlocked.Update(ref _subscribers, subscribers => subscribers.Add(subscriber));
+            Deliver(Latest);
+        }
+
+        try
+        {
+            await foreach (T item in queue.Reader.ReadAllAsync(cancellation).ConfigureAwait(false))
+                yield return item;
+        }
+        finally
+        {
+            ImmutableInterlocked.Update(ref _subscribers, subscribers => subscribers.Remove(subscriber));
+        }
+    }
+
+    private void Announce(Posting replaced, Solution? solution)
+    {
+        replaced.Replaced.TrySetResult();
+        foreach (Action<Solution?> subscriber in _subscribers)
+            subscriber(solution);
+    }
+
     private sealed class Posting(Solution? solution)
     {
         public Solution? Solution => solution;
+
+        public long PostedAt { get; } = Stopwatch.GetTimestamp();
 
         public TaskCompletionSource Replaced { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
     }

@@ -13,12 +13,10 @@ internal sealed class HealthRoutes(EngineService service)
     public void Map(IEndpointRouteBuilder routes)
     {
         routes.MapGet("/healthz", Reply.From(_ => Status("alive")));
-        routes.MapGet("/readyz", Reply.From(_ => service.Engines.Count(IsWanting) is > 0 and var count
+        routes.MapGet("/readyz", Reply.From(_ => service.All.Count(model => !model.IsReady) is > 0 and var count
             ? Reply.Problem(StatusCodes.Status503ServiceUnavailable, $"{count} of the models are not ready")
             : Status("ready")));
     }
-
-    private static bool IsWanting(ModelEngine engine) => engine.Board.Latest is null || engine.Board.Closure is not null;
 
     private static Reply Status(string status) => new(JsonOutput.Object(new Fact("status", status)));
 }

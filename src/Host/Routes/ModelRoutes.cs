@@ -9,7 +9,7 @@ using ViRealtime.Hosting.Engine;
 
 namespace ViRealtime.Hosting.Routes;
 
-/// <summary>The routes under <c>/v1/models</c>.</summary>
+/// <summary>The routes under <c>/v1/models</c> that give one answer.</summary>
 internal sealed class ModelRoutes(EngineService service)
 {
     private static readonly TimeSpan LongestWait = TimeSpan.FromSeconds(60);
@@ -19,62 +19,79 @@ internal sealed class ModelRoutes(EngineService service)
         routes.MapGet("/v1/models", Reply.From(List));
         routes.MapGet("/v1/models/{name}", Reply.From(SummaryAsync));
         routes.MapGet("/v1/models/{name}/solution", Reply.From(SolutionAsync));
+        routes.MapGet("/v1/models/{name}/history", Reply.From(context => Tables(context, [context.ModelIn(service).History.ToTable()])));
+        routes.MapGet("/v1/models/{name}/layout", Reply.From(context => Tables(context, context.ModelIn(service).Engine.Model.Layout)));
         routes.MapPost("/v1/models/{name}/updates", Reply.From(UpdateAsync));
+        routes.MapPost("/v1/models/{name}/what-if", Reply.From(WhatIfAsync));
     }
 
-    private static async Task<Solution> WaitAsync(HttpContext context, ModelEngine engine, long sequence)
+    private static async Task<Solution> WaitAsync(HttpContext context, HostedModel model, long sequence)
     {
+        if (model.Board.Latest is { } latest && latest.Sequence >= sequence)
+            return latest;
         using var patience = CancellationTokenSource.CreateLinkedTokenSource(context.RequestAborted);
         patience.CancelAfter(LongestWait);
         try
         {
-            return await engine.Board.WaitAsync(sequence, patience.Token).ConfigureAwait(false);
+            return await model.Board.WaitAsync(sequence, patience.Token).ConfigureAwait(false);
         }
         catch (OperationCanceledException) when (!context.RequestAborted.IsCancellationRequested)
         {
             throw new BadHttpRequestException(
-                $"no solution included update {sequence} within {LongestWait.TotalSeconds} seconds; {engine.Accepted} have been accepted",
+                $"no solution included update {sequence} within {LongestWait.TotalSeconds} seconds; {model.Sequencer.Sequence} have been accepted",
                 StatusCodes.Status504GatewayTimeout);
         }
     }
 
-    private Reply List(HttpContext context) => new(JsonOutput.List(service.Engines, (json, engine) =>
+    private static string Format(HttpContext context) => context.Request.Choice("format", "json", "csv", "columns");
+
+    private static Reply Tables(HttpContext context, IReadOnlyList<Table> tables, IEnumerable<Fact>? facts = null) => Format(context) switch
     {
-        json.WriteFacts([new("name", engine.Model.Name), new("kind", engine.Model.Kind), new("ready", engine.Board.Latest is not null)]);
-        json.WriteFacts(engine.Board.Latest?.Facts ?? []);
+        "csv" => new Reply(CsvOutput.Write(tables), Type: "text/csv; charset=utf-8"),
+        var format => new Reply(JsonOutput.Tables(facts ?? [], tables, asColumns: format == "columns")),
+    };
+
+    private Reply List(HttpContext context) => new(JsonOutput.List(service.All, (json, model) =>
+    {
+        Solution? latest = model.Board.Latest;
+        json.WriteFacts([new("name", model.Name), new("kind", model.Engine.Model.Kind), new("ready", model.IsReady), .. latest?.Facts ?? []]);
+        json.WriteFacts(
+        [
+            new("ageSeconds", latest is null ? double.NaN : model.Board.Age.TotalSeconds),
+            new("queueDepth", model.Sequencer.Depth),
+            new("fault", model.Board.Closure?.Message ?? model.Sequencer.StoreFault),
+        ]);
+        json.WritePropertyName("feeds");
+        json.WriteObjects(model.Feeds, (_, feed) => json.WriteFacts(feed.Facts));
     }));
 
-    private async Task<Reply> SummaryAsync(HttpContext context)
-    {
-        Solution solution = await WaitAsync(context, Find(context), context.Request.Count("sequence")).ConfigureAwait(false);
-        return new Reply(JsonOutput.Object(solution.Facts));
-    }
+    private async Task<Reply> SummaryAsync(HttpContext context) =>
+        new((await WaitAsync(context, context.ModelIn(service), context.Request.Count("sequence")).ConfigureAwait(false)).SummaryJson);
 
     private async Task<Reply> SolutionAsync(HttpContext context)
     {
-        ModelEngine engine = Find(context);
-        string format = context.Request.Choice("format", "json", "csv");
-        Solution solution = await WaitAsync(context, engine, context.Request.Count("sequence")).ConfigureAwait(false);
-        return format == "csv"
-            ? new Reply(CsvOutput.Write(solution.Tables), Type: "text/csv; charset=utf-8")
-            : new Reply(JsonOutput.Whole(solution));
+        _ = Format(context);
+        Solution solution = await WaitAsync(context, context.ModelIn(service), context.Request.Count("sequence")).ConfigureAwait(false);
+        return Tables(context, solution.Tables, solution.Facts);
     }
 
     private async Task<Reply> UpdateAsync(HttpContext context)
     {
-        ModelEngine engine = Find(context);
+        HostedModel model = context.ModelIn(service);
         bool wait = context.Request.Choice("wait", "false", "true") == "true";
-        string body = await context.Request.ReadTextAsync().ConfigureAwait(false);
-        long sequence = engine.Submit(engine.Live.Read(body.AsMemory()));
+        Verdict verdict = await model.SubmitAsync(await context.Request.ReadTextAsync().ConfigureAwait(false)).ConfigureAwait(false);
         return wait
-            ? new Reply(JsonOutput.Object((await WaitAsync(context, engine, sequence).ConfigureAwait(false)).Facts))
-            : new Reply(JsonOutput.Object(new Fact("sequence", sequence)), StatusCodes.Status202Accepted);
+            ? new Reply((await WaitAsync(context, model, verdict.Sequence).ConfigureAwait(false)).SummaryJson)
+            : new Reply(JsonOutput.Object(new Fact("sequence", verdict.Sequence)), StatusCodes.Status202Accepted);
     }
 
-    private ModelEngine Find(HttpContext context)
+    private async Task<Reply> WhatIfAsync(HttpContext context)
     {
-        var name = (string)context.Request.RouteValues["name"]!;
-        return service.Find(name)
-            ?? throw new BadHttpRequestException($"there is no model named {InputException.Quote(name)}", StatusCodes.Status404NotFound);
+        HostedModel model = context.ModelIn(service);
+        _ = Format(context);
+        Update trial = model.Engine.Live.Read(await context.Request.ReadTextAsync().ConfigureAwait(false));
+        using var wanted = CancellationTokenSource.CreateLinkedTokenSource(context.RequestAborted, service.Stopping);
+        Solution solution = await model.WhatIf.SolveAsync(trial, wanted.Token).ConfigureAwait(false);
+        return Tables(context, solution.Tables, solution.Facts);
     }
 }

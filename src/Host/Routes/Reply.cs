@@ -30,13 +30,18 @@ internal readonly record struct Reply(ReadOnlyMemory<byte> Body, int Status = St
         {
             reply = Problem(e.StatusCode, e.Message);
         }
+        catch (OperationCanceledException)
+        {
+            reply = Problem(StatusCodes.Status503ServiceUnavailable, "the service is stopping");
+        }
         catch (UnavailableException e)
         {
             context.Response.Headers.RetryAfter = "1";
             reply = Problem(e.IsBusy ? StatusCodes.Status429TooManyRequests : StatusCodes.Status503ServiceUnavailable, e.Message);
         }
 
-        await reply.WriteAsync(context.Response).ConfigureAwait(false);
+        if (!context.Response.HasStarted)
+            await reply.WriteAsync(context.Response).ConfigureAwait(false);
     };
 
     public static RequestDelegate From(Func<HttpContext, Reply> handle) => From(context => Task.FromResult(handle(context)));

@@ -3,14 +3,16 @@ using System.Globalization;
 using System.IO.Pipelines;
 using Microsoft.AspNetCore.Http;
 using ViRealtime.Adapters;
+using ViRealtime.Adapters.Feeds;
 using ViRealtime.Adapters.Text;
+using ViRealtime.Hosting.Engine;
 
 namespace ViRealtime.Hosting.Routes;
 
 /// <summary>Reads the parts of a request.</summary>
 internal static class Requests
 {
-    public const int MostBodyBytes = 4 << 20;
+    private const int MostBodyBytes = FeedContext.MostBytes;
 
     public static async Task<string> ReadTextAsync(this HttpRequest request)
     {
@@ -27,6 +29,13 @@ internal static class Requests
         }
 
         throw new BadHttpRequestException($"the body is larger than the limit of {MostBodyBytes >> 20} MiB", StatusCodes.Status413PayloadTooLarge);
+    }
+
+    /// <summary>The model that the route names.</summary>
+    public static HostedModel ModelIn(this HttpContext context, EngineService service)
+    {
+        var name = (string)context.Request.RouteValues["name"]!;
+        return service.Find(name) ?? throw new BadHttpRequestException($"there is no model named {InputException.Quote(name)}", StatusCodes.Status404NotFound);
     }
 
     /// <summary>One of the allowed values of a query parameter; the first is the default.</summary>

@@ -25,6 +25,9 @@ public sealed class MarketReport
     /// <inheritdoc cref="MarketSolver.Flow"/>
     public double Flow(int line) => _x.AsSpan(_data.Layout.Units, _data.Layout.Lines)[line];
 
+    /// <summary>A line's bounds, as the updates had left them.</summary>
+    internal (double Min, double Max) Bounds(int line) => (_data.Lower[_data.Layout.Units + line], _data.Upper[_data.Layout.Units + line]);
+
     /// <inheritdoc cref="MarketSolver.ShadowPrice"/>
     public double ShadowPrice(int limit) => _x.AsSpan(_data.Layout.FirstLimit, _data.Layout.Limits)[limit];
 

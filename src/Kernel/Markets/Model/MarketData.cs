@@ -100,7 +100,11 @@ internal sealed class MarketData : IUpdatable<MarketChange>
     public MarketData Snapshot() => new(Layout, [.. _values]);
 
     /// <summary>A copy that takes updates.</summary>
-    public MarketData Copy() => new(Layout, [.. _values]) { _draft = [.. _draft], InfiniteBoundFault = InfiniteBoundFault };
+    public MarketData Copy(string? infiniteBoundFault = null) =>
+        new(Layout, [.. _values]) { _draft = [.. _draft], InfiniteBoundFault = infiniteBoundFault };
+
+    /// <summary>The value that a valid change would replace.</summary>
+    public double ValueOf(in MarketChange change) => _values[Locate(change)];
 
     public bool TryUpdate(ReadOnlySpan<MarketChange> changes, out Refusal refusal)
     {

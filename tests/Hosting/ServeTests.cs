@@ -1,7 +1,7 @@
 using System.Net;
 using System.Text.Json.Nodes;
 
-namespace ViRealtime.Tests.Program;
+namespace ViRealtime.Tests.Hosting;
 
 public sealed class ServeTests : IDisposable
 {

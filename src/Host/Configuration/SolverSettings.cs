@@ -3,7 +3,7 @@ using ViRealtime.Adapters;
 namespace ViRealtime.Hosting;
 
 /// <summary>How a model is solved. A value left null takes its default.</summary>
-public sealed record SolverSettings
+public record SolverSettings
 {
     private const int MostThreads = 256;
     private const int MostThreadsByDefault = 4;

@@ -1,0 +1,62 @@
+using System.Text;
+using ViRealtime.Adapters.Json;
+using ViRealtime.Adapters.Models;
+using ViRealtime.Adapters.Text;
+
+namespace ViRealtime.Adapters.Csv;
+
+/// <summary>
+/// Turns the lines of a CSV file into updates as they come. The header names a change's fields, and perhaps the update's
+/// <c>id</c>; each row is one change, and a blank cell is not set.
+/// </summary>
+internal sealed class UpdateCsv(IEnumerable<string> changeFields)
+{
+    private readonly Dictionary<string, string> _fields = changeFields.Append("id").Distinct().ToDictionary(Names.Key);
+    private readonly NumberReader _numbers = new();
+    private string[] _headings = [];
+    private char _separator;
+
+    public bool HasHeader => _headings.Length > 0;
+
+    /// <summary>The headings that are no field of a change, and are passed over.</summary>
+    public IEnumerable<string> Unknown => _headings.Where(heading => heading.Length > 0 && !_fields.ContainsKey(Names.Key(heading)));
+
+    public IEnumerable<UpdateText> Read(IEnumerable<(int Line, string Text)> lines)
+    {
+        var rows = new List<(int Line, string[] Cells)>();
+        foreach ((int line, string text) in lines)
+        {
+            if (HasHeader)
+                rows.Add((line, CsvTable.SplitLine(text, _separator)));
+            else if (CsvTable.TryHeader(text, keys => keys.Any(key => key != "id" && _fields.ContainsKey(key))) is var (headings, separator))
+                (_headings, _separator) = (headings, separator);
+        }
+
+        rows.RemoveAll(row => row.Cells.All(cell => cell.Length == 0) || row.Cells.SequenceEqual(_headings));
+        rows.ForEach(row => Array.ForEach(row.Cells, cell => _numbers.Observe(cell)));
+        return [.. rows.Select(row => Convert(row.Line, row.Cells))];
+    }
+
+    private UpdateText Convert(int line, string[] cells)
+    {
+        if (Array.FindLastIndex(cells, cell => cell.Length > 0) >= _headings.Length || cells.Length <= Array.FindLastIndex(_headings, heading => heading.Length > 0))
+            return new UpdateText(line, "", $"the row has {cells.Length} fields, and the header {_headings.Length}");
+
+        // A number with a point or a comma is read by the file's own mark. Anything else stays text, which serves for ids too.
+        Fact[] facts =
+        [
+            .. _headings.Zip(cells).Where(cell => cell.Second.Length > 0 && _fields.ContainsKey(Names.Key(cell.First))).Select(cell =>
+            {
+                string name = _fields[Names.Key(cell.First)];
+                bool isNumber = name != "id" && cell.Second.AsSpan().ContainsAny('.', ',');
+                return new Fact(name, isNumber && _numbers.Read(cell.Second, out double value) is null && double.IsFinite(value) ? value : cell.Second);
+            }),
+        ];
+        return new UpdateText(line, Encoding.UTF8.GetString(JsonOutput.Object(json =>
+        {
+            json.WriteFacts(facts.Where(fact => fact.Name == "id"));
+            json.WritePropertyName("set");
+            json.WriteObjects([facts], (_, change) => json.WriteFacts(change.Where(fact => fact.Name != "id")));
+        }).Span));
+    }
+}

@@ -1,0 +1,57 @@
+using ViRealtime.Adapters.Csv;
+using ViRealtime.Adapters.Models;
+using ViRealtime.Adapters.Text;
+
+namespace ViRealtime.Adapters.Feeds;
+
+/// <summary>Follows a file of JSON lines or CSV rows as it grows and is rotated.</summary>
+internal sealed class FileFeed(string path) : IFeed
+{
+    private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(50);
+
+    public string Name => $"file {path}";
+
+    public async Task RunAsync(FeedContext context, CancellationToken cancellation)
+    {
+        using var tail = new FileTail(path);
+        tail.Resume(context.Cursor ?? "");
+        context.ReportConnected();
+        UpdateCsv? csv = null;
+        while (true)
+        {
+            byte[]? bytes = tail.ReadLines(out bool isFirst);
+            if (bytes is [])
+            {
+                await Task.Delay(Pause, cancellation).ConfigureAwait(false);
+                continue;
+            }
+
+            if (UpdateFile.IsCsv(path) && (isFirst || csv is null))
+            {
+                // After a restart the header is behind us; the rows under it were submitted before.
+                csv = new UpdateCsv(context.Model.ChangeFields);
+                _ = csv.Read(isFirst ? [] : Lines(tail.ReadHead()).Select(line => (0, line.Json)));
+            }
+
+            await context.SubmitAsync(Convert(context, csv, bytes), tail.Cursor, cancellation).ConfigureAwait(false);
+        }
+    }
+
+    // A crash can leave a run of zero bytes in a log. That spoils its own line only.
+    private static List<UpdateText> Lines(byte[] bytes) =>
+        [.. TextFile.Decode("", bytes, allowBinary: true).Lines().Select(line => new UpdateText(0, line.Text))];
+
+    private static List<UpdateText> Convert(FeedContext context, UpdateCsv? csv, byte[]? bytes)
+    {
+        if (bytes is null)
+            return [new UpdateText(0, "", $"a line is longer than the limit of {FeedContext.MostBytes >> 20} MiB")];
+        if (csv is null)
+            return Lines(bytes);
+
+        bool hadHeader = csv.HasHeader;
+        List<UpdateText> rows = [.. csv.Read(Lines(bytes).Select(line => (0, line.Json)))];
+        foreach (string heading in hadHeader ? [] : csv.Unknown)
+            context.Warn($"the column {InputException.Quote(heading)} is unknown, and is not used");
+        return csv.HasHeader ? rows : [new UpdateText(0, "", "there is no header yet that names a change's fields")];
+    }
+}

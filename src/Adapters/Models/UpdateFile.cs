@@ -1,0 +1,57 @@
+using System.Text;
+using System.Text.Json;
+using ViRealtime.Adapters.Csv;
+using ViRealtime.Adapters.Text;
+
+namespace ViRealtime.Adapters.Models;
+
+/// <summary>One update of a file, as JSON, or why its line could not be made into one.</summary>
+internal readonly record struct UpdateText(int Line, string Json, string? Fault = null);
+
+/// <summary>Splits a file into its updates: rows of CSV, JSON on each line, or objects spread over lines, alone or in a list.</summary>
+internal static class UpdateFile
+{
+    public static bool IsCsv(string name) => name.EndsWith(".csv", StringComparison.OrdinalIgnoreCase);
+
+    public static List<UpdateText> Split(TextFile file, Model model, Action<string> warn)
+    {
+        if (IsCsv(file.Name))
+        {
+            var csv = new UpdateCsv(model.ChangeFields);
+            List<UpdateText> rows = [.. csv.Read(file.Lines())];
+            foreach (string heading in csv.Unknown)
+                warn($"{file.Name}: the column {InputException.Quote(heading)} is unknown, and is not used");
+            return csv.HasHeader ? rows : throw file.Fault(1, $"there is no header with any of {string.Join(", ", model.ChangeFields.Distinct())}");
+        }
+
+        try
+        {
+            return ByValue(Encoding.UTF8.GetBytes(file.Text));
+        }
+        catch (JsonException)
+        {
+            // Line by line, a broken update is refused with its reason and spoils no other.
+            return [.. file.Lines().Select(line => new UpdateText(line.Number, line.Text))];
+        }
+    }
+
+    private static List<UpdateText> ByValue(ReadOnlySpan<byte> text)
+    {
+        var updates = new List<UpdateText>();
+        var reader = new Utf8JsonReader(
+            text, new JsonReaderOptions { AllowMultipleValues = true, AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip });
+        bool isList = text.TrimStart(" \t\n"u8) is [(byte)'[', ..] && text.TrimEnd(" \t\n"u8) is [.., (byte)']'];
+        for (int line = 1, counted = 0; reader.Read();)
+        {
+            if (isList && reader is { CurrentDepth: 0, TokenType: JsonTokenType.StartArray or JsonTokenType.EndArray })
+                continue;
+            int start = (int)reader.TokenStartIndex;
+            reader.Skip();
+            line += text[counted..start].Count((byte)'\n');
+            counted = start;
+            updates.Add(new UpdateText(line, Encoding.UTF8.GetString(text[start..(int)reader.BytesConsumed])));
+        }
+
+        return updates;
+    }
+}

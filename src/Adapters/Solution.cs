@@ -1,0 +1,60 @@
+using System.Text;
+using ViRealtime.Adapters.Json;
+using ViRealtime.Adapters.Models;
+
+namespace ViRealtime.Adapters;
+
+/// <summary>A copy of one solve's answer. It never changes, so any thread may read it for as long as it likes.</summary>
+public abstract class Solution
+{
+    private byte[]? _summaryJson;
+
+    private protected Solution(Summary summary) => Summary = summary;
+
+    /// <summary>How many accepted updates it includes.</summary>
+    public long Sequence => Summary.Sequence;
+
+    /// <summary>How its solve ended.</summary>
+    public SolveResult Result => Summary.Result;
+
+    /// <summary>What the user should know about it, such as trips with no route; null if nothing.</summary>
+    public virtual string? Warning => null;
+
+    internal Summary Summary { get; }
+
+    /// <summary>The summary's fields, in the order in which they are written.</summary>
+    internal IEnumerable<Fact> Facts =>
+    [
+        new("sequence", Sequence),
+        new("status", Summary.Status),
+        .. Measures,
+        new("iterations", Result.Iterations),
+        new("solveMilliseconds", Summary.Elapsed.TotalMilliseconds),
+        new("allocatedBytes", Summary.AllocatedBytes),
+        .. Warning is null ? [] : new Fact[] { new("warning", Warning) },
+    ];
+
+    /// <summary>The summary on one line, in UTF-8.</summary>
+    internal byte[] SummaryJson => _summaryJson ??= JsonOutput.Object(Facts).ToArray();
+
+    /// <summary>The gap or residual, and the totals that go with it.</summary>
+    internal abstract IEnumerable<Fact> Measures { get; }
+
+    /// <summary>The few values that are worth following over time, such as a market's prices.</summary>
+    internal virtual IEnumerable<Fact> Headlines => [];
+
+    /// <summary>The whole answer. It is put together on the reader's thread, not the solver's.</summary>
+    internal abstract IReadOnlyList<Table> Tables { get; }
+
+    /// <summary>A column of numbers, by its names in JSON: <c>GetColumn("links", "flow")</c>. A missing value is NaN.</summary>
+    /// <exception cref="ArgumentException">There is no such table or column.</exception>
+    public double[] GetColumn(string table, string column)
+    {
+        Table? found = Tables.FirstOrDefault(other => other.Name == table && other.Columns.Any(each => each.Name == column));
+        Func<int, Cell> at = found?[column].At ?? throw new ArgumentException($"The solution has no {table}.{column}.");
+        return [.. Enumerable.Range(0, found.Rows).Select(row => at(row).Number ?? double.NaN)];
+    }
+
+    /// <summary>The summary and all the tables, as JSON.</summary>
+    public string ToJson() => Encoding.UTF8.GetString(JsonOutput.Whole(this).Span);
+}

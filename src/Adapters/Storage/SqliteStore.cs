@@ -1,0 +1,167 @@
+using Microsoft.Data.Sqlite;
+
+namespace ViRealtime.Adapters.Storage;
+
+/// <summary>One model's log in a SQLite file, which it locks against other processes for as long as it is open.</summary>
+internal sealed class SqliteStore : IUpdateStore
+{
+    public const int FormatVersion = 1;
+
+    private const int ApplicationId = 0x56695274;
+    private const int Busy = 5;
+    private const long CharactersBetweenCheckpoints = 8 << 20;
+    private const int CharactersForRow = 200;
+
+    // The first row of `updates` may be a checkpoint: it stands for all updates up to its sequence.
+    private static readonly string Schema = $"""
+        CREATE TABLE model (fingerprint TEXT NOT NULL);
+        CREATE TABLE updates (sequence INTEGER PRIMARY KEY, body TEXT NOT NULL);
+        CREATE TABLE ids (sequence INTEGER PRIMARY KEY, id TEXT NOT NULL);
+        CREATE TABLE cursors (feed TEXT PRIMARY KEY, cursor TEXT NOT NULL);
+        PRAGMA application_id = {ApplicationId};
+        PRAGMA user_version = {FormatVersion};
+        """;
+
+    private readonly SqliteConnection _connection;
+    private readonly Dictionary<string, SqliteCommand> _commands = [];
+    private readonly string _path;
+    private long _logged;
+    private long _checkpointed;
+
+    /// <exception cref="InputException">The file is in use, is for another model, or is not a store that this version knows.</exception>
+    public SqliteStore(string folder, Model model)
+    {
+        _path = Path.Combine(folder, $"{Uri.EscapeDataString(model.Name)}.db");
+        _connection = new SqliteConnection(new SqliteConnectionStringBuilder { DataSource = _path, Pooling = false, DefaultTimeout = 1 }.ToString());
+        try
+        {
+            Directory.CreateDirectory(folder);
+            _connection.Open();
+            Prepare(model.Fingerprint);
+        }
+        catch (Exception e) when (e is SqliteException or IOException or UnauthorizedAccessException or InputException)
+        {
+            Dispose();
+            throw new InputException($"{_path}: {(e is SqliteException { SqliteErrorCode: Busy } ? "another process is using this state" : e.Message)}", e);
+        }
+    }
+
+    public bool WantsCheckpoint => _logged > Math.Max(CharactersBetweenCheckpoints, _checkpointed);
+
+    public IEnumerable<StoredUpdate> ReadUpdates() =>
+        Query("SELECT sequence, body FROM updates ORDER BY sequence", row => new StoredUpdate(row.GetInt64(0), row.GetString(1)));
+
+    public IEnumerable<(string Id, long Sequence)> ReadIds() =>
+        Query("SELECT id, sequence FROM ids ORDER BY sequence", row => (row.GetString(0), row.GetInt64(1)));
+
+    public IEnumerable<(string Feed, string Cursor)> ReadCursors() => Query("SELECT feed, cursor FROM cursors", row => (row.GetString(0), row.GetString(1)));
+
+    public void Append(IReadOnlyList<StoredUpdate> updates, IEnumerable<(string Feed, string Cursor)> cursors)
+    {
+        Transact(() =>
+        {
+            foreach ((long sequence, string json, string? id) in updates)
+            {
+                Run("INSERT INTO updates VALUES (?1, ?2)", sequence, json);
+                if (id is not null)
+                    Run("INSERT INTO ids VALUES (?1, ?2)", sequence, id);
+            }
+
+            foreach ((string feed, string cursor) in cursors)
+                Run("REPLACE INTO cursors VALUES (?1, ?2)", feed, cursor);
+        });
+        _logged += updates.Sum(update => (long)update.Json.Length + CharactersForRow);
+    }
+
+    public void Checkpoint(StoredUpdate state, int idsToKeep)
+    {
+        Transact(() =>
+        {
+            Run("DELETE FROM updates");
+            Run("INSERT INTO updates VALUES (?1, ?2)", state.Sequence, state.Json);
+            Run("DELETE FROM ids WHERE sequence <= (SELECT sequence FROM ids ORDER BY sequence DESC LIMIT 1 OFFSET ?1)", idsToKeep);
+        });
+        (_logged, _checkpointed) = (0, state.Json.Length);
+    }
+
+    public void Dispose()
+    {
+        foreach (SqliteCommand command in _commands.Values)
+            command.Dispose();
+        _connection.Dispose();
+    }
+
+    private void Prepare(string fingerprint)
+    {
+        Run("PRAGMA locking_mode = EXCLUSIVE");
+        long application = Scalar("PRAGMA application_id"), version = Scalar("PRAGMA user_version");
+        bool isNew = application == 0 && Scalar("SELECT count(*) FROM sqlite_schema") == 0;
+        if (!isNew && application != ApplicationId)
+            throw new InputException("this is not a ViRealtime state");
+        if (!isNew && version != FormatVersion)
+            throw new InputException($"the state has format {version}, and this program knows only {FormatVersion}; use a newer one");
+
+        Run("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 8388608");
+        Transact(() =>
+        {
+            if (!isNew)
+                return;
+            Run(Schema);
+            Run("INSERT INTO model VALUES (?1)", fingerprint);
+        });
+        if (Query("SELECT fingerprint FROM model", row => row.GetString(0)).Single() != fingerprint)
+            throw new InputException("the state belongs to another version of the model; restore its files and options, or move this file away to start afresh");
+        _logged = Scalar($"SELECT coalesce(sum(length(body) + {CharactersForRow}), 0) FROM updates");
+    }
+
+    private void Transact(Action work)
+    {
+        try
+        {
+            Run("BEGIN IMMEDIATE");
+            work();
+            Run("COMMIT");
+        }
+        catch (SqliteException e) when (e.SqliteErrorCode != Busy)
+        {
+            // SQLite has often rolled back already.
+            if (SQLitePCL.raw.sqlite3_get_autocommit(_connection.Handle) == 0)
+                Run("ROLLBACK");
+            throw new IOException($"the state cannot be written: {e.Message}", e);
+        }
+    }
+
+    private void Run(string sql, params ReadOnlySpan<object> values) => Command(sql, values).ExecuteNonQuery();
+
+    private long Scalar(string sql) => (long)Command(sql).ExecuteScalar()!;
+
+    private List<T> Query<T>(string sql, Func<SqliteDataReader, T> read)
+    {
+        var rows = new List<T>();
+        try
+        {
+            using SqliteDataReader reader = Command(sql).ExecuteReader();
+            while (reader.Read())
+                rows.Add(read(reader));
+            return rows;
+        }
+        catch (SqliteException e)
+        {
+            throw new IOException($"{_path} cannot be read: {e.Message}", e);
+        }
+    }
+
+    private SqliteCommand Command(string sql, params ReadOnlySpan<object> values)
+    {
+        if (!_commands.TryGetValue(sql, out SqliteCommand? command))
+        {
+            _commands[sql] = command = new SqliteCommand(sql, _connection);
+            for (int i = 1; i <= values.Length; i++)
+                command.Parameters.AddWithValue($"?{i}", null);
+        }
+
+        for (int i = 0; i < values.Length; i++)
+            command.Parameters[i].Value = values[i];
+        return command;
+    }
+}

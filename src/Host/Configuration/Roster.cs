@@ -1,0 +1,77 @@
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Options;
+using ViRealtime.Adapters;
+using ViRealtime.Adapters.Feeds;
+using ViRealtime.Adapters.Mqtt;
+
+namespace ViRealtime.Hosting;
+
+/// <summary>A model that the service is to keep solved.</summary>
+internal sealed record ModelEntry(Model Model, SolverSettings Settings);
+
+/// <summary>A feed, and the name of its model.</summary>
+internal sealed record FeedEntry(string Model, IFeed Feed);
+
+/// <summary>All the models and feeds, from code and from configuration, loaded and checked against each other.</summary>
+internal sealed class Roster
+{
+    /// <exception cref="InputException">A setting or a file is wrong.</exception>
+    public Roster(IOptions<ViRealtimeOptions> options, IEnumerable<ModelEntry> models, IEnumerable<FeedEntry> feeds, IHostEnvironment environment)
+    {
+        string root = environment.ContentRootPath;
+        (Models, Feeds) = ([.. models], [.. feeds]);
+        foreach ((int i, ModelSettings settings) in options.Value.Models.Index())
+        {
+            string place = $"ViRealtime:Models:{i}";
+            var model = Model.Load(Path.Combine(root, settings.Path ?? throw new InputException($"{place}: Path is missing")), new ModelOptions
+            {
+                Name = settings.Name,
+                Trips = settings.Trips is null ? null : Path.Combine(root, settings.Trips),
+                TollFactor = settings.TollFactor,
+                DistanceFactor = settings.DistanceFactor,
+            });
+            Models.Add(new ModelEntry(model, settings));
+            Feeds.AddRange(settings.Feeds.Select((feed, k) => new FeedEntry(model.Name, Create(feed, root, $"{place}:Feeds:{k}"))));
+        }
+
+        if (options.Value.Mqtt is { Url: not null } mqtt)
+            Feeds.AddRange(Models.Select(entry => new FeedEntry(entry.Model.Name, new MqttFeed(mqtt, entry.Model.Name, root))));
+        StateFolder = options.Value.State is { Length: > 0 } state ? Path.Combine(root, state) : null;
+        Check();
+    }
+
+    public List<ModelEntry> Models { get; }
+
+    public List<FeedEntry> Feeds { get; }
+
+    public string? StateFolder { get; }
+
+    private static IFeed Create(FeedSettings feed, string root, string place)
+    {
+        if (feed.File is null == feed.Url is null)
+            throw new InputException($"{place}: give either File or Url");
+        if (feed.File is { } file)
+            return new FileFeed(Path.GetFullPath(Path.Combine(root, file)));
+        return !Uri.TryCreate(feed.Url, UriKind.Absolute, out Uri? url) || url.Scheme is not ("http" or "https")
+            ? throw new InputException($"{place}: Url must start with http:// or https://")
+            : feed.IntervalSeconds is >= 0.01 and <= 86_400 ? new PollFeed(url, TimeSpan.FromSeconds(feed.IntervalSeconds), feed.Headers)
+            : throw new InputException($"{place}: IntervalSeconds must be from 0.01 to 86400");
+    }
+
+    private void Check()
+    {
+        var names = new HashSet<string>(StringComparer.OrdinalIgnoreCase);
+        foreach (string name in Models.Select(entry => entry.Model.Name))
+        {
+            if (name is "" or "." or ".." || name.Any(letter => letter == '/' || char.IsControl(letter)))
+                throw new InputException($"{InputException.Quote(name)} cannot be a model's name in a URL; give it another");
+            if (!names.Add(name))
+                throw new InputException($"two models are named {InputException.Quote(name)}; rename one");
+        }
+
+        if (Feeds.Find(entry => !names.Contains(entry.Model)) is { } stray)
+            throw new InputException($"the feed {stray.Feed.Name} is for a model {InputException.Quote(stray.Model)} that does not exist");
+        if (Feeds.GroupBy(entry => (entry.Model.ToUpperInvariant(), entry.Feed.Name)).FirstOrDefault(same => same.Count() > 1) is { } twice)
+            throw new InputException($"a model has two feeds named {twice.Key.Name}");
+    }
+}

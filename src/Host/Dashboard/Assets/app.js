@@ -1,0 +1,77 @@
+// The page: the choice of model, the figures that every kind has, and keeping up with the service.
+
+const VIEWS = { traffic: TrafficView, market: MarketView, vi: InequalityView };
+const report = JSON.parse(byId('report').textContent);
+const source = report ? new ReportSource(report) : new LiveSource();
+let showing = null;
+
+function showFigures(solution) {
+  const figure = (title, text, kind) => card(title, html('output', { class: kind }, text));
+  byId('figures').replaceChildren(
+    figure('Status', solution.status, solution.status === 'converged' ? 'good' : 'bad'),
+    figure('gap' in solution ? 'Gap' : 'Residual', (solution.gap ?? solution.residual).toExponential(1)),
+    figure('Solve time', duration(solution.solveMilliseconds)),
+    figure('Updates', number(solution.sequence, 1)),
+    ...'unservedTrips' in solution ? [figure('Unserved trips', number(solution.unservedTrips), solution.unservedTrips > 0 ? 'bad' : null)] : []);
+  Object.assign(byId('warning'), { textContent: solution.warning ?? '', hidden: !solution.warning });
+}
+
+function showFeeds({ feeds, fault }) {
+  byId('feeds').hidden = !feeds;
+  if (!feeds) return;
+  const state = feed => html('span', { class: { connected: 'good', failing: 'bad' }[feed.state] ?? 'quiet', title: feed.lastError }, feed.state);
+  const faults = [fault, ...feeds.filter(feed => feed.state === 'failing').map(feed => feed.lastError)].filter(Boolean);
+  byId('feeds').replaceChildren(html('h2', {}, 'Feeds'),
+    table(['Feed', 'State', 'Taken', 'Bad'], feeds.map(feed => ({ cells: [feed.name, state(feed), number(feed.accepted, 1), number(feed.rejected, 1)] }))),
+    ...faults.map(text => html('p', { class: 'bad' }, text)));
+}
+
+// Shows one model until the signal says otherwise. However fast solutions come, one is fetched at a time.
+async function follow({ name, kind }, signal) {
+  const send = source.isLive ? (route, change) => source.post(name, route, change) : null;
+  const view = new VIEWS[kind](await source.get(name, 'layout'), send);
+  let isStale = true, failure = null;
+  if (signal.aborted) return;
+  byId('view').replaceChildren(...view.main);
+  byId('details').replaceChildren(...view.side);
+  source.watch?.(name, () => isStale = true, signal).then(() => failure = new Error('The stream ended.'), error => failure = error);
+  for (; !signal.aborted; await pause(100)) {
+    if (failure) throw failure;
+    if (!isStale || document.hidden) continue;
+    isStale = false;
+    const start = performance.now(), solution = await source.get(name, 'solution'), { history } = await source.get(name, 'history');
+    if (signal.aborted) return;
+    showFigures(solution);
+    view.show(solution, history);
+    await pause(2 * (performance.now() - start));
+  }
+}
+
+function show(model) {
+  if (showing?.name === model.name) return;
+  showing?.stop.abort();
+  const mine = showing = { name: model.name, stop: new AbortController() };
+  document.title = `${model.name} · ViRealtime`;
+  follow(model, mine.stop.signal).catch(() => {
+    mine.stop.abort();
+    if (showing === mine) showing = null;
+  });
+}
+
+async function refresh() {
+  try {
+    const models = await source.models(), link = model => `#${encodeURIComponent(model.name)}`;
+    const chosen = models.find(model => link(model) === location.hash) ?? models[0];
+    if (showing?.name !== chosen.name) {
+      byId('models').replaceChildren(...models.map(model => html('a', { href: link(model), 'aria-current': model === chosen ? 'page' : null }, model.name)));
+    }
+    byId('connection').replaceChildren(source.isLive ? html('span', { class: 'good' }, '● live') : 'report');
+    showFeeds(chosen);
+    show(chosen);
+  } catch (error) {
+    byId('connection').replaceChildren(html('span', { class: 'bad', title: error.message }, '● not connected'));
+  }
+}
+
+addEventListener('hashchange', refresh);
+do await refresh().then(() => pause(1000)); while (source.isLive);

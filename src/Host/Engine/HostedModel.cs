@@ -1,0 +1,130 @@
+using Microsoft.Extensions.Logging;
+using ViRealtime.Adapters;
+using ViRealtime.Adapters.Feeds;
+using ViRealtime.Adapters.Models;
+using ViRealtime.Adapters.Storage;
+using ViRealtime.Hosting.Feeds;
+
+namespace ViRealtime.Hosting.Engine;
+
+/// <summary>One model in the service: its feeds, its sequencer and store, its solver, and what readers may ask of it.</summary>
+internal sealed partial class HostedModel : IDisposable
+{
+    private const int HistoryRows = 600;
+    private const int SubscriberBacklog = 16;
+
+    private static readonly TimeSpan BetweenHistoryRows = TimeSpan.FromMilliseconds(100);
+
+    private readonly IUpdateStore? _store;
+    private readonly FeedRunner[] _runners;
+    private readonly ILogger _log;
+
+    /// <exception cref="InputException">The settings or the stored state do not fit the model.</exception>
+    public HostedModel(ModelEntry entry, IEnumerable<IFeed> feeds, IUpdateStore? store, ILogger log)
+    {
+        _log = log;
+        Engine = new ModelEngine(entry.Model, entry.Settings, refines: true);
+        _store = store;
+        Sequencer = new Sequencer(Engine, _store, log);
+        Sequencer.Recover();
+        WhatIf = new WhatIf(entry.Model, entry.Settings, Sequencer);
+        Direct = new FeedHealth("http", Name, log) { State = FeedState.Connected };
+        _runners = [.. feeds.Select(feed => new FeedRunner(feed, this, new FeedHealth(feed.Name, Name, log)))];
+        Engine.Posted += (_, updates) =>
+        {
+            foreach (Update update in updates)
+                Sequencer.Release(update);
+        };
+    }
+
+    public string Name => Engine.Model.Name;
+
+    public ModelEngine Engine { get; }
+
+    public SolutionBoard Board => Engine.Board;
+
+    public Sequencer Sequencer { get; }
+
+    public WhatIf WhatIf { get; }
+
+    public History History { get; } = new(HistoryRows);
+
+    /// <summary>The counts of updates that come by HTTP, or from the application itself.</summary>
+    public FeedHealth Direct { get; }
+
+    public IEnumerable<FeedHealth> Feeds => _runners.Select(runner => runner.Health).Prepend(Direct);
+
+    public bool IsReady => Board.Latest is not null && Board.Closure is null;
+
+    /// <summary>Submits one update, and returns once it is stored.</summary>
+    /// <exception cref="InputException">It is wrong.</exception>
+    /// <exception cref="UnavailableException">The queue is full, or it cannot be stored.</exception>
+    public async Task<Verdict> SubmitAsync(string json)
+    {
+        try
+        {
+            Verdict[] verdicts = await (Sequencer.TrySubmit([(Engine.Live.Read(json), json)])
+                ?? throw new UnavailableException($"{Sequencer.Capacity} updates are already waiting") { IsBusy = true }).ConfigureAwait(false);
+            Direct.Count(verdicts[0].Refusal is { } refusal ? throw refusal : verdicts[0]);
+            return verdicts[0];
+        }
+        catch (InputException e)
+        {
+            Direct.Reject(e.Message);
+            throw;
+        }
+        catch (UnavailableException)
+        {
+            Direct.CountTurnedAway();
+            throw;
+        }
+    }
+
+    public IAsyncEnumerable<Solution> SubscribeAsync(CancellationToken cancellation) => Board.SubscribeAsync(solution => solution, SubscriberBacklog, cancellation);
+
+    /// <summary>Runs until it is stopped, and then until all that was queued is stored.</summary>
+    public async Task RunAsync(CancellationToken stopping)
+    {
+        foreach (string warning in Engine.Model.Warnings)
+            LogWarning(Name, warning);
+        Engine.Start();
+        var sequencing = Task.Run(Sequencer.RunAsync, CancellationToken.None);
+        using (stopping.Register(Engine.Stop))
+            await Task.WhenAll([WatchAsync(), .. _runners.Select(runner => Task.Run(() => runner.RunAsync(stopping), CancellationToken.None))]).ConfigureAwait(false);
+        Sequencer.Complete();
+        await sequencing.ConfigureAwait(false);
+    }
+
+    public void Dispose()
+    {
+        Engine.Dispose();
+        WhatIf.Dispose();
+        _store?.Dispose();
+    }
+
+    private async Task WatchAsync()
+    {
+        Solution? last = null;
+        await foreach (Solution solution in Board.SubscribeAsync(solution => solution, 1, CancellationToken.None).ConfigureAwait(false))
+        {
+            if (last is null)
+                LogReady(Name, solution.Sequence, solution.Summary.Status, solution.Summary.Elapsed.TotalMilliseconds);
+            if (solution.Warning is { } warning && warning != last?.Warning)
+                LogWarning(Name, warning);
+            History.Add(last = solution, new Fact("time", DateTimeOffset.UtcNow.ToUnixTimeMilliseconds()));
+            await Task.Delay(BetweenHistoryRows).ConfigureAwait(false);
+        }
+
+        if (Board.Closure is not OperationCanceledException)
+            LogFailure(Board.Closure!, Name);
+    }
+
+    [LoggerMessage(LogLevel.Information, "{Model} is ready at sequence {Sequence}: {Status} in {Milliseconds:F1} ms")]
+    private partial void LogReady(string model, long sequence, string status, double milliseconds);
+
+    [LoggerMessage(LogLevel.Warning, "{Model}: {Warning}")]
+    private partial void LogWarning(string model, string warning);
+
+    [LoggerMessage(LogLevel.Error, "The solver of {Model} has failed")]
+    private partial void LogFailure(Exception failure, string model);
+}

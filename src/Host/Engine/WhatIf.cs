@@ -1,0 +1,64 @@
+using System.Diagnostics;
+using ViRealtime.Adapters;
+using ViRealtime.Adapters.Models;
+
+namespace ViRealtime.Hosting.Engine;
+
+/// <summary>
+/// Solves a model under updates that are not kept. It has a solver of its own, made when first asked and then kept warm, and
+/// answers one question at a time on one thread, so the live solver never waits for it.
+/// </summary>
+internal sealed class WhatIf(Model model, SolverSettings settings, Sequencer sequencer) : IDisposable
+{
+    private const int MostWaiting = 8;
+
+    private static readonly TimeSpan Longest = TimeSpan.FromSeconds(60);
+
+    private readonly SemaphoreSlim _turn = new(1);
+    private LiveModel? _live;
+    private int _waiting;
+
+    /// <exception cref="InputException">The trial does not fit the model as it now is.</exception>
+    /// <exception cref="UnavailableException">Too many are waiting.</exception>
+    public async Task<Solution> SolveAsync(Update trial, CancellationToken cancellation)
+    {
+        try
+        {
+            if (Interlocked.Increment(ref _waiting) > MostWaiting)
+                throw new UnavailableException($"{MostWaiting} what-ifs are already waiting") { IsBusy = true };
+            await _turn.WaitAsync(cancellation).ConfigureAwait(false);
+        }
+        finally
+        {
+            Interlocked.Decrement(ref _waiting);
+        }
+
+        return await Task.Factory.StartNew(() => Solve(trial, cancellation), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default)
+            .ConfigureAwait(false);
+    }
+
+    public void Dispose()
+    {
+        _turn.Wait();
+        _live?.Dispose();
+        _turn.Dispose();
+    }
+
+    private Solution Solve(Update trial, CancellationToken cancellation)
+    {
+        try
+        {
+            _live ??= model.Start(settings.Method);
+            long start = Stopwatch.GetTimestamp();
+            (Update state, long sequence) = sequencer.Snapshot();
+            _live.Suppose(state, trial);
+            long allocated = GC.GetAllocatedBytesForCurrentThread();
+            SolveResult result = _live.Solver.Solve(settings.ToOptions() with { Deadline = Longest }, cancellation);
+            return _live.Capture(new Summary(sequence, result, Stopwatch.GetElapsedTime(start), GC.GetAllocatedBytesForCurrentThread() - allocated));
+        }
+        finally
+        {
+            _turn.Release();
+        }
+    }
+}

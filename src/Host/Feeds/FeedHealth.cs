@@ -1,0 +1,80 @@
+using Microsoft.Extensions.Logging;
+using ViRealtime.Adapters.Models;
+using ViRealtime.Hosting.Engine;
+
+namespace ViRealtime.Hosting.Feeds;
+
+/// <summary>Where a feed stands with its source.</summary>
+internal enum FeedState
+{
+    Starting,
+    Connected,
+    Failing,
+    Finished,
+}
+
+/// <summary>One feed's state and counts, which it logs as they change.</summary>
+internal sealed partial class FeedHealth(string name, string model, ILogger log)
+{
+    private long _accepted;
+    private long _duplicates;
+    private long _rejected;
+    private long _turnedAway;
+
+    public string Name => name;
+
+    public FeedState State { get; set; }
+
+    /// <summary>Why it is failing or, if it is not, why it last rejected a message.</summary>
+    public string? LastError { get; private set; }
+
+    /// <summary>How many updates met each outcome.</summary>
+    public (string Outcome, long Count)[] Counts =>
+        [("accepted", _accepted), ("duplicate", _duplicates), ("rejected", _rejected), ("unavailable", _turnedAway)];
+
+    public IEnumerable<Fact> Facts =>
+    [
+        new("name", name), new("state", $"{State}".ToLowerInvariant()),
+        .. Counts.Select(entry => new Fact(entry.Outcome, entry.Count)), new("lastError", LastError),
+    ];
+
+    public void Count(Verdict verdict) => Interlocked.Increment(ref verdict.IsDuplicate ? ref _duplicates : ref _accepted);
+
+    public void CountTurnedAway() => Interlocked.Increment(ref _turnedAway);
+
+    public void Reject(string reason)
+    {
+        Interlocked.Increment(ref _rejected);
+        LogRejected(model, name, LastError = reason);
+    }
+
+    public void Connect()
+    {
+        if (State == FeedState.Connected)
+            return;
+        (State, LastError) = (FeedState.Connected, null);
+        LogConnected(model, name);
+    }
+
+    // A source that stays down for hours is logged once.
+    public void Fail(string reason)
+    {
+        if (State != FeedState.Failing || reason != LastError)
+            LogFailing(model, name, reason);
+        (State, LastError) = (FeedState.Failing, reason);
+    }
+
+    public void Warn(string warning) => LogWarning(model, name, warning);
+
+    [LoggerMessage(LogLevel.Warning, "{Model}: rejected an update from {Feed}: {Reason}")]
+    private partial void LogRejected(string model, string feed, string reason);
+
+    [LoggerMessage(LogLevel.Information, "{Model}: {Feed} is connected")]
+    private partial void LogConnected(string model, string feed);
+
+    [LoggerMessage(LogLevel.Warning, "{Model}: {Feed} is failing, and will be tried again: {Reason}")]
+    private partial void LogFailing(string model, string feed, string reason);
+
+    [LoggerMessage(LogLevel.Warning, "{Model}: {Feed}: {Warning}")]
+    private partial void LogWarning(string model, string feed, string warning);
+}
