@@ -11,26 +11,35 @@ namespace ViRealtime.Adapters.Json;
 internal sealed class JsonObject : Record
 {
     public const int MostDepth = 32;
+    private const int MostFields = 500;
 
     private static readonly JsonDocumentOptions Lenient =
         new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip, MaxDepth = MostDepth };
 
-    private readonly Dictionary<string, JsonElement> _unread = new(StringComparer.OrdinalIgnoreCase);
-    private readonly string _path;
+    // An update has dozens of small objects, so fields are searched in a list, and a path is spelled out only for a complaint.
+    private readonly List<(string Name, JsonElement Value)> _unread;
+    private readonly string _place;
+    private readonly int _index = -1;
 
-    public JsonObject(JsonElement element, string path)
+    /// <param name="element">The object.</param>
+    /// <param name="place">Its path, or that of its list.</param>
+    /// <param name="index">Its position in that list.</param>
+    public JsonObject(JsonElement element, string place, int index = -1)
     {
-        _path = path;
-        if (element.ValueKind != JsonValueKind.Object)
-            throw Fault("an object is needed");
+        (_place, _index) = (place, index);
+        _unread = element.ValueKind != JsonValueKind.Object ? throw Fault("an object is needed")
+            : element.GetPropertyCount() is <= MostFields and var count ? new(count)
+            : throw Fault($"an object may have at most {MostFields} fields");
         foreach (JsonProperty property in element.EnumerateObject())
         {
-            if (!_unread.TryAdd(property.Name.Trim(), property.Value))
-                throw Fault($"the field {InputException.Quote(property.Name)} is given twice");
+            string name = property.Name.Trim();
+            _unread.Add(Has(name) ? throw Fault($"the field {InputException.Quote(name)} is given twice") : (name, property.Value));
         }
     }
 
-    private JsonObject(JsonProperty only, string path) => (_unread[only.Name.Trim()], _path) = (only.Value, path);
+    private JsonObject(JsonProperty only, string place) => (_unread, _place) = ([(only.Name.Trim(), only.Value)], place);
+
+    private string Path => _index < 0 ? _place : $"{_place}[{_index}]";
 
     /// <summary>Parses a text and reads its object, which is valid only inside <paramref name="read"/>.</summary>
     public static T Parse<T>(ReadOnlyMemory<char> text, string what, Func<JsonObject, T> read)
@@ -81,20 +90,27 @@ internal sealed class JsonObject : Record
         }
     }
 
-    public override bool Has(string name) => _unread.ContainsKey(name);
+    public override bool Has(string name) => Find(name) >= 0;
 
-    public string PathOf(string name) => _path.Length > 0 ? $"{_path}.{name}" : name;
+    public string PathOf(string name) => Path.Length > 0 ? $"{Path}.{name}" : name;
 
-    public override InputException Fault(string cause) => new(_path.Length > 0 ? $"{_path}: {cause}" : cause);
+    public override InputException Fault(string cause) => new(Path.Length > 0 ? $"{Path}: {cause}" : cause);
 
     public override InputException Fault(string name, string cause) => new($"{PathOf(name)}: {cause}");
 
-    public JsonElement? Optional(string name) => _unread.Remove(name, out JsonElement value) ? value : null;
+    public JsonElement? Optional(string name)
+    {
+        if (Find(name) is not (>= 0 and var at))
+            return null;
+        JsonElement value = _unread[at].Value;
+        _unread.RemoveAt(at);
+        return value;
+    }
 
     public JsonElement Required(string name) => Optional(name) ?? throw Missing(name);
 
     public override double? OptionalNumber(string name, double? whenNull = null) =>
-        Optional(name) is { } value ? ToNumber(value, PathOf(name), whenNull) : null;
+        Optional(name) is not { } value ? null : TryNumber(value, whenNull, out double number) is { } fault ? throw Fault(name, fault) : number;
 
     public double[] Numbers(string name, int? length) => ToNumbers(Required(name), PathOf(name), length);
 
@@ -131,16 +147,24 @@ internal sealed class JsonObject : Record
 
     public IReadOnlyList<JsonObject> Objects(string name, int most)
     {
-        JsonElement list = Required(name);
+        (JsonElement list, string place) = (Required(name), PathOf(name));
         return list.ValueKind != JsonValueKind.Array ? throw Fault(name, "a list is needed")
             : list.GetArrayLength() > most ? throw Fault(name, $"{list.GetArrayLength()} entries are more than the limit of {most}")
-            : [.. list.EnumerateArray().Select((item, i) => new JsonObject(item, $"{PathOf(name)}[{i}]"))];
+            : [.. list.EnumerateArray().Select((item, i) => new JsonObject(item, place, i))];
     }
 
     public void RefuseUnread()
     {
         if (_unread.Count > 0)
-            throw Fault($"the field {InputException.Quote(_unread.Keys.First())} is unknown, or does not belong here");
+            throw Fault($"the field {InputException.Quote(_unread[0].Name)} is unknown, or does not belong here");
+    }
+
+    private int Find(string name)
+    {
+        int at = _unread.Count - 1;
+        while (at >= 0 && !_unread[at].Name.Equals(name, StringComparison.OrdinalIgnoreCase))
+            at--;
+        return at;
     }
 
     private static string? TryNumber(JsonElement value, double? whenNull, out double number)

@@ -20,7 +20,10 @@ internal sealed partial class Sequencer(ModelEngine engine, IUpdateStore? store,
     /// <summary>The most updates between arrival and publication. A large one counts as one for each 100 values.</summary>
     public const int Capacity = 10_000;
 
-    private readonly Channel<Submission> _queue = Channel.CreateUnbounded<Submission>(new UnboundedChannelOptions { SingleReader = true });
+    // With no disk to wait for, an update goes to the solver on the thread that brought it, which saves waking another.
+    private readonly Channel<Submission> _queue =
+        Channel.CreateUnbounded<Submission>(new UnboundedChannelOptions { SingleReader = true, AllowSynchronousContinuations = store is null });
+
     private readonly RecentIds _ids = new(RememberedIds);
     private readonly Dictionary<string, string> _cursors = [];
     private readonly Lock _committed = new();
