@@ -1,8 +1,9 @@
+using ViRealtime.Adapters.Gmns;
 using ViRealtime.Adapters.Json;
 using ViRealtime.Adapters.Markets;
 using ViRealtime.Adapters.Models;
 using ViRealtime.Adapters.Text;
-using ViRealtime.Adapters.Tntp;
+using ViRealtime.Adapters.Traffic;
 
 namespace ViRealtime.Adapters;
 
@@ -30,6 +31,9 @@ public abstract class Model
     /// <summary>The names of the methods that can solve it.</summary>
     internal abstract IReadOnlyList<string> Methods { get; }
 
+    /// <summary>The units and defaults that were taken where the files are silent.</summary>
+    internal virtual IReadOnlyList<string> Assumptions => [];
+
     /// <summary>The fields that its changes may have.</summary>
     internal abstract IEnumerable<string> ChangeFields { get; }
 
@@ -49,22 +53,33 @@ public abstract class Model
     }
 
     /// <summary>Reads and validates a model.</summary>
-    /// <param name="path">A TNTP network, a JSON model, or a market's folder of CSV tables.</param>
+    /// <param name="path">A TNTP network, a GMNS folder, a JSON model, or a market's folder of CSV tables.</param>
     /// <param name="options">What to use in place of the files' own values.</param>
     /// <exception cref="InputException">A file is missing or wrong.</exception>
     public static Model Load(string path, ModelOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(path);
-        bool isFolder = Directory.Exists(path);
-        string name = isFolder ? new DirectoryInfo(path).Name : Path.GetFileNameWithoutExtension(path);
-        name = name.EndsWith("_net", StringComparison.OrdinalIgnoreCase) ? name[..^"_net".Length] : name;
+        (bool isFolder, string name) = (Directory.Exists(path), NameOf(path));
         options ??= new ModelOptions();
-        Model model = isFolder ? MarketFolder.Read(path, name)
-            : path.EndsWith(".json", StringComparison.OrdinalIgnoreCase) ? JsonModel.Read(TextFile.Read(path), name)
-            : TntpModel.Load(path, name, options);
+        Model model = isFolder && !GmnsFolder.Holds(path) ? MarketFolder.Read(path, name)
+            : !isFolder && FileNames.HasExtension(path, ".json") ? JsonModel.Read(TextFile.Read(path), name, options)
+            : TrafficFiles.Load(path, name, options);
         model.Name = options.Name ?? name;
         return model;
     }
+
+    internal static string NameOf(string path)
+    {
+        string name = Directory.Exists(path) ? new DirectoryInfo(path).Name : FileNames.Stem(path);
+        return name.EndsWith("_net", StringComparison.OrdinalIgnoreCase) ? name[..^"_net".Length] : name;
+    }
+
+    /// <summary>Further warnings, which take too long to look for at every load.</summary>
+    internal virtual IEnumerable<string> Examine() => [];
+
+    /// <summary>Checks a question, and returns what answers it once the model is solved.</summary>
+    /// <exception cref="InputException">The question does not fit.</exception>
+    internal virtual Func<LiveModel, Answer> Ask(Question question) => throw question.Fault($"{Name} is not a road network");
 
     /// <summary>Its size and properties, for a user to read.</summary>
     internal abstract IEnumerable<Fact> Describe();

@@ -15,5 +15,17 @@ public sealed record ModelOptions
     /// <summary>The time that one unit of length is worth.</summary>
     public double? DistanceFactor { get; init; }
 
+    /// <summary>The path of a network's coordinates, as TNTP, GeoJSON points or a GMNS node table.</summary>
+    public string? Nodes { get; init; }
+
+    /// <summary>The unit of a GMNS network's lengths: mile, km, metre or foot.</summary>
+    public string? LengthUnit { get; init; }
+
+    /// <summary>The unit of a GMNS network's speeds: mph, km/h or m/s.</summary>
+    public string? SpeedUnit { get; init; }
+
+    /// <summary>What a GMNS network's <c>capacity</c> column is for: a lane, by default, or a link.</summary>
+    public string? CapacityPer { get; init; }
+
     internal bool AllowMissingDemand { get; init; }
 }

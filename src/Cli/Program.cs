@@ -19,6 +19,7 @@ internal static class Program
             InspectCommand.Create(),
             ServeCommand.Create(),
         };
+        Array.ForEach(QuestionCommands.Create(), root.Add);
         root.Options.OfType<VersionOption>().Single().Action = new ShowVersion();
 
         ParseResult parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });

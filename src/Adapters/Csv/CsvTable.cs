@@ -21,18 +21,26 @@ internal sealed class CsvTable
     /// <param name="file">The file.</param>
     /// <param name="needed">The columns by which its header is known.</param>
     public CsvTable(TextFile file, params string[] needed)
+        : this(file, cells => !needed.Select(Names.Key).Except(cells.Select(Names.Key)).Any(), $"the columns {string.Join(", ", needed)}")
+    {
+    }
+
+    /// <param name="file">The file.</param>
+    /// <param name="isHeader">Whether the cells of a line make it the header.</param>
+    /// <param name="needed">What a header has, for the complaint if there is none.</param>
+    public CsvTable(TextFile file, Func<string[], bool> isHeader, string needed)
     {
         File = file;
         var lines = new LineReader(file.Text);
         (Headings, _body) = ([], "");
         while (Headings.Length == 0 && lines.Number < MostTitleLines && lines.Next(out _))
         {
-            if (TryHeader(lines.Untrimmed.ToString(), keys => !needed.Select(Names.Key).Except(keys).Any()) is var (cells, separator))
+            if (TryHeader(lines.Untrimmed.ToString(), isHeader) is var (cells, separator))
                 (Headings, _separator, _headerLine, _body) = (cells, separator, lines.Number, lines.Rest.ToString());
         }
 
         if (Headings.Length == 0)
-            throw file.Fault(1, $"there is no header with the columns {string.Join(", ", needed)}");
+            throw file.Fault(1, $"there is no header with {needed}");
         foreach ((int column, string heading) in Headings.Index())
         {
             if (Names.Key(heading) is { Length: > 0 } key && !_columns.TryAdd(key, column))
@@ -53,6 +61,16 @@ internal sealed class CsvTable
 
     public NumberReader Numbers { get; } = new();
 
+    /// <summary>Refuses a table with more rows, before any is read.</summary>
+    public int MostRows
+    {
+        init
+        {
+            if (_body.AsSpan().TrimEnd().Count('\n') >= value)
+                throw File.Fault($"the table has more rows than the limit of {value}");
+        }
+    }
+
     /// <summary>The rows that are not blank. A header that is repeated, as in files that were joined, is passed over.</summary>
     public IEnumerable<CsvRow> Rows => Split(_body, _separator)
         .Where(row => row.Cells.Any(cell => cell.Length > 0) && !row.Cells.SequenceEqual(Headings))
@@ -61,14 +79,17 @@ internal sealed class CsvTable
     /// <summary>The headings of the columns that no row was asked for.</summary>
     public IEnumerable<string> Unread => _columns.Values.Except(_asked.Values).Select(column => Headings[column]);
 
+    /// <summary>A complaint about the header.</summary>
+    public InputException Fault(string cause) => File.Fault(_headerLine, cause);
+
     /// <summary>A column's position, or -1.</summary>
     public int Find(string name) =>
         _asked.TryGetValue(name, out int column) ? column : _asked[name] = _columns.GetValueOrDefault(Names.Key(name), -1);
 
     /// <summary>Splits a line by the separator that gives it the most columns, among those whose names make it a header.</summary>
-    public static (string[] Headings, char Separator)? TryHeader(string line, Func<IEnumerable<string>, bool> isHeader) => Separators
+    public static (string[] Headings, char Separator)? TryHeader(string line, Func<string[], bool> isHeader) => Separators
         .Select(separator => (Headings: SplitLine(line, separator), Separator: separator))
-        .Where(header => isHeader(header.Headings.Select(Names.Key)))
+        .Where(header => isHeader(header.Headings))
         .OrderByDescending(header => header.Headings.Length)
         .Cast<(string[], char)?>()
         .FirstOrDefault();

@@ -28,7 +28,7 @@ internal sealed class UpdateCsv(IEnumerable<string> changeFields)
         {
             if (HasHeader)
                 rows.Add((line, CsvTable.SplitLine(text, _separator)));
-            else if (CsvTable.TryHeader(text, keys => keys.Any(key => key != "id" && _fields.ContainsKey(key))) is var (headings, separator))
+            else if (CsvTable.TryHeader(text, cells => cells.Select(Names.Key).Any(key => key != "id" && _fields.ContainsKey(key))) is var (headings, separator))
                 (_headings, _separator) = (headings, separator);
         }
 

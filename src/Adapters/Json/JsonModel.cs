@@ -1,13 +1,14 @@
 using ViRealtime.Adapters.Inequalities;
 using ViRealtime.Adapters.Markets;
 using ViRealtime.Adapters.Text;
+using ViRealtime.Adapters.Traffic;
 
 namespace ViRealtime.Adapters.Json;
 
 /// <summary>Reads a JSON model of any kind.</summary>
 internal static class JsonModel
 {
-    public static Model Read(TextFile file, string name)
+    public static Model Read(TextFile file, string name, ModelOptions options)
     {
         try
         {
@@ -18,9 +19,10 @@ internal static class JsonModel
                 string kind = json.Id("kind");
                 Model model = kind.ToLowerInvariant() switch
                 {
+                    "traffic" => TrafficJson.Read(json, name, Path.GetDirectoryName(file.Name) ?? "", options),
                     "market" => MarketJson.Read(json, name),
                     "vi" => ViModel.Read(json, name, Path.GetDirectoryName(file.Name) ?? ""),
-                    _ => throw json.Fault("kind", $"{InputException.Quote(kind)} is not market or vi"),
+                    _ => throw json.Fault("kind", $"{InputException.Quote(kind)} is not traffic, market or vi"),
                 };
                 json.RefuseUnread();
                 return model;

@@ -92,6 +92,10 @@ internal sealed class JsonObject : Record
 
     public override bool Has(string name) => Find(name) >= 0;
 
+    public bool HasObject(string name) => Find(name) is >= 0 and var at && _unread[at].Value.ValueKind == JsonValueKind.Object;
+
+    public bool HasList(string name) => Find(name) is >= 0 and var at && _unread[at].Value.ValueKind == JsonValueKind.Array;
+
     public string PathOf(string name) => Path.Length > 0 ? $"{Path}.{name}" : name;
 
     public override InputException Fault(string cause) => new(Path.Length > 0 ? $"{Path}: {cause}" : cause);
@@ -126,14 +130,13 @@ internal sealed class JsonObject : Record
     };
 
     /// <summary>Reads an id, which may be a text or a number: 17, 17.0 and "17" are the same.</summary>
-    public override string? OptionalId(string name) => Optional(name) switch
+    public override string? OptionalId(string name) => Optional(name) is { ValueKind: not JsonValueKind.Null } value ? ToId(name, value) : null;
+
+    public string[]? OptionalIds(string name) => Optional(name) switch
     {
-        null or { ValueKind: JsonValueKind.Null } => null,
-        { ValueKind: JsonValueKind.String } text => text.GetString()!.Trim(),
-        { ValueKind: JsonValueKind.Number } number => number.TryGetDecimal(out decimal value) && decimal.IsInteger(value)
-            ? decimal.Truncate(value).ToString(CultureInfo.InvariantCulture)
-            : number.GetRawText(),
-        _ => throw Fault(name, "a text or a number is needed"),
+        null => null,
+        { ValueKind: JsonValueKind.Array } list => [.. list.EnumerateArray().Select(item => ToId(name, item))],
+        _ => throw Fault(name, "a list is needed"),
     };
 
     /// <summary>The entries of an object whose names are ids, in which case counts. Each is read from an object of its own.</summary>
@@ -158,6 +161,15 @@ internal sealed class JsonObject : Record
         if (_unread.Count > 0)
             throw Fault($"the field {InputException.Quote(_unread[0].Name)} is unknown, or does not belong here");
     }
+
+    private string ToId(string name, JsonElement value) => value.ValueKind switch
+    {
+        JsonValueKind.String => value.GetString()!.Trim(),
+        JsonValueKind.Number => value.TryGetDecimal(out decimal number) && decimal.IsInteger(number)
+            ? decimal.Truncate(number).ToString(CultureInfo.InvariantCulture)
+            : value.GetRawText(),
+        _ => throw Fault(name, "a text or a number is needed"),
+    };
 
     private int Find(string name)
     {

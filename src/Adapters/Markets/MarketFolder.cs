@@ -13,12 +13,12 @@ internal static class MarketFolder
         var market = new MarketBuilder();
         MarketIds ids = market.Ids;
         ILookup<string, string> files = Directory.EnumerateFiles(folder)
-            .Where(path => path.EndsWith(".csv", StringComparison.OrdinalIgnoreCase))
-            .ToLookup(path => Names.Key(Path.GetFileNameWithoutExtension(path)));
+            .Where(path => FileNames.HasExtension(path, ".csv"))
+            .ToLookup(path => Names.Key(FileNames.Stem(path)));
         void Each(string table, string[] columns, Action<CsvRow> read)
         {
             if (files[table].Count() > 1 || (!files.Contains(table) && table is "zones" or "units"))
-                throw new InputException($"{folder}: a market's folder needs exactly one {table}.csv");
+                throw new InputException($"{folder}: a market's folder needs exactly one {table}.csv, and a network's needs node.csv and link.csv");
             foreach (CsvTable csv in files[table].Select(path => new CsvTable(TextFile.Read(path), columns)))
             {
                 bool hasRows = false;

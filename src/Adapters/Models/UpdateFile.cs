@@ -11,7 +11,7 @@ internal readonly record struct UpdateText(int Line, string Json, string? Fault 
 /// <summary>Splits a file into its updates: rows of CSV, JSON on each line, or objects spread over lines, alone or in a list.</summary>
 internal static class UpdateFile
 {
-    public static bool IsCsv(string name) => name.EndsWith(".csv", StringComparison.OrdinalIgnoreCase);
+    public static bool IsCsv(string name) => FileNames.HasExtension(name, ".csv");
 
     public static List<UpdateText> Split(TextFile file, Model model, Action<string> warn)
     {

@@ -21,7 +21,9 @@ internal sealed class IdTable(string noun)
     }
 
     /// <summary>Adds the row that a record defines.</summary>
-    public int Define(Record record, string field = "id") => record.Id(field) is var id && TryFind(id) is null
+    public int Define(Record record, string field = "id") => Define(record, field, record.Id(field));
+
+    public int Define(Record record, string field, string id) => TryFind(id) is null
         ? Add(id)
         : throw record.Fault(field, $"there is already a {noun} {InputException.Quote(id)}");
 

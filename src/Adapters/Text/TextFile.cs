@@ -3,7 +3,7 @@ using System.Text.Unicode;
 
 namespace ViRealtime.Adapters.Text;
 
-/// <summary>The text of an input, however it was encoded, with <c>\n</c> at the end of each line. Every reader starts here.</summary>
+/// <summary>The text of an input, however it was packed or encoded, with <c>\n</c> at the end of each line. Every reader starts here.</summary>
 internal sealed class TextFile(string name, string text)
 {
     public const int MostBytes = 512 << 20;
@@ -32,7 +32,12 @@ internal sealed class TextFile(string name, string text)
         }
     }
 
-    public static TextFile Read(string name, Stream stream)
+    public static TextFile Read(string name, Stream stream) => Unpack(name, ReadBytes(name, stream));
+
+    /// <summary>Decodes bytes that may be packed with gzip.</summary>
+    public static TextFile Unpack(string name, ArraySegment<byte> bytes) => Decode(name, Gzip.IsPacked(bytes) ? Gzip.Unpack(name, bytes) : bytes);
+
+    public static ArraySegment<byte> ReadBytes(string name, Stream stream)
     {
         long expected = stream.CanSeek ? stream.Length : 0;
         using var bytes = new MemoryStream(expected > MostBytes ? throw TooLarge(name) : (int)expected);
@@ -44,7 +49,7 @@ internal sealed class TextFile(string name, string text)
             bytes.Write(block, 0, count);
         }
 
-        return Decode(name, bytes.GetBuffer().AsSpan(0, (int)bytes.Length));
+        return new ArraySegment<byte>(bytes.GetBuffer(), 0, (int)bytes.Length);
     }
 
     /// <summary>Decodes UTF-8 or UTF-16, with or without a byte-order mark, and takes anything else for Windows-1252.</summary>

@@ -5,7 +5,7 @@ namespace ViRealtime.Adapters.Tntp;
 /// <summary>Where each value stands in a row of a network file: as a heading says, or else in TNTP's usual order.</summary>
 internal sealed class TntpColumns
 {
-    public const int From = 0, To = 1, Capacity = 2, Length = 3, Time = 4, Alpha = 5, Power = 6, Toll = 7;
+    public const int From = 0, To = 1, Capacity = 2, Length = 3, Time = 4, Alpha = 5, Power = 6, Toll = 7, Type = 8;
 
     private const int UsualTollPosition = 8;
 
@@ -20,6 +20,7 @@ internal sealed class TntpColumns
         ["B", "b", "alpha"],
         ["power", "power", "beta"],
         ["toll", "toll", "tolls"],
+        ["type", "type", "linktype"],
     ];
 
     private readonly int[] _positions;
@@ -31,7 +32,7 @@ internal sealed class TntpColumns
 
     public static TntpColumns Of(IEnumerable<string> headings)
     {
-        int[] usual = [From, To, Capacity, Length, Time, Alpha, Power, UsualTollPosition];
+        int[] usual = [From, To, Capacity, Length, Time, Alpha, Power, UsualTollPosition, UsualTollPosition + 1];
         foreach (string heading in headings.Reverse())
         {
             char[] separators = heading.Count(letter => letter is '\t' or ',' or ';') >= Power ? ['\t', ',', ';'] : [' ', '\t'];

@@ -40,6 +40,17 @@ internal sealed class TntpFile
 
     public LineReader Body => new(Source.Text.AsSpan(_bodyStart), _linesBeforeBody);
 
+    /// <summary>The number of the body's first line.</summary>
+    public int FirstLine
+    {
+        get
+        {
+            LineReader lines = Body;
+            lines.Next(out _);
+            return lines.Number;
+        }
+    }
+
     /// <summary>Whether the body is a trip table, not rows of links.</summary>
     public bool HoldsTrips => Body.Next(out ReadOnlySpan<char> line) && IsOrigin(new TntpFields(line).Next());
 

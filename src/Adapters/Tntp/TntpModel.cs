@@ -4,53 +4,34 @@ using ViRealtime.Traffic;
 
 namespace ViRealtime.Adapters.Tntp;
 
-/// <summary>Puts a traffic model together from <c>X_net.tntp</c> and the files beside it.</summary>
+/// <summary>Reads a TNTP network with its trip tables, as one class for each.</summary>
 internal static class TntpModel
 {
-    public static Model Load(string path, string name, ModelOptions options)
+    public static RoadNetwork Read(TextFile network, TextFile[] trips, ModelOptions options, WarningList warnings)
     {
-        var network = TextFile.Read(path);
-        string? trips = options.Trips ?? Beside(path, name, "_trips"), nodes = Beside(path, name, "_node");
-        return Read(name, network, trips is null ? null : TextFile.Read(trips), nodes is null ? null : TextFile.Read(nodes), options);
-    }
-
-    public static Model Read(string name, TextFile network, TextFile? trips, TextFile? nodes, ModelOptions options)
-    {
-        var warnings = new WarningList();
-        TntpFile? tripsFile = trips is null ? null : new TntpFile(trips);
-        RoadNetwork roads = TntpNetwork.Read(new TntpFile(network), tripsFile?.Count("NUMBER OF ZONES"), warnings);
-        if (tripsFile is null)
+        if ((options.LengthUnit ?? options.SpeedUnit ?? options.CapacityPer) is not null)
+            warnings.Add("units", $"{network.Name}: a TNTP network gives its times and whole capacities, so the options for units are not used");
+        var file = new TntpFile(network);
+        if (file.HoldsTrips)
+            throw network.Fault(file.FirstLine, "this is a trip table, not a network; are the two files swapped?");
+        TntpFile?[] tables = [.. trips.Select(table => DemandFile.IsTable(table) ? null : new TntpFile(table))];
+        ReadOnlyMemory<PairDemand> Demand(int table, int? zones, WarningList into)
         {
-            string missing = $"{network.Name}: there is no {name}_trips.tntp beside it; name the trip table with --trips";
-            warnings.Add("trips", options.AllowMissingDemand ? missing : throw new InputException(missing));
+            var ids = Ids.Counting(zones ?? TrafficLimits.Zones);
+            return tables[table] is { } tntp ? TntpTrips.Read(tntp, zones, into) : new DemandFile(trips[table], id => ids.IndexOf(id) >= 0, ids.IndexOf, into).Read();
         }
 
-        TrafficProblem problem = roads.Problem with
+        TntpTag? zones = file.Count("NUMBER OF ZONES") ?? tables.Select(table => table?.Count("NUMBER OF ZONES")).FirstOrDefault(tag => tag is not null);
+        if (zones is null && trips.Length > 0)
         {
-            Demand = tripsFile is null ? default : TntpTrips.Read(tripsFile, roads.Problem.ZoneCount, warnings),
-            TollFactor = options.TollFactor ?? roads.Problem.TollFactor,
-            DistanceFactor = options.DistanceFactor ?? roads.Problem.DistanceFactor,
-        };
-        Position?[]? positions = null;
-        try
-        {
-            positions = nodes is null ? null : TntpNodes.Read(new TntpFile(nodes), roads.Nodes);
-        }
-        catch (InputException e)
-        {
-            warnings.Add("nodes", $"{e.Message}; the model goes without coordinates");
+            int highest = trips.SelectMany((_, table) => Demand(table, null, new WarningList()).ToArray())
+                .Select(pair => 1 + Math.Max(pair.Origin, pair.Destination)).DefaultIfEmpty().Max();
+            zones = new TntpTag(highest, $"{highest}", 1);
+            warnings.Assume($"<NUMBER OF ZONES> is missing: the zones are 1 to {highest}, the highest with trips");
         }
 
-        return new TrafficModel(name, roads with { Problem = problem, Positions = positions }, warnings);
-    }
-
-    private static string? Beside(string path, string name, string suffix)
-    {
-        string file = name + suffix + Path.GetExtension(path), folder = Path.GetDirectoryName(path) ?? "";
-        string exact = Path.Join(folder, file);
-        return File.Exists(exact)
-            ? exact
-            : Directory.EnumerateFiles(folder.Length > 0 ? folder : ".")
-                .FirstOrDefault(other => Path.GetFileName(other).Equals(file, StringComparison.OrdinalIgnoreCase));
+        RoadNetwork roads = TntpNetwork.Read(file, zones ?? throw network.Fault(1, "<NUMBER OF ZONES> is missing; is this a TNTP network?"), warnings);
+        VehicleClass[] classes = [.. trips.Select((_, table) => new VehicleClass { Demand = Demand(table, roads.Problem.ZoneCount, warnings) })];
+        return roads with { Problem = roads.Problem with { Classes = classes } };
     }
 }

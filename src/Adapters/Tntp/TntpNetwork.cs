@@ -9,16 +9,12 @@ internal static class TntpNetwork
 {
     /// <summary>Reads the network, with no demand yet.</summary>
     /// <param name="file">The network file.</param>
-    /// <param name="zonesOfTrips">The number of zones by the trip table, for a file that does not give it.</param>
+    /// <param name="zones">The number of zones, by this file or else by its trips.</param>
     /// <param name="warnings">Receives what the user should know.</param>
-    public static RoadNetwork Read(TntpFile file, TntpTag? zonesOfTrips, WarningList warnings)
+    public static RoadNetwork Read(TntpFile file, TntpTag zones, WarningList warnings)
     {
         TextFile source = file.Source;
-        if (file.HoldsTrips)
-            throw source.Fault(FirstLine(file), "this is a trip table, not a network; are the two files swapped?");
         TntpTag? declaredLinks = file.Count("NUMBER OF LINKS"), declaredNodes = file.Count("NUMBER OF NODES");
-        TntpTag zones = file.Count("NUMBER OF ZONES") ?? zonesOfTrips
-            ?? throw source.Fault(1, "<NUMBER OF ZONES> is missing; is this a TNTP network?");
         CheckSize(source, zones.Line, declaredNodes?.Value ?? 0, declaredLinks?.Value ?? 0, zones.Value);
 
         var rows = new List<Row>();
@@ -44,6 +40,11 @@ internal static class TntpNetwork
         if (rows.Count == 0)
             throw source.Fault(Math.Max(1, lines.Number), "the file has no links");
 
+        warnings.Assume("lengths, times and capacities are in the file's own units");
+        if (!Enumerable.Range(0, fieldsInFirst).Any(position => columns.ValueAt(position) == TntpColumns.Toll))
+            warnings.Assume("there is no toll column: no link has a toll");
+        if (file.Count("FIRST THRU NODE") is null)
+            warnings.Assume("<FIRST THRU NODE> is missing: routes may cross zones");
         RoadNetwork network = Number(rows, (int)zones.Value, file.Count("FIRST THRU NODE")?.Value ?? 0);
         CheckSize(source, zones.Line, network.Problem.NodeCount, rows.Count, zones.Value);
         if (declaredNodes is { } nodes && nodes.Value < network.Problem.NodeCount)
@@ -58,13 +59,6 @@ internal static class TntpNetwork
         };
     }
 
-    private static int FirstLine(TntpFile file)
-    {
-        LineReader lines = file.Body;
-        lines.Next(out _);
-        return lines.Number;
-    }
-
     private static string WhyClosed(in Link link) => double.IsFinite(link.FreeFlowTime) ? "it has no capacity" : "its time is infinite";
 
     private static void CheckSize(TextFile source, int line, double nodes, double links, double zones)
@@ -77,16 +71,19 @@ internal static class TntpNetwork
     {
         Span<long> ids = stackalloc long[2];
         Span<double> values = stackalloc double[TntpColumns.Toll + 1];
+        int? type = null;
         for (count = 0; fields.Next() is { IsEmpty: false } field; count++)
         {
             int value = columns.ValueAt(count);
             if (value is TntpColumns.From or TntpColumns.To)
                 ids[value] = file.Id(field, line, TntpColumns.NameOf(value));
+            else if (value == TntpColumns.Type)
+                type = int.TryParse(field, out int whole) ? whole : null;
             else if (value >= 0)
                 values[value] = file.Number(field, line, TntpColumns.NameOf(value));
         }
 
-        return new Row(ids[TntpColumns.From], ids[TntpColumns.To], new Link(0, 0, values[TntpColumns.Capacity], values[TntpColumns.Time])
+        return new Row(ids[TntpColumns.From], ids[TntpColumns.To], type, new Link(0, 0, values[TntpColumns.Capacity], values[TntpColumns.Time])
         {
             Length = values[TntpColumns.Length],
             Alpha = values[TntpColumns.Alpha],
@@ -111,17 +108,21 @@ internal static class TntpNetwork
         long[] ids = [.. distinct];
         Array.Sort(ids);
         int firstThrough = ids.Count(id => id < firstThroughId);
-        var nodes = new NodeIds(hasZero ? [.. ids, 0] : ids);
-        Link[] links = [.. rows.Select(row => row.Link with { From = nodes.IndexOf(row.From), To = nodes.IndexOf(row.To) })];
-        return new RoadNetwork(nodes, new TrafficProblem
+        ids = hasZero ? [.. ids, 0] : ids;
+        var positions = new Dictionary<long, int>(ids.Length);
+        foreach (long id in ids)
+            positions[id] = positions.Count;
+        var links = new Link[rows.Count];
+        var roads = new Road[rows.Count];
+        for (int i = 0; i < rows.Count; i++)
         {
-            NodeCount = nodes.Count,
-            ZoneCount = zones,
-            FirstThroughNode = firstThrough,
-            Links = links,
-            Demand = default,
-        });
+            links[i] = rows[i].Link with { From = positions[rows[i].From], To = positions[rows[i].To] };
+            roads[i] = new Road(i, links[i].From, links[i].To) { Type = rows[i].Type };
+        }
+
+        var problem = new TrafficProblem { NodeCount = ids.Length, ZoneCount = zones, FirstThroughNode = firstThrough, Links = links };
+        return new RoadNetwork(Ids.Of(ids, positions), Ids.Counting(zones), Ids.Counting(rows.Count), roads, problem);
     }
 
-    private readonly record struct Row(long From, long To, Link Link);
+    private readonly record struct Row(long From, long To, int? Type, Link Link);
 }

@@ -11,10 +11,12 @@ internal static class TntpTrips
     private const double RoundingShare = 2e-6;
     private const double FaultShare = 1e-4;
 
-    public static ReadOnlyMemory<PairDemand> Read(TntpFile file, int zones, WarningList warnings)
+    /// <summary>Reads the pairs, with zone 1 as 0. If the network's zones are counted, those of the table must be among them.</summary>
+    public static ReadOnlyMemory<PairDemand> Read(TntpFile file, int? networkZones, WarningList warnings)
     {
+        int zones = networkZones ?? TrafficLimits.Zones;
         TextFile source = file.Source;
-        if (file.Count("NUMBER OF ZONES") is { } declared && declared.Value != zones)
+        if (networkZones is not null && file.Count("NUMBER OF ZONES") is { } declared && declared.Value != zones)
             throw source.Fault(declared.Line, $"<NUMBER OF ZONES> is {declared.Text}, but the network has {zones}");
 
         var demand = new PairDemand[source.Text.AsSpan().Count(':')];

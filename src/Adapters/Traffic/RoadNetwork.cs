@@ -1,13 +1,50 @@
+using ViRealtime.Adapters.Geography;
+using ViRealtime.Adapters.Models;
+using ViRealtime.Adapters.Text;
 using ViRealtime.Traffic;
 
 namespace ViRealtime.Adapters.Traffic;
 
-/// <summary>A traffic problem with the names and places that its files give the nodes.</summary>
-internal sealed record RoadNetwork(NodeIds Nodes, TrafficProblem Problem)
+/// <summary>A traffic problem with the names and places that its files give.</summary>
+/// <param name="Nodes">The files' nodes, which need not be numbered as the problem's are.</param>
+/// <param name="Zones">The problem's zones.</param>
+/// <param name="Rows">The rows of the link table. One that runs both ways is two links.</param>
+/// <param name="Roads">The problem's first links. Any after them join zones to their nodes, and users never see them.</param>
+/// <param name="Problem">The problem.</param>
+internal sealed record RoadNetwork(Ids Nodes, Ids Zones, Ids Rows, Road[] Roads, TrafficProblem Problem)
 {
     /// <summary>Where each node lies, if the model has coordinates.</summary>
     public Position?[]? Positions { get; init; }
+
+    /// <summary>The EPSG code of the coordinates, if the files give one.</summary>
+    public int? Epsg { get; init; }
+
+    /// <summary>The names of the classes; empty if the model has one class with no name.</summary>
+    public string[] Classes { get; init; } = [];
+
+    /// <summary>Its delay functions, junctions and objective, unless they are the usual ones, in words that never change.</summary>
+    public string[] CostRules { get; init; } = [];
+
+    public bool IsInDegrees => Positions is not null && Position.AreDegrees(Positions, Epsg);
+
+    public Cell IdOf(int link) => Rows[Roads[link].Row];
+
+    /// <summary>The fields by which a change names exactly this link.</summary>
+    public Fact[] Naming(int link) =>
+        Roads[link].IsTwoWay ? [new("link", IdOf(link)), new("from", Nodes[Roads[link].From]), new("to", Nodes[Roads[link].To])] : [new("link", IdOf(link))];
+
+    /// <summary>The points that a link runs through, in the direction of travel; null if they are not known.</summary>
+    public Position[]? Line(int link) =>
+        Roads[link].Shape ?? (Positions?[Roads[link].From] is { } from && Positions[Roads[link].To] is { } to ? [from, to] : null);
 }
 
-/// <summary>A node's coordinates, in whatever system its file uses.</summary>
-internal readonly record struct Position(double X, double Y);
+/// <summary>One direction of a row of the link table, between two of the files' nodes.</summary>
+internal readonly record struct Road(int Row, int From, int To)
+{
+    public bool IsTwoWay { get; init; }
+
+    /// <summary>Its link type, if the file gives a whole number for that.</summary>
+    public int? Type { get; init; }
+
+    public Position[]? Shape { get; init; }
+}

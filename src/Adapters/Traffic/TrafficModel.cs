@@ -7,59 +7,96 @@ namespace ViRealtime.Adapters.Traffic;
 /// <summary>A road network and its demand.</summary>
 internal sealed class TrafficModel(string name, RoadNetwork network, WarningList warnings) : Model(name, warnings.ToArray())
 {
+    private readonly RoadFinder _find = new(network);
+
     public override string Kind => "traffic";
 
     public RoadNetwork Network => network;
 
     internal override IReadOnlyList<string> Methods => ["auto"];
 
+    internal override IReadOnlyList<string> Assumptions { get; } = warnings.Assumptions;
+
     internal override IEnumerable<string> ChangeFields =>
-        ["link", "from", "to", "capacity", "capacityFactor", "freeFlowTime", "toll", "closed", "origin", "destination", "trips", "demandFactor"];
+    [
+        "link", "from", "to", "capacity", "capacityFactor", "freeFlowTime", "toll", "preload", "closed",
+        "origin", "destination", "trips", "demandFactor", "class",
+    ];
 
     internal override IReadOnlyList<Table> Layout => network.Positions is not { } positions ? [] :
     [
         new Table(
             "links",
-            network.Problem.Links.Length,
-            new("fromX", link => positions[network.Problem.Links.Span[link].From]?.X ?? double.NaN),
-            new("fromY", link => positions[network.Problem.Links.Span[link].From]?.Y ?? double.NaN),
-            new("toX", link => positions[network.Problem.Links.Span[link].To]?.X ?? double.NaN),
-            new("toY", link => positions[network.Problem.Links.Span[link].To]?.Y ?? double.NaN),
+            network.Roads.Length,
+            new("fromX", link => positions[network.Roads[link].From]?.X ?? double.NaN),
+            new("fromY", link => positions[network.Roads[link].From]?.Y ?? double.NaN),
+            new("toX", link => positions[network.Roads[link].To]?.X ?? double.NaN),
+            new("toY", link => positions[network.Roads[link].To]?.Y ?? double.NaN),
             new("connector", link => Math.Min(network.Problem.Links.Span[link].From, network.Problem.Links.Span[link].To) < network.Problem.FirstThroughNode)),
     ];
 
     internal override IEnumerable<Fact> Describe()
     {
         TrafficProblem problem = network.Problem;
-        PairDemand[] demand = problem.Demand.ToArray();
+        PairDemand[] demand = [.. problem.AllClasses.SelectMany(vehicles => vehicles.Demand.ToArray())];
         return
         [
             new("zones", problem.ZoneCount),
-            new("nodes", problem.NodeCount),
-            new("links", problem.Links.Length),
+            new("nodes", network.Nodes.Count),
+            new("links", network.Roads.Length),
+            new("classes", problem.ClassCount),
             new("pairs", demand.Count(pair => pair.Origin != pair.Destination)),
             new("trips", demand.Sum(pair => pair.Origin != pair.Destination ? pair.Trips : 0)),
             new("tripsWithinZones", demand.Sum(pair => pair.Origin == pair.Destination ? pair.Trips : 0)),
+            new("turns", problem.Turns.Length),
+            new("asymmetric", !problem.Influences.IsEmpty),
+            new("objective", problem.SystemOptimum ? "system" : "user"),
             new("tollFactor", problem.TollFactor),
             new("distanceFactor", problem.DistanceFactor),
             new("coordinates", network.Positions is not null),
         ];
     }
 
+    internal override IEnumerable<string> Examine() => CutOffZones.Find(network);
+
+    internal override Func<LiveModel, Answer> Ask(Question question) => new TrafficQuestions(network, _find).Prepare(question);
+
     private protected override void AddTo(Digest digest)
     {
         TrafficProblem problem = network.Problem;
         digest.Add(problem.ZoneCount, problem.FirstThroughNode, problem.Links.Length, problem.TollFactor, problem.DistanceFactor);
-        foreach (Link link in problem.Links.Span)
+        for (int i = 0; i < problem.Links.Length; i++)
         {
-            digest.Add($"{network.Nodes[link.From]} {network.Nodes[link.To]}");
+            Link link = problem.Links.Span[i];
+            digest.Add(i < network.Roads.Length ? $"{network.Nodes[network.Roads[i].From]} {network.Nodes[network.Roads[i].To]}" : $"{link.From} {link.To}");
             digest.Add(link.Capacity, link.FreeFlowTime, link.Alpha, link.Power, link.Length, link.Toll, link.Closed ? 1 : 0);
         }
 
-        foreach (PairDemand pair in problem.Demand.Span)
+        foreach (PairDemand pair in problem.AllClasses.SelectMany(vehicles => vehicles.Demand.ToArray()))
             digest.Add(pair.Origin, pair.Destination, pair.Trips);
+        foreach (FormattableString refinement in Refinements(problem))
+            digest.Add(FormattableString.Invariant(refinement));
     }
 
     private protected override LiveModel CreateLive(string method, int threads) =>
-        new LiveTraffic(network, new TrafficSolver(network.Problem, threads));
+        new LiveTraffic(network, _find, new TrafficSolver(network.Problem, threads));
+
+    // All that a plain TNTP network does not have.
+    private IEnumerable<FormattableString> Refinements(TrafficProblem problem)
+    {
+        foreach ((int i, Link link) in problem.Links.ToArray().Index().Take(network.Roads.Length))
+        {
+            if (link.Preload > 0 || link.DelayFunction > 0 || network.IdOf(i).Number != i + 1)
+                yield return $"link {i} {network.IdOf(i)} {link.Preload} {link.DelayFunction}";
+        }
+
+        foreach (int zone in Enumerable.Range(0, problem.ZoneCount).Where(zone => network.Zones[zone].Number != zone + 1))
+            yield return $"zone {zone} {network.Zones[zone]}";
+        foreach ((string called, VehicleClass one) in network.Classes.Zip(problem.Classes))
+            yield return $"class {called} {one.Demand.Length} {one.Pce} {one.TollFactor} {one.DistanceFactor} {string.Join(' ', one.BannedLinks.ToArray())}";
+        foreach (Turn turn in problem.Turns.ToArray())
+            yield return $"turn {turn.From} {turn.To} {turn.Penalty}";
+        foreach (string rule in network.CostRules)
+            yield return $"{rule}";
+    }
 }

@@ -9,11 +9,15 @@ namespace ViRealtime.Cli.Commands;
 /// <summary>The arguments and options that several commands take.</summary>
 internal static class CommonOptions
 {
-    public static readonly Argument<string> ModelPath = new("MODEL") { Description = "A TNTP network (X_net.tntp), a JSON model, or a market's folder" };
+    public static readonly Argument<string> ModelPath = new("MODEL") { Description = "A TNTP network (X_net.tntp), a GMNS folder, a JSON model, or a market's folder" };
     public static readonly Option<bool> Json = new("--json") { Description = "Print JSON" };
-    public static readonly Option<string> Out = Text("--out", "FILE", "Write the final solution as .csv, .json or .html");
+    public static readonly Option<string> Out = Text("--out", "FILE", "Write the final solution as .csv, .json, .geojson or .html");
 
-    private static readonly Option<string> Trips = Text("--trips", "FILE", "The trip table, if it is not X_trips.tntp");
+    private static readonly Option<string> Trips = Text("--trips", "FILE", "The trip table, if it is not X_trips.tntp or demand.csv");
+    private static readonly Option<string> Nodes = Text("--nodes", "FILE", "The nodes' coordinates, as TNTP, GeoJSON or CSV");
+    private static readonly Option<string> LengthUnit = Text("--length-unit", "UNIT", "For GMNS: mile, km, metre or foot");
+    private static readonly Option<string> SpeedUnit = Text("--speed-unit", "UNIT", "For GMNS: mph, km/h or m/s");
+    private static readonly Option<string> CapacityPer = Text("--capacity-per", "WHAT", "For GMNS: lane or link [default: lane]");
     private static readonly Option<double?> TollFactor = Number<double>("--toll-factor", "The time that one unit of toll is worth");
     private static readonly Option<double?> DistanceFactor = Number<double>("--distance-factor", "The time that one unit of length is worth");
     private static readonly Option<double?> Tolerance =
@@ -24,7 +28,7 @@ internal static class CommonOptions
     private static readonly Option<int?> Threads = Number<int>("--threads", "The most threads in one solve [default: the cores, up to 4]");
     private static readonly Option<string> Method = Text("--method", "NAME", "The method; 'inspect' lists those that fit [default: auto]");
 
-    public static Option[] ForModel => [Trips, TollFactor, DistanceFactor];
+    public static Option[] ForModel => [Trips, Nodes, TollFactor, DistanceFactor, LengthUnit, SpeedUnit, CapacityPer];
 
     public static Option[] ForSolver => [Tolerance, Deadline, MaxIterations, Threads, Method];
 
@@ -41,6 +45,10 @@ internal static class CommonOptions
     public static ModelOptions ModelOptions(this ParseResult parsed) => new()
     {
         Trips = parsed.GetValue(Trips),
+        Nodes = parsed.GetValue(Nodes),
+        LengthUnit = parsed.GetValue(LengthUnit),
+        SpeedUnit = parsed.GetValue(SpeedUnit),
+        CapacityPer = parsed.GetValue(CapacityPer),
         TollFactor = parsed.GetValue(TollFactor),
         DistanceFactor = parsed.GetValue(DistanceFactor),
     };

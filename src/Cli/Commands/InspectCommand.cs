@@ -13,7 +13,7 @@ internal static class InspectCommand
     public static Command Create()
     {
         Command command = new Command("inspect", "Validate a model, and report its size, warnings, memory and methods") { CommonOptions.ModelPath }
-            .With([CommonOptions.Json, .. CommonOptions.ForModel]);
+            .With([CommonOptions.Json, .. CommonOptions.ForModel, .. WorkZoneOptions.All]);
         command.SetAction(Run);
         return command;
     }
@@ -24,8 +24,11 @@ internal static class InspectCommand
 
         // A solve of no iterations takes the memory that the model needs, and finds what cannot be served.
         using LiveModel live = model.Start(threads: new SolverSettings().ThreadCount);
+        List<string> warnings = [.. model.Warnings, .. model.Examine()];
+        Array.ForEach(parsed.WorkZoneUpdates(model, warnings.Add), update => live.Apply(live.Read(update)));
         SolveResult start = live.Solver.Solve(new SolveOptions { MaxIterations = 0 });
-        string[] warnings = [.. model.Warnings.Append(live.Capture(new Summary(0, start, default, 0)).Warning).OfType<string>()];
+        if (live.Capture(new Summary(0, start, default, 0)).Warning is { } unserved)
+            warnings.Add(unserved);
         Fact[] facts = [new("model", model.Name), new("kind", model.Kind), .. model.Describe(), new("memoryBytes", live.Solver.PooledBytes)];
 
         if (parsed.GetValue(CommonOptions.Json))
@@ -34,15 +37,17 @@ internal static class InspectCommand
             {
                 json.WriteFacts(facts);
                 json.WriteList("methods", model.Methods.Select(method => (Cell)method));
+                json.WriteList("assumptions", model.Assumptions.Select(assumption => (Cell)assumption));
                 json.WriteList("warnings", warnings.Select(warning => (Cell)warning));
             }));
         }
         else
         {
-            Terminal.PrintList([.. facts, new("methods", string.Join(", ", model.Methods)), new("warnings", warnings.Length)]);
+            IEnumerable<Fact> assumed = model.Assumptions.Select(assumption => new Fact("assumed", assumption));
+            Terminal.PrintList([.. facts, new("methods", string.Join(", ", model.Methods)), .. assumed, new("warnings", warnings.Count)]);
         }
 
-        Array.ForEach(warnings, Terminal.Warn);
+        warnings.ForEach(Terminal.Warn);
         return ExitCode.Converged;
     }
 }

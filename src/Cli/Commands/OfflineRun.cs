@@ -20,11 +20,13 @@ internal sealed class OfflineRun : IDisposable
 
     public OfflineRun(ParseResult parsed)
     {
-        _out = parsed.GetValue(CommonOptions.Out) is { } path ? new SolutionFile(path) : null;
         var model = Model.Load(parsed.GetRequiredValue(CommonOptions.ModelPath), parsed.ModelOptions());
         foreach (string warning in model.Warnings)
             Terminal.Warn(warning);
+        _out = parsed.GetValue(CommonOptions.Out) is { } path ? new SolutionFile(path, model) : null;
+        string[] workZones = parsed.WorkZoneUpdates(model, Terminal.Warn);
         Engine = new ModelEngine(model, parsed.SolverSettings(), refines: false);
+        Array.ForEach(workZones, update => Engine.Enqueue(Engine.Live.Read(update), sequence: 0));
         Engine.Start();
         _interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, signal =>
         {
@@ -73,7 +75,7 @@ internal sealed class OfflineRun : IDisposable
     /// <summary>Writes the last solution if that was asked for, and returns the exit code.</summary>
     public int Finish()
     {
-        _out?.Write(Engine.Model, Engine.Board.Latest!, History.ToTable());
+        _out?.Write(Engine.Board.Latest!, History.ToTable());
         return Outcome;
     }
 

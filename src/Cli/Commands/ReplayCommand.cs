@@ -17,7 +17,7 @@ internal static class ReplayCommand
     {
         Updates.Required = true;
         Command command = new Command("replay", "Solve a model, and again after each update of a file") { CommonOptions.ModelPath }
-            .With([Updates, History, CommonOptions.Json, CommonOptions.Out, .. CommonOptions.ForSolver, .. CommonOptions.ForModel]);
+            .With([Updates, History, CommonOptions.Json, CommonOptions.Out, .. CommonOptions.ForSolver, .. CommonOptions.ForModel, .. WorkZoneOptions.All]);
         command.SetAction(Run);
         return command;
     }

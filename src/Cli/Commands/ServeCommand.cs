@@ -28,12 +28,13 @@ internal static class ServeCommand
     private static readonly Option<string> Mqtt = CommonOptions.Text("--mqtt", "URL", "Take updates from this broker, and publish summaries to it");
     private static readonly Option<string> Follow = CommonOptions.Text("--follow", "FILE", "Follow a file of updates for the one model");
     private static readonly Option<string> Poll = CommonOptions.Text("--poll", "URL", "Poll a URL for updates for the one model");
+    private static readonly Option<string> WorkZones = CommonOptions.Text("--work-zones", "SOURCE", "Poll a WZDx file or URL for the one model");
     private static readonly Option<bool> Open = new("--open") { Description = "Serve beyond loopback with no token" };
 
     public static Command Create()
     {
         Command command = new Command("serve", "Keep models solved, and serve them over HTTP") { Models }
-            .With([Urls, State, Config, Mqtt, Follow, Poll, Open, .. CommonOptions.ForSolver, .. CommonOptions.ForModel]);
+            .With([Urls, State, Config, Mqtt, Follow, Poll, WorkZones, Open, .. CommonOptions.ForSolver, .. CommonOptions.ForModel]);
         command.SetAction(RunAsync);
         return command;
     }
@@ -109,13 +110,21 @@ internal static class ServeCommand
         {
             (model.Trips, model.TollFactor, model.DistanceFactor) =
                 (Absolute(files.Trips) ?? model.Trips, files.TollFactor ?? model.TollFactor, files.DistanceFactor ?? model.DistanceFactor);
+            (model.Nodes, model.LengthUnit, model.SpeedUnit, model.CapacityPer) =
+                (Absolute(files.Nodes) ?? model.Nodes, files.LengthUnit ?? model.LengthUnit, files.SpeedUnit ?? model.SpeedUnit, files.CapacityPer ?? model.CapacityPer);
             (model.Tolerance, model.DeadlineMs, model.MaxIterations) =
                 (solver.Tolerance ?? model.Tolerance, solver.DeadlineMs ?? model.DeadlineMs, solver.MaxIterations ?? model.MaxIterations);
             (model.Threads, model.Method) = (solver.Threads ?? model.Threads, solver.Method ?? model.Method);
         }
 
-        FeedSettings[] feeds = [new() { File = Absolute(parsed.GetValue(Follow)) }, new() { Url = parsed.GetValue(Poll) }];
+        string? zones = parsed.GetValue(WorkZones);
+        FeedSettings[] feeds =
+        [
+            new() { File = Absolute(parsed.GetValue(Follow)) },
+            new() { Url = parsed.GetValue(Poll) },
+            zones?.Contains("://", StringComparison.Ordinal) == true ? new() { Url = zones, Format = "wzdx" } : new() { File = Absolute(zones), Format = "wzdx" },
+        ];
         foreach (FeedSettings feed in feeds.Where(feed => (feed.File ?? feed.Url) is not null))
-            (options.Models is [var only] ? only : throw new InputException("--follow and --poll need exactly one model; for more, use --config")).Feeds.Add(feed);
+            (options.Models is [var only] ? only : throw new InputException("--follow, --poll and --work-zones need exactly one model; for more, use --config")).Feeds.Add(feed);
     }
 }

@@ -9,7 +9,7 @@ internal static class SolveCommand
     public static Command Create()
     {
         Command command = new Command("solve", "Solve a model once") { CommonOptions.ModelPath }
-            .With([CommonOptions.Json, CommonOptions.Out, .. CommonOptions.ForSolver, .. CommonOptions.ForModel]);
+            .With([CommonOptions.Json, CommonOptions.Out, .. CommonOptions.ForSolver, .. CommonOptions.ForModel, .. WorkZoneOptions.All]);
         command.SetAction(parsed =>
         {
             using var run = new OfflineRun(parsed);

@@ -1,7 +1,7 @@
 using ViRealtime.Adapters;
 using ViRealtime.Adapters.Json;
 using ViRealtime.Adapters.Text;
-using ViRealtime.Adapters.Tntp;
+using ViRealtime.Adapters.Traffic;
 
 namespace ViRealtime.Cli.Demo;
 
@@ -12,9 +12,9 @@ internal static class SampleModels
     public const string MarketName = "isles";
 
     public static Model City(ModelOptions options) =>
-        TntpModel.Read(CityName, Read($"{CityName}_net.tntp"), Read($"{CityName}_trips.tntp"), Read($"{CityName}_node.tntp"), options);
+        TrafficFiles.Read(CityName, Read($"{CityName}_net.tntp"), Read($"{CityName}_trips.tntp"), Read($"{CityName}_node.tntp"), options);
 
-    public static Model Market() => JsonModel.Read(Read($"{MarketName}.json"), MarketName);
+    public static Model Market() => JsonModel.Read(Read($"{MarketName}.json"), MarketName, new ModelOptions());
 
     private static TextFile Read(string name)
     {

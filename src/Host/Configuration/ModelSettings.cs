@@ -18,6 +18,18 @@ public sealed record ModelSettings : SolverSettings
     /// <inheritdoc cref="Adapters.ModelOptions.DistanceFactor"/>
     public double? DistanceFactor { get; set; }
 
+    /// <inheritdoc cref="Adapters.ModelOptions.Nodes"/>
+    public string? Nodes { get; set; }
+
+    /// <inheritdoc cref="Adapters.ModelOptions.LengthUnit"/>
+    public string? LengthUnit { get; set; }
+
+    /// <inheritdoc cref="Adapters.ModelOptions.SpeedUnit"/>
+    public string? SpeedUnit { get; set; }
+
+    /// <inheritdoc cref="Adapters.ModelOptions.CapacityPer"/>
+    public string? CapacityPer { get; set; }
+
     /// <summary>Its feeds.</summary>
     public List<FeedSettings> Feeds { get; } = [];
 }
@@ -31,7 +43,10 @@ public sealed class FeedSettings
     /// <summary>An HTTP or HTTPS URL whose body holds updates.</summary>
     public string? Url { get; set; }
 
-    /// <summary>The time between requests for the URL.</summary>
+    /// <summary>What the file or URL holds: <c>updates</c>, or <c>wzdx</c> for a feed of work zones.</summary>
+    public string Format { get; set; } = "updates";
+
+    /// <summary>The time between requests for the URL, or between looks at the work zones.</summary>
     public double IntervalSeconds { get; set; } = 10;
 
     /// <summary>Headers for those requests.</summary>

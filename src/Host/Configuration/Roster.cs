@@ -3,6 +3,8 @@ using Microsoft.Extensions.Options;
 using ViRealtime.Adapters;
 using ViRealtime.Adapters.Feeds;
 using ViRealtime.Adapters.Mqtt;
+using ViRealtime.Adapters.Text;
+using ViRealtime.Adapters.WorkZones;
 
 namespace ViRealtime.Hosting;
 
@@ -27,11 +29,15 @@ internal sealed class Roster
             {
                 Name = settings.Name,
                 Trips = settings.Trips is null ? null : Path.Combine(root, settings.Trips),
+                Nodes = settings.Nodes is null ? null : Path.Combine(root, settings.Nodes),
+                LengthUnit = settings.LengthUnit,
+                SpeedUnit = settings.SpeedUnit,
+                CapacityPer = settings.CapacityPer,
                 TollFactor = settings.TollFactor,
                 DistanceFactor = settings.DistanceFactor,
             });
             Models.Add(new ModelEntry(model, settings));
-            Feeds.AddRange(settings.Feeds.Select((feed, k) => new FeedEntry(model.Name, Create(feed, root, $"{place}:Feeds:{k}"))));
+            Feeds.AddRange(settings.Feeds.Select((feed, k) => new FeedEntry(model.Name, Create(feed, model, root, $"{place}:Feeds:{k}"))));
         }
 
         if (options.Value.Mqtt is { Url: not null } mqtt)
@@ -46,16 +52,25 @@ internal sealed class Roster
 
     public string? StateFolder { get; }
 
-    private static IFeed Create(FeedSettings feed, string root, string place)
+    private static IFeed Create(FeedSettings feed, Model model, string root, string place)
     {
         if (feed.File is null == feed.Url is null)
             throw new InputException($"{place}: give either File or Url");
-        if (feed.File is { } file)
-            return new FileFeed(Path.GetFullPath(Path.Combine(root, file)));
-        return !Uri.TryCreate(feed.Url, UriKind.Absolute, out Uri? url) || url.Scheme is not ("http" or "https")
-            ? throw new InputException($"{place}: Url must start with http:// or https://")
-            : feed.IntervalSeconds is >= 0.01 and <= 86_400 ? new PollFeed(url, TimeSpan.FromSeconds(feed.IntervalSeconds), feed.Headers)
+        TimeSpan interval = feed.IntervalSeconds is >= 0.01 and <= 86_400
+            ? TimeSpan.FromSeconds(feed.IntervalSeconds)
             : throw new InputException($"{place}: IntervalSeconds must be from 0.01 to 86400");
+        string file = Path.GetFullPath(Path.Combine(root, feed.File ?? ""));
+        PolledUrl? url = feed.Url is null ? null
+            : Uri.TryCreate(feed.Url, UriKind.Absolute, out Uri? address) && address.Scheme is "http" or "https" ? new PolledUrl(address, feed.Headers)
+            : throw new InputException($"{place}: Url must start with http:// or https://");
+        async Task<TextFile> FetchAsync(CancellationToken cancellation) =>
+            url is null ? TextFile.Read(file) : TextFile.Unpack(url.Name, await url.GetAsync(cancellation).ConfigureAwait(false));
+        return feed.Format.ToLowerInvariant() switch
+        {
+            "updates" => url is null ? new FileFeed(file) : new PollFeed(url, interval),
+            "wzdx" => new WorkZoneFeed(model, url?.Name ?? Path.GetFileName(file), FetchAsync, interval),
+            _ => throw new InputException($"{place}: Format must be updates or wzdx"),
+        };
     }
 
     private void Check()

@@ -5,7 +5,7 @@ using ViRealtime.Adapters.Models;
 namespace ViRealtime.Hosting.Engine;
 
 /// <summary>
-/// Solves a model under updates that are not kept. It has a solver of its own, made when first asked and then kept warm, and
+/// Solves a model under updates that are not kept, or for a question. It has a solver of its own, made when first asked and then kept warm, and
 /// answers one question at a time on one thread, so the live solver never waits for it.
 /// </summary>
 internal sealed class WhatIf(Model model, SolverSettings settings, Sequencer sequencer) : IDisposable
@@ -20,7 +20,10 @@ internal sealed class WhatIf(Model model, SolverSettings settings, Sequencer seq
 
     /// <exception cref="InputException">The trial does not fit the model as it now is.</exception>
     /// <exception cref="UnavailableException">Too many are waiting.</exception>
-    public async Task<Solution> SolveAsync(Update trial, CancellationToken cancellation)
+    public Task<Solution> SolveAsync(Update trial, CancellationToken cancellation) => SolveAsync(trial, (_, solution) => solution, cancellation);
+
+    /// <summary>Solves, with a trial or without, and reads from the solver before its next turn.</summary>
+    public async Task<T> SolveAsync<T>(Update? trial, Func<LiveModel, Solution, T> read, CancellationToken cancellation)
     {
         try
         {
@@ -33,7 +36,7 @@ internal sealed class WhatIf(Model model, SolverSettings settings, Sequencer seq
             Interlocked.Decrement(ref _waiting);
         }
 
-        return await Task.Factory.StartNew(() => Solve(trial, cancellation), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default)
+        return await Task.Factory.StartNew(() => Solve(trial, read, cancellation), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default)
             .ConfigureAwait(false);
     }
 
@@ -44,17 +47,17 @@ internal sealed class WhatIf(Model model, SolverSettings settings, Sequencer seq
         _turn.Dispose();
     }
 
-    private Solution Solve(Update trial, CancellationToken cancellation)
+    private T Solve<T>(Update? trial, Func<LiveModel, Solution, T> read, CancellationToken cancellation)
     {
         try
         {
             _live ??= model.Start(settings.Method);
             long start = Stopwatch.GetTimestamp();
             (Update state, long sequence) = sequencer.Snapshot();
-            _live.Suppose(state, trial);
+            _live.Suppose(state, trial ?? state);
             long allocated = GC.GetAllocatedBytesForCurrentThread();
             SolveResult result = _live.Solver.Solve(settings.ToOptions() with { Deadline = Longest }, cancellation);
-            return _live.Capture(new Summary(sequence, result, Stopwatch.GetElapsedTime(start), GC.GetAllocatedBytesForCurrentThread() - allocated));
+            return read(_live, _live.Capture(new Summary(sequence, result, Stopwatch.GetElapsedTime(start), GC.GetAllocatedBytesForCurrentThread() - allocated)));
         }
         finally
         {

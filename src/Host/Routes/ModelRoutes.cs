@@ -12,6 +12,8 @@ namespace ViRealtime.Hosting.Routes;
 /// <summary>The routes under <c>/v1/models</c> that give one answer.</summary>
 internal sealed class ModelRoutes(EngineService service)
 {
+    private const int MostRows = 250_000;
+
     private static readonly TimeSpan LongestWait = TimeSpan.FromSeconds(60);
 
     public void Map(IEndpointRouteBuilder routes)
@@ -23,6 +25,8 @@ internal sealed class ModelRoutes(EngineService service)
         routes.MapGet("/v1/models/{name}/layout", Reply.From(context => Tables(context, context.ModelIn(service).Engine.Model.Layout)));
         routes.MapPost("/v1/models/{name}/updates", Reply.From(UpdateAsync));
         routes.MapPost("/v1/models/{name}/what-if", Reply.From(WhatIfAsync));
+        foreach (string topic in (string[])[Question.Skims, Question.Routes, Question.SelectLink])
+            routes.MapGet($"/v1/models/{{name}}/{topic}", Reply.From(context => AskAsync(context, topic)));
     }
 
     private static async Task<Solution> WaitAsync(HttpContext context, HostedModel model, long sequence)
@@ -83,6 +87,16 @@ internal sealed class ModelRoutes(EngineService service)
         return wait
             ? new Reply((await WaitAsync(context, model, verdict.Sequence).ConfigureAwait(false)).SummaryJson)
             : new Reply(JsonOutput.Object(new Fact("sequence", verdict.Sequence)), StatusCodes.Status202Accepted);
+    }
+
+    private async Task<Reply> AskAsync(HttpContext context, string topic)
+    {
+        HostedModel model = context.ModelIn(service);
+        _ = Format(context);
+        Func<LiveModel, Answer> ask = model.Engine.Model.Ask(new Question(topic, name => context.Request.Query[name], MostRows));
+        using var wanted = CancellationTokenSource.CreateLinkedTokenSource(context.RequestAborted, service.Stopping);
+        (Answer answer, Solution solution) = await model.WhatIf.SolveAsync(null, (live, solved) => (ask(live), solved), wanted.Token).ConfigureAwait(false);
+        return Tables(context, [answer.Table], [.. solution.Facts, .. answer.Facts]);
     }
 
     private async Task<Reply> WhatIfAsync(HttpContext context)

@@ -57,6 +57,14 @@ internal sealed class PooledList<T>(BufferPool pool)
 
     public void Clear() => Count = 0;
 
+    /// <summary>Makes it a list of so many zeros.</summary>
+    public void Reset(int count)
+    {
+        Reserve(count);
+        Count = count;
+        Span.Clear();
+    }
+
     public void Reserve(int capacity)
     {
         if (capacity <= _items.Length)

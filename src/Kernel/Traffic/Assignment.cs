@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Numerics.Tensors;
 using ViRealtime.Memory;
 using ViRealtime.Threading;
 using ViRealtime.Traffic.Flows;
@@ -29,32 +30,35 @@ internal sealed class Assignment
     private const int RoundsWithoutGain = 100;
 
     private readonly LinkCosts _costs;
-    private readonly OriginFlows _flows;
-    private readonly Hierarchy _hierarchy;
+    private readonly ClassTraffic[] _classes;
+    private readonly RouteCosts _routeCosts;
     private readonly Loader _loader;
     private readonly Survey _survey;
     private readonly Equilibrator _equilibrator;
     private readonly FreeCycles _freeCycles;
     private readonly Batch[] _toLoad;
+    private readonly double _pceRatio;
     private bool _wasLoaded;
+    private int _surveys;
     private double _gap;
     private long _measureTicks;
 
-    public Assignment(BufferPool pool, RoadGraph graph, Hierarchy hierarchy, LinkCosts costs, OriginFlows flows, WorkerTeam team)
+    public Assignment(
+        BufferPool pool, RoadGraph graph, LinkCosts costs, ClassTraffic[] classes, RouteCosts routeCosts, WorkerTeam team, RouteTracer[] tracers)
     {
-        var tracers = new RouteTracer[team.Size];
-        for (int worker = 0; worker < tracers.Length; worker++)
-            tracers[worker] = new RouteTracer(pool, graph, hierarchy, costs.Cost);
         var forks = new ForkStore(pool, expected: 256 + graph.LinkCount);
-        var balancer = new ForkBalancer(costs, flows);
+        ForkBalancer[] balancers = [.. classes.Select(traffic => new ForkBalancer(costs, traffic))];
         _costs = costs;
-        _flows = flows;
-        _hierarchy = hierarchy;
-        _loader = new Loader(pool, graph, costs.Cost, team, tracers);
-        _survey = new Survey(pool, graph, costs, flows, forks, team, tracers);
-        _equilibrator = new Equilibrator(pool, forks, balancer, new Drift(pool, costs, forks, balancer));
+        _classes = classes;
+        _routeCosts = routeCosts;
+        _loader = new Loader(pool, graph, routeCosts.Cost, team, tracers);
+        _survey = new Survey(pool, graph, routeCosts.Cost, forks, team, tracers);
+        _equilibrator = new Equilibrator(pool, forks, balancers, new Drift(pool, costs, forks, balancers));
         _freeCycles = new FreeCycles(pool, graph, costs);
-        _toLoad = new Batch[flows.Batches.Length];
+        _toLoad = new Batch[classes[0].Origins.Batches.Length];
+
+        // The gap counts vehicles, and shifts count passenger-car units.
+        _pceRatio = classes.Min(traffic => traffic.Pce) / classes.Max(traffic => traffic.Pce);
     }
 
     /// <summary>Whether the problem has changed since the gap was last measured.</summary>
@@ -94,53 +98,75 @@ internal sealed class Assignment
 
     private void Load()
     {
-        _flows.Reweigh();
+        foreach (ClassTraffic traffic in _classes)
+            traffic.Origins.Reweigh();
         int parts = _wasLoaded ? 1 : PartsOfFirstLoad;
         for (int part = 0; part < parts; part++)
         {
-            int count = 0;
-            for (int i = part; i < _toLoad.Length; i += parts)
-            {
-                if (_flows.Batches[i].NeedsLoading)
-                    _toLoad[count++] = _flows.Batches[i];
-            }
-
-            if (count > 0)
-            {
-                _hierarchy.Reweight(_costs.Cost);
-                _loader.Run(_toLoad.AsMemory(0, count));
-            }
-
+            foreach (ClassTraffic traffic in _classes)
+                Load(traffic, part, parts);
             Price();
         }
 
         _wasLoaded = true;
     }
 
+    private void Load(ClassTraffic traffic, int part, int parts)
+    {
+        int count = 0;
+        for (int i = part; i < _toLoad.Length; i += parts)
+        {
+            if (traffic.Origins.Batches[i].NeedsLoading)
+                _toLoad[count++] = traffic.Origins.Batches[i];
+        }
+
+        if (count == 0)
+            return;
+        _routeCosts.Select(traffic.Extra);
+        _loader.Run(_toLoad.AsMemory(0, count));
+    }
+
     // Every round ends by measuring the flows that it leaves, so a solve can stop after any of them with a true gap.
     private void Round(double innerGap, double tolerance, int passes, double strictness, in TimeBudget budget)
     {
-        double target = strictness * Math.Max(innerGap, ShareOfTolerance * tolerance) * _costs.TotalCost();
-        _equilibrator.Run(target, passes, leap: strictness < 1, budget.Reserve(_measureTicks));
+        double scale = strictness * _pceRatio * LinkCosts.Total(_costs.Flow, _costs.Cost);
+        _equilibrator.Run(scale * Math.Max(innerGap, ShareOfTolerance * tolerance), passes, leap: strictness < 1, budget.Reserve(_measureTicks));
 
         long start = Stopwatch.GetTimestamp();
+        double total = 0, shortest = 0;
         Price();
-        _hierarchy.Reweight(_costs.Cost);
-        double total = _costs.TotalCost();
-        double shortest = _survey.Run(strictness * ShareUntraced * tolerance * total / _toLoad.Length, budget);
+        _surveys++;
+        foreach (ClassTraffic traffic in _classes)
+        {
+            _routeCosts.Select(traffic.Extra);
+            double paid = LinkCosts.Total(traffic.Flow, _routeCosts.Cost);
+            total += paid / traffic.Pce;
+            shortest += _survey.Run(traffic.Origins, _surveys, strictness * ShareUntraced * tolerance * paid / _toLoad.Length, budget);
+        }
+
         _gap = shortest > 0 ? Math.Min(Math.Abs(total - shortest) / shortest, double.MaxValue) : total > 0 ? double.MaxValue : 0;
         _measureTicks = Stopwatch.GetTimestamp() - start;
     }
 
     private void Price()
     {
-        _flows.Total(_costs.Flow);
+        _costs.Flow.Span.Clear();
+        foreach (ClassTraffic traffic in _classes)
+        {
+            traffic.Origins.Total(traffic.Flow);
+            if (_classes.Length > 1)
+                TensorPrimitives.Add<double>(_costs.Flow, traffic.Flow, _costs.Flow);
+        }
+
         _costs.PriceAll();
     }
 
     private SolveResult Finish(SolveStatus status, int rounds)
     {
-        if (_freeCycles.Cancel(_flows.Batches))
+        bool hadCycles = false;
+        foreach (ClassTraffic traffic in _classes)
+            hadCycles |= _freeCycles.Cancel(traffic.Origins.Batches);
+        if (hadCycles)
             Price();
         return new SolveResult(_costs.HasOverflowed() ? SolveStatus.NotFinite : status, _gap, rounds);
     }

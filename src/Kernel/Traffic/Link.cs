@@ -1,8 +1,8 @@
 namespace ViRealtime.Traffic;
 
 /// <summary>
-/// A one-way road. Its time is FreeFlowTime · (1 + Alpha · (flow / Capacity)^Power), the BPR function. It is closed if its
-/// time is infinite, or if it has no capacity and an <see cref="Alpha"/> above zero.
+/// A one-way road. By default its time is FreeFlowTime · (1 + Alpha · (flow / Capacity)^Power), the BPR function. It is closed
+/// if its time is infinite, or if it has no capacity and an <see cref="Alpha"/> above zero.
 /// </summary>
 /// <param name="From">The node where it starts, counted from 0.</param>
 /// <param name="To">The node where it ends.</param>
@@ -22,6 +22,12 @@ public readonly record struct Link(int From, int To, double Capacity, double Fre
     /// <summary>The toll, which <see cref="TrafficProblem.TollFactor"/> weighs.</summary>
     public double Toll { get; init; }
 
+    /// <summary>A fixed flow, such as buses, which slows the link but is not assigned.</summary>
+    public double Preload { get; init; }
+
+    /// <summary>The position of its function in <see cref="TrafficProblem.DelayFunctions"/>.</summary>
+    public int DelayFunction { get; init; }
+
     /// <summary>Whether it is closed until a change opens it.</summary>
     public bool Closed { get; init; }
 
@@ -35,5 +41,6 @@ public readonly record struct Link(int From, int To, double Capacity, double Fre
         : !TrafficLimits.Allows(Power) ? "the BPR power" + TrafficLimits.Range
         : !TrafficLimits.Allows(Length) ? "the length" + TrafficLimits.Range
         : !TrafficLimits.Allows(Toll) ? "the toll" + TrafficLimits.Range
+        : !TrafficLimits.Allows(Preload) ? "the preload" + TrafficLimits.Range
         : null;
 }

@@ -3,12 +3,13 @@ namespace ViRealtime.Traffic;
 /// <summary>Sets one value of a <see cref="TrafficProblem"/>. Demand = trips × the origin's factor × the global factor.</summary>
 public readonly record struct TrafficChange
 {
-    private TrafficChange(TrafficField field, int target, double value, int destination = 0)
+    private TrafficChange(TrafficField field, int target, double value, int destination = 0, int? vehicleClass = null)
     {
         Field = field;
         Target = target;
         Value = value;
         Destination = destination;
+        Class = vehicleClass;
     }
 
     internal TrafficField Field { get; }
@@ -17,6 +18,9 @@ public readonly record struct TrafficChange
     internal int Target { get; }
 
     internal int Destination { get; }
+
+    /// <summary>The class whose demand it sets; null for all.</summary>
+    internal int? Class { get; }
 
     internal double Value { get; }
 
@@ -34,24 +38,31 @@ public readonly record struct TrafficChange
     /// <summary>Sets a link's toll.</summary>
     public static TrafficChange Toll(int link, double toll) => new(TrafficField.Toll, link, toll);
 
+    /// <summary>Sets a link's preload.</summary>
+    public static TrafficChange Preload(int link, double flow) => new(TrafficField.Preload, link, flow);
+
     /// <summary>Closes or reopens a link.</summary>
     public static TrafficChange Closed(int link, bool closed) => new(TrafficField.Closed, link, closed ? 1 : 0);
 
-    /// <summary>Sets the trips of a pair, which need not have had any.</summary>
-    public static TrafficChange Trips(int origin, int destination, double trips) =>
-        new(TrafficField.Trips, origin, trips, destination);
+    /// <summary>Sets a class's trips for a pair, which need not have had any.</summary>
+    public static TrafficChange Trips(int origin, int destination, double trips, int vehicleClass = 0) =>
+        new(TrafficField.Trips, origin, trips, destination, vehicleClass);
 
-    /// <summary>Sets the factor on all trips from one zone.</summary>
-    public static TrafficChange OriginFactor(int origin, double factor) => new(TrafficField.OriginFactor, origin, factor);
+    /// <summary>Sets the factor on all trips from one zone, for one class or for each.</summary>
+    public static TrafficChange OriginFactor(int origin, double factor, int? vehicleClass = null) =>
+        new(TrafficField.OriginFactor, origin, factor, vehicleClass: vehicleClass);
 
-    /// <summary>Sets the factor on all trips.</summary>
-    public static TrafficChange DemandFactor(double factor) => new(TrafficField.DemandFactor, 0, factor);
+    /// <summary>Sets the factor on all trips, for one class or for each.</summary>
+    public static TrafficChange DemandFactor(double factor, int? vehicleClass = null) =>
+        new(TrafficField.DemandFactor, 0, factor, vehicleClass: vehicleClass);
 
     /// <summary>Why the change does not fit the problem, or null.</summary>
     internal string? FaultIn(TrafficProblem problem)
     {
         if (IsForLink && (uint)Target >= problem.Links.Length)
             return "there is no such link";
+        if ((uint)(Class ?? 0) >= problem.ClassCount)
+            return "there is no such class";
         if (Field is TrafficField.Trips or TrafficField.OriginFactor
             && ((uint)Target >= problem.ZoneCount || (uint)Destination >= problem.ZoneCount))
         {
@@ -66,6 +77,7 @@ public readonly record struct TrafficChange
             TrafficField.Capacity => "the capacity" + TrafficLimits.Range,
             TrafficField.CapacityFactor => "the capacity factor" + TrafficLimits.Range,
             TrafficField.Toll => "the toll" + TrafficLimits.Range,
+            TrafficField.Preload => "the preload" + TrafficLimits.Range,
             TrafficField.Trips => "the trips" + TrafficLimits.Range,
             _ => "the demand factor" + TrafficLimits.Range,
         };
@@ -80,6 +92,7 @@ internal enum TrafficField
     CapacityFactor,
     FreeFlowTime,
     Toll,
+    Preload,
     Closed,
     Trips,
     OriginFactor,

@@ -6,8 +6,9 @@ internal static class TrafficLimits
     public const int Nodes = 5_000_000;
     public const int Links = 10_000_000;
     public const int Zones = 100_000;
+    public const int Classes = 64;
 
-    /// <summary>Memory grows with zones × links, by two to four bytes for each.</summary>
+    /// <summary>Memory grows with classes × zones × links, by two to four bytes for each.</summary>
     public const long ZonesTimesLinks = 8_000_000_000;
 
     /// <summary>Road networks need a few shortcuts for each link; a graph with no geography can need millions.</summary>
@@ -23,13 +24,16 @@ internal static class TrafficLimits
 
     public static bool Allows(double value) => value is >= 0 and <= Largest;
 
+    public static bool AllowsPositive(double value) => value is > 0 and <= Largest;
+
     public static bool AllowsTime(double value) => Allows(value) || double.IsPositiveInfinity(value);
 
     /// <summary>Why a network of this size is refused, or null.</summary>
-    public static string? SizeFault(long nodes, long links, long zones) =>
+    public static string? SizeFault(long nodes, long links, long zones, int classes = 1) =>
         nodes > Nodes ? $"{nodes} nodes are more than the limit of {Nodes}"
         : links > Links ? $"{links} links are more than the limit of {Links}"
         : zones > Zones ? $"{zones} zones are more than the limit of {Zones}"
-        : zones * links > ZonesTimesLinks ? $"{zones} zones × {links} links are more than the limit of {ZonesTimesLinks}"
+        : classes > Classes ? $"{classes} classes are more than the limit of {Classes}"
+        : classes * zones * links > ZonesTimesLinks ? $"{(classes > 1 ? $"{classes} classes × " : "")}{zones} zones × {links} links are more than the limit of {ZonesTimesLinks}"
         : null;
 }

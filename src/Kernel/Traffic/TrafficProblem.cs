@@ -19,7 +19,10 @@ public sealed record TrafficProblem
     public required ReadOnlyMemory<Link> Links { get; init; }
 
     /// <summary>The demand, in any order. Entries for one pair add up, and trips within a zone are not assigned.</summary>
-    public required ReadOnlyMemory<PairDemand> Demand { get; init; }
+    public ReadOnlyMemory<PairDemand> Demand { get; init; }
+
+    /// <summary>Several classes of vehicles, in place of <see cref="Demand"/>.</summary>
+    public IReadOnlyList<VehicleClass> Classes { get; init; } = [];
 
     /// <summary>The time that one unit of toll is worth.</summary>
     public double TollFactor { get; init; }
@@ -27,31 +30,19 @@ public sealed record TrafficProblem
     /// <summary>The time that one unit of length is worth.</summary>
     public double DistanceFactor { get; init; }
 
-    /// <summary>The first thing that is wrong with the problem, or null.</summary>
-    internal string? FindFault()
-    {
-        if (ZoneCount < 0 || ZoneCount > NodeCount || FirstThroughNode < 0 || FirstThroughNode > NodeCount)
-            return "ZoneCount and FirstThroughNode must lie between 0 and NodeCount";
-        if (TrafficLimits.SizeFault(NodeCount, Links.Length, ZoneCount) is { } size)
-            return size;
-        if (!TrafficLimits.Allows(TollFactor) || !TrafficLimits.Allows(DistanceFactor))
-            return "each of the toll and distance factors" + TrafficLimits.Range;
+    /// <summary>The functions that links choose from. The first is that of any link that does not choose.</summary>
+    public IReadOnlyList<DelayFunction> DelayFunctions { get; init; } = [DelayFunction.Bpr];
 
-        ReadOnlySpan<Link> links = Links.Span;
-        for (int i = 0; i < links.Length; i++)
-        {
-            bool joinsNodes = (uint)links[i].From < NodeCount && (uint)links[i].To < NodeCount;
-            if ((joinsNodes ? links[i].Fault : "there is no such node") is { } fault)
-                return $"Links[{i}]: {fault}";
-        }
+    /// <summary>The links whose times depend on others' flows. With these, a solve is not sure to converge.</summary>
+    public ReadOnlyMemory<Influence> Influences { get; init; }
 
-        ReadOnlySpan<PairDemand> demand = Demand.Span;
-        for (int i = 0; i < demand.Length; i++)
-        {
-            if (TrafficChange.Trips(demand[i].Origin, demand[i].Destination, demand[i].Trips).FaultIn(this) is { } fault)
-                return $"Demand[{i}]: {fault}";
-        }
+    /// <summary>The turns that are banned or take time.</summary>
+    public ReadOnlyMemory<Turn> Turns { get; init; }
 
-        return null;
-    }
+    /// <summary>Whether to minimize the total cost, in passenger-car units, and not to let each trip take its cheapest route.</summary>
+    public bool SystemOptimum { get; init; }
+
+    internal int ClassCount => Math.Max(1, Classes.Count);
+
+    internal IReadOnlyList<VehicleClass> AllClasses => Classes.Count > 0 ? Classes : [new VehicleClass { Demand = Demand }];
 }

@@ -3,14 +3,16 @@ using ViRealtime.Threading;
 using ViRealtime.Traffic.Flows;
 using ViRealtime.Traffic.Network;
 using ViRealtime.Traffic.Paths;
+using ViRealtime.Traffic.Routes;
 
 namespace ViRealtime.Traffic;
 
 /// <summary>
 /// Keeps the user equilibrium of a road network current. Whatever a solve's status, its flows carry every trip that has a
-/// route, and its error is their true relative gap: total cost / shortest-path cost − 1.
+/// route, and its error is their true relative gap: total cost / shortest-path cost − 1, over all vehicles. For the system
+/// optimum, that gap is in marginal costs.
 /// </summary>
-public sealed class TrafficSolver : ISolver, IUpdatable<TrafficChange>
+public sealed partial class TrafficSolver : ISolver, IUpdatable<TrafficChange>
 {
     // Below this many zones × links, waking a helper costs more than it saves.
     private const int WorkForAnotherThread = 100_000;
@@ -19,9 +21,12 @@ public sealed class TrafficSolver : ISolver, IUpdatable<TrafficChange>
     private readonly TrafficProblem _problem;
     private readonly RoadGraph _graph;
     private readonly LinkCosts _costs;
-    private readonly OriginFlows _flows;
+    private readonly ClassTraffic[] _classes;
+    private readonly Buffer<(int From, int To)> _ends;
     private readonly WorkerTeam _team;
     private readonly Assignment _assignment;
+    private readonly Skimmer _skimmer;
+    private readonly SelectLink _selectLink;
 
     /// <summary>Prepares a problem for solving. Its data is copied.</summary>
     /// <param name="problem">The network and its demand.</param>
@@ -34,14 +39,21 @@ public sealed class TrafficSolver : ISolver, IUpdatable<TrafficChange>
         if (problem.FindFault() is { } fault)
             throw new ArgumentException(fault);
 
+        _problem = problem with { Demand = default, Classes = [.. problem.Classes.Select(vehicles => vehicles with { Demand = default })] };
+        _ends = _pool.Copy<(int, int)>(problem.Turns.IsEmpty ? [] : [.. problem.Links.ToArray().Select(link => (link.From, link.To))]);
+        problem = Junctions.Expand(problem);
         var elimination = Elimination.Of(problem);
         long usefulThreads = 1 + Math.Min((long)problem.ZoneCount * problem.Links.Length / WorkForAnotherThread, problem.ZoneCount / 16);
-        _problem = problem with { Demand = default };
         _graph = new RoadGraph(_pool, problem, elimination.Rank);
-        _costs = new LinkCosts(_pool, _problem, _graph);
-        _flows = new OriginFlows(_pool, problem, _graph);
+        _costs = new LinkCosts(_pool, problem, _graph);
+        _classes = [.. problem.AllClasses.Select(vehicles => new ClassTraffic(_pool, problem, vehicles, _graph, _costs))];
         _team = new WorkerTeam((int)Math.Min(threads, usefulThreads));
-        _assignment = new Assignment(_pool, _graph, new Hierarchy(_pool, _graph, elimination), _costs, _flows, _team);
+
+        var routeCosts = new RouteCosts(_pool, new Hierarchy(_pool, _graph, elimination), _costs, _classes.Any(traffic => traffic.HasExtra));
+        RouteTracer[] tracers = [.. Enumerable.Range(0, _team.Size).Select(_ => new RouteTracer(_pool, _graph, routeCosts.Hierarchy, routeCosts.Cost))];
+        _assignment = new Assignment(_pool, _graph, _costs, _classes, routeCosts, _team, tracers);
+        _skimmer = new Skimmer(_pool, _graph, _costs, routeCosts, tracers[0]);
+        _selectLink = new SelectLink(_pool, _graph);
     }
 
     /// <summary>Ends the helper threads of a solver that was never disposed.</summary>
@@ -50,7 +62,7 @@ public sealed class TrafficSolver : ISolver, IUpdatable<TrafficChange>
     /// <inheritdoc/>
     public long PooledBytes => _pool.ReservedBytes;
 
-    /// <summary>Beckmann's objective at the last solve's flows.</summary>
+    /// <summary>At the last solve's flows, Beckmann's objective, or the total cost for the system optimum. NaN if costs are asymmetric.</summary>
     public double Objective { get; private set; }
 
     /// <summary>The trips that had no route in the last solve. They are served again once there is one.</summary>
@@ -80,31 +92,40 @@ public sealed class TrafficSolver : ISolver, IUpdatable<TrafficChange>
         ThrowIfDisposed();
         _team.Alert();
         SolveResult result = _assignment.Solve(options, new TimeBudget(options.Deadline, cancellation));
-        Objective = _costs.Objective();
-        UnservedTrips = _flows.FindUnserved([], out _);
+        _skimmer.Forget();
+        (Objective, UnservedTrips) = (_costs.Objective(), 0);
+        foreach (ClassTraffic traffic in _classes)
+        {
+            Objective += traffic.HasExtra ? LinkCosts.Total(traffic.Flow, traffic.Extra) : 0;
+            UnservedTrips += traffic.Origins.FindUnserved([], out _);
+        }
+
         return result;
     }
 
-    /// <summary>The flow that the last solve left on a link.</summary>
-    public double Flow(int link) => Read(_costs.Flow, link);
+    /// <summary>The flow that the last solve assigned to a link, in passenger-car units.</summary>
+    public double Flow(int link) => Keep(_costs.Flow[Locate(link)]);
 
-    /// <summary>A link's cost at its flow; infinite if it is closed.</summary>
-    public double Cost(int link) => Read(_costs.Cost, link);
+    /// <summary>The vehicles of one class that the last solve assigned to a link.</summary>
+    public double Vehicles(int link, int vehicleClass) => Keep(Class(vehicleClass).Flow[Locate(link)] / _classes[vehicleClass].Pce);
+
+    /// <summary>A link's cost at its flow, by the problem's own toll and distance factors; infinite if it is closed.</summary>
+    public double Cost(int link) => Keep(_costs.CostFor(Locate(link), CostWeights.Of(_problem)));
 
     /// <summary>A link with all the changes so far.</summary>
     public Link GetLink(int link)
     {
         Link values = _costs[Locate(link)];
+        values = _ends.Length > 0 ? values with { From = _ends[link].From, To = _ends[link].To } : values;
         GC.KeepAlive(this);
         return values;
     }
 
-    /// <summary>Lists the pairs that had no route in the last solve, as far as they fit.</summary>
+    /// <summary>Lists a class's pairs that had no route in the last solve, as far as they fit.</summary>
     /// <returns>How many there are in all.</returns>
-    public int GetUnservedPairs(Span<PairDemand> pairs)
+    public int GetUnservedPairs(Span<PairDemand> pairs, int vehicleClass = 0)
     {
-        ThrowIfDisposed();
-        _flows.FindUnserved(pairs, out int count);
+        Class(vehicleClass).Origins.FindUnserved(pairs, out int count);
         GC.KeepAlive(this);
         return count;
     }
@@ -124,28 +145,41 @@ public sealed class TrafficSolver : ISolver, IUpdatable<TrafficChange>
             int link = _graph.SolverOrder[change.Target];
             bool wasOpen = _costs[link].IsPassable;
             _costs.Apply(link, change);
-            if (_costs[link].IsPassable != wasOpen)
-                _flows.NoteAccess(link, open: !wasOpen);
+            foreach (ClassTraffic traffic in _classes)
+            {
+                traffic.Reprice(link, _costs[link]);
+                if (_costs[link].IsPassable != wasOpen)
+                    traffic.Origins.NoteAccess(link, open: !wasOpen);
+            }
         }
         else
         {
-            _flows.Apply(change);
+            foreach (ClassTraffic traffic in change.Class is { } one ? _classes.AsSpan(one, 1) : _classes)
+                traffic.Origins.Apply(change);
         }
 
         _assignment.IsStale = true;
+        _skimmer.Forget();
     }
 
-    private double Read(Buffer<double> column, int link)
+    // The pool must outlive a read from it.
+    private double Keep(double value)
     {
-        double value = column[Locate(link)];
         GC.KeepAlive(this);
         return value;
+    }
+
+    private ClassTraffic Class(int vehicleClass)
+    {
+        ThrowIfDisposed();
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)vehicleClass, (uint)_classes.Length, nameof(vehicleClass));
+        return _classes[vehicleClass];
     }
 
     private int Locate(int link)
     {
         ThrowIfDisposed();
-        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)link, (uint)_graph.LinkCount, nameof(link));
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)link, (uint)_problem.Links.Length, nameof(link));
         return _graph.SolverOrder[link];
     }
 

@@ -48,7 +48,7 @@ class TrafficView {
   async #act(route) {
     this.#outcome.replaceChildren(note('Solving…'));
     try {
-      const basis = this.#live, answer = await this.send(route, { link: basis.links.id[this.#selected], ...INCIDENTS[this.incident.value] });
+      const basis = this.#live, answer = await this.send(route, { link: basis.links.id[this.#selected], from: basis.links.from[this.#selected], to: basis.links.to[this.#selected], ...INCIDENTS[this.incident.value] });
       this.#trial = route === 'what-if' ? { basis, answer } : null;
       this.#outcome.replaceChildren(this.#trial
         ? html('div', { class: 'actions' }, note('A trial is shown. It is not kept.'), html('button', { onclick: () => this.#select(this.#selected) }, 'Back to live'))

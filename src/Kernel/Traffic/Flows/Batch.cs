@@ -36,7 +36,7 @@ internal sealed class Batch
     /// <summary>The vertex where each origin's routes start.</summary>
     public int[] Vertices { get; }
 
-    /// <summary>The trips in one unit of each lane, with the demand factors.</summary>
+    /// <summary>The passenger-car units in one unit of each lane, with the demand factors.</summary>
     public Lanes Weight { get; set; }
 
     /// <summary>Whether the flows may no longer match the demand and the open links.</summary>

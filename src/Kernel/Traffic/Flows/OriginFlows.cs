@@ -4,16 +4,18 @@ using ViRealtime.Traffic.Network;
 
 namespace ViRealtime.Traffic.Flows;
 
-/// <summary>The demand of every origin and the flow that it puts on every link: the state that a warm solve starts from.</summary>
+/// <summary>One class's demand from every origin, and the flow that it puts on every link: the state that a warm solve starts from.</summary>
 internal sealed class OriginFlows
 {
     private readonly OriginDemand[] _origins;
     private readonly Batch[] _batchOf;
+    private readonly double _pce;
     private double _factor = 1;
 
-    public OriginFlows(BufferPool pool, TrafficProblem problem, RoadGraph graph)
+    public OriginFlows(BufferPool pool, VehicleClass vehicles, int zones, RoadGraph graph)
     {
-        _origins = ReadDemand(pool, problem, graph);
+        _origins = ReadDemand(pool, vehicles.Demand.Span, zones, graph);
+        _pce = vehicles.Pce;
 
         // Neighbours share routes, and so rows. Zones with no trips go last, into batches that can be passed over.
         OriginDemand[][] groups =
@@ -74,7 +76,7 @@ internal sealed class OriginFlows
                 OriginDemand origin = batch.Origins[lane];
                 if (batch.NeedsLoading && origin.Rescale())
                     batch.Clear(lane);
-                Lanes.At(ref weight, lane) = origin.Unit * FactorOf(origin);
+                Lanes.At(ref weight, lane) = origin.Unit * FactorOf(origin) * _pce;
             }
 
             batch.Weight = weight;
@@ -118,20 +120,29 @@ internal sealed class OriginFlows
         return total;
     }
 
-    private static OriginDemand[] ReadDemand(BufferPool pool, TrafficProblem problem, RoadGraph graph)
+    /// <summary>Where an origin's flow is kept, and how many of its trips to a destination are on the network.</summary>
+    public (Batch Batch, int Lane, double Trips) FindServed(int origin, int destination)
     {
-        var counts = new int[problem.ZoneCount];
-        foreach (PairDemand pair in problem.Demand.Span)
+        double trips = 0;
+        foreach (ref readonly Destination other in _origins[origin].Destinations.Span)
+            trips += other.Zone == destination && other.Loaded > 0 ? other.Trips : 0;
+        return (_batchOf[origin], Array.IndexOf(_batchOf[origin].Origins, _origins[origin]), trips * FactorOf(_origins[origin]));
+    }
+
+    private static OriginDemand[] ReadDemand(BufferPool pool, ReadOnlySpan<PairDemand> demand, int zones, RoadGraph graph)
+    {
+        var counts = new int[zones];
+        foreach (PairDemand pair in demand)
             counts[pair.Origin] += pair.Trips > 0 ? 1 : 0;
 
-        var origins = new OriginDemand[problem.ZoneCount];
+        var origins = new OriginDemand[zones];
         for (int zone = 0; zone < origins.Length; zone++)
         {
             origins[zone] = new OriginDemand(pool, graph, zone);
             origins[zone].Destinations.Reserve(counts[zone]);
         }
 
-        foreach (PairDemand pair in problem.Demand.Span)
+        foreach (PairDemand pair in demand)
         {
             if (pair.Trips > 0 && pair.Origin != pair.Destination)
                 origins[pair.Origin].Find(pair.Destination).Trips += pair.Trips;

@@ -5,30 +5,36 @@ using ViRealtime.Simd;
 namespace ViRealtime.Traffic.Network;
 
 /// <summary>
-/// Each link's total flow, and the cost and slope that follow from it. Nothing else knows the delay function: the rest of the
-/// solver only moves flow and reads costs. A cost is base + scale · (flow / capacity)^power, and infinite on a closed link.
+/// Each link's total flow, and the cost and slope that follow from it; the rest of the solver only moves flow and reads costs.
+/// A plain link costs base + scale · (flow / capacity)^power, which is vectorized; any other is priced by its delay function. A
+/// closed link's cost is infinite. For the system optimum these are marginal costs.
 /// </summary>
 internal sealed class LinkCosts
 {
     /// <summary>An overflowing cost is held here, so that its link still counts as open and sums stay finite.</summary>
     public const double Ceiling = 1e150;
 
-    // Under a power of 1 the slope at zero flow is infinite, and no Newton step would leave it.
-    private const double LeastRatio = 1e-100;
     private const double UsualPower = 4;
 
-    private readonly TrafficProblem _problem;
+    // Stands in the power's column for a link that is not plain, so that the usual link needs no further test.
+    private const double ByFunction = -1;
+
+    private readonly LinkTimes _times;
+    private readonly bool _isMarginal;
     private readonly Buffer<Link> _links;
     private readonly Buffer<double> _createdCapacity;
     private readonly Buffer<double> _base;
     private readonly Buffer<double> _scale;
     private readonly Buffer<double> _inverseCapacity;
     private readonly Buffer<double> _power;
+    private bool _hasFunctions;
+    private bool _hasInvalidTime;
 
     public LinkCosts(BufferPool pool, TrafficProblem problem, RoadGraph graph)
     {
         int count = graph.LinkCount;
-        _problem = problem;
+        Weights = CostWeights.Shared(problem);
+        _isMarginal = problem.SystemOptimum;
         _links = pool.Rent<Link>(count);
         _createdCapacity = pool.Rent<double>(count);
         _base = pool.RentColumn(count);
@@ -39,12 +45,19 @@ internal sealed class LinkCosts
         Flow = pool.RentColumn(count);
         Cost = pool.RentColumn(count);
         Slope = pool.RentColumn(count);
+        _times = new LinkTimes(pool, problem, graph, _links, Flow);
         for (int link = 0; link < count; link++)
         {
-            Set(link, problem.Links.Span[graph.InputOrder[link]]);
+            _links[link] = problem.Links.Span[graph.InputOrder[link]];
             _createdCapacity[link] = _links[link].Capacity;
         }
+
+        for (int link = 0; link < count; link++)
+            Set(link, _links[link]);
     }
+
+    /// <summary>The weights that <see cref="Cost"/> includes.</summary>
+    public CostWeights Weights { get; }
 
     public Buffer<double> Flow { get; }
 
@@ -61,6 +74,7 @@ internal sealed class LinkCosts
         TrafficField.CapacityFactor => _links[link] with { Capacity = _createdCapacity[link] * change.Value },
         TrafficField.FreeFlowTime => _links[link] with { FreeFlowTime = change.Value },
         TrafficField.Toll => _links[link] with { Toll = change.Value },
+        TrafficField.Preload => _links[link] with { Preload = change.Value },
         _ => _links[link] with { Closed = change.Value != 0 },
     });
 
@@ -70,11 +84,11 @@ internal sealed class LinkCosts
     {
         // Rounding can leave an emptied link a hair under zero.
         double flow = Flow[link] = double.MaxNative(Flow[link] + amount, 0);
-        double ratio = Ratio(link, flow), power = _power[link];
-        double raised = power == UsualPower ? ratio * ratio * ratio : Math.Pow(ratio, power - 1);
-        double rise = double.MinNative(_scale[link] * raised, Ceiling);
-        Cost[link] = _base[link] + double.MinNative(rise * flow * _inverseCapacity[link], Ceiling);
-        Slope[link] = double.MinNative(rise * power * _inverseCapacity[link], Ceiling);
+        double ratio = Ratio(link, flow);
+        if (_power[link] == UsualPower)
+            PricePlain(link, flow, UsualPower, ratio * ratio * ratio);
+        else
+            PriceUnusual(link);
     }
 
     /// <summary>Prices every link at its flow: <see cref="AddFlow"/>'s formula, eight links at a time.</summary>
@@ -86,28 +100,43 @@ internal sealed class LinkCosts
         for (int i = 0; i < flow.Length; i++)
         {
             Lanes exactRatio = flow[i] * inverseCapacity[i];
-            Lanes ratio = Lanes.Max(exactRatio, new Lanes(LeastRatio));
-            bool usual = Lanes.Equal(power[i], new Lanes(UsualPower)).Bits == byte.MaxValue;
+            Lanes ratio = Lanes.Max(exactRatio, new Lanes(BprDelay.LeastRatio));
+            bool usual = (Lanes.Equal(power[i], new Lanes(UsualPower)) | Lanes.Equal(scale[i], default)).Bits == byte.MaxValue;
             Lanes raised = usual ? ratio * ratio * ratio : Lanes.Pow(ratio, power[i] + -1);
             Lanes rise = Lanes.Min(scale[i] * raised, ceiling);
             cost[i] = fixedCost[i] + Lanes.Min(rise * exactRatio, ceiling);
             slope[i] = Lanes.Min(rise * power[i] * inverseCapacity[i], ceiling);
         }
+
+        _hasInvalidTime = false;
+        for (int link = 0; _hasFunctions && link < _links.Length; link++)
+        {
+            if (_power[link] == ByFunction)
+                PriceByFunction(link);
+        }
     }
 
-    /// <summary>Σ flow · cost.</summary>
-    public double TotalCost()
+    /// <summary>The time that a link takes, which is never a marginal one.</summary>
+    public double Time(int link) => _links[link].IsPassable ? Bounded(_times.Time(link, out _)) : double.PositiveInfinity;
+
+    /// <summary>What a link costs those who weigh it so.</summary>
+    public double CostFor(int link, CostWeights weights) => weights == Weights && !_isMarginal ? Cost[link] : weights.Cost(_links[link], Time(link));
+
+    /// <summary>Σ flow · cost over two columns.</summary>
+    public static double Total(Buffer<double> flows, Buffer<double> costs)
     {
-        Span<Lanes> flow = Flow.Blocks(), cost = Cost.Blocks();
+        Span<Lanes> flow = flows.Blocks(), cost = costs.Blocks();
         CompensatedSum sum = default;
         for (int i = 0; i < flow.Length; i++)
             sum.Add(Lanes.GreaterThan(flow[i], default) & (flow[i] * cost[i]));
         return sum.Total;
     }
 
-    /// <summary>Beckmann's objective: the sum of each cost's integral up to its flow.</summary>
+    /// <summary>The sum of each cost's integral up to its flow: Beckmann's objective, or the total cost. NaN if there is none.</summary>
     public double Objective()
     {
+        if (_hasFunctions)
+            return _times.IsAsymmetric ? double.NaN : ObjectiveByFunction();
         Span<Lanes> flow = Flow.Blocks(), cost = Cost.Blocks(), fixedCost = _base.Blocks(), power = _power.Blocks();
         CompensatedSum sum = default;
         for (int i = 0; i < flow.Length; i++)
@@ -119,32 +148,77 @@ internal sealed class LinkCosts
         return sum.Total;
     }
 
-    /// <summary>Whether the cost of a link in use has hit <see cref="Ceiling"/>, or its slope has, and so may be understated.</summary>
+    /// <summary>Whether the cost of a link in use has hit <see cref="Ceiling"/>, or its slope has, or a delay function has failed.</summary>
     public bool HasOverflowed()
     {
         Span<Lanes> flow = Flow.Blocks(), cost = Cost.Blocks(), slope = Slope.Blocks();
         Lanes found = default;
         for (int i = 0; i < flow.Length; i++)
             found |= Lanes.GreaterThan(flow[i], default) & Lanes.GreaterThan(Lanes.Max(cost[i], slope[i]), new Lanes(Ceiling / 2));
-        return found.Bits != 0;
+        return found.Bits != 0 || _hasInvalidTime;
     }
 
-    /// <summary>Whether the link costs nothing, whatever its flow.</summary>
-    public bool IsFree(int link) => _base[link] == 0;
+    /// <summary>Whether the link costs nothing, and taking flow off it changes no cost.</summary>
+    public bool IsFree(int link) => Cost[link] == 0 && _times.InfluencedBy(link).IsEmpty;
+
+    private static double Bounded(double time) => time is >= 0 and < Ceiling ? time : Ceiling;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private double Ratio(int link, double flow) => double.MaxNative(flow * _inverseCapacity[link], LeastRatio);
+    private void PricePlain(int link, double flow, double power, double raised)
+    {
+        double rise = double.MinNative(_scale[link] * raised, Ceiling);
+        Cost[link] = _base[link] + double.MinNative(rise * flow * _inverseCapacity[link], Ceiling);
+        Slope[link] = double.MinNative(rise * power * _inverseCapacity[link], Ceiling);
+    }
+
+    private void PriceUnusual(int link)
+    {
+        if (_power[link] != ByFunction)
+        {
+            PricePlain(link, Flow[link], _power[link], Math.Pow(Ratio(link, Flow[link]), _power[link] - 1));
+            return;
+        }
+
+        PriceByFunction(link);
+        foreach (int other in _times.InfluencedBy(link))
+            PriceByFunction(other);
+    }
+
+    private void PriceByFunction(int link)
+    {
+        double slope = 0, time = !_links[link].IsPassable ? 0 : _isMarginal ? _times.MarginalTime(link, out slope) : _times.Time(link, out slope);
+        _hasInvalidTime |= !(time >= 0);
+        Cost[link] = _base[link] + Bounded(time);
+        Slope[link] = slope > 0 ? Math.Min(slope, Ceiling) : 0;
+    }
+
+    private double ObjectiveByFunction()
+    {
+        double sum = 0;
+        for (int link = 0; link < _links.Length; link++)
+        {
+            if (Flow[link] > 0)
+                sum += (Flow[link] * Weights.Cost(_links[link])) + (_isMarginal ? Flow[link] * Time(link) : _times.Integral(link));
+        }
+
+        return sum;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double Ratio(int link, double flow) => double.MaxNative(flow * _inverseCapacity[link], BprDelay.LeastRatio);
 
     private void Set(int link, in Link values)
     {
         _links[link] = values;
-        double scale = values.IsPassable ? values.FreeFlowTime * values.Alpha : 0;
-        double fixedCost = values.FreeFlowTime + (_problem.TollFactor * values.Toll) + (_problem.DistanceFactor * values.Length);
+        bool isPlain = _times.IsPlain(link);
+        double scale = values.IsPassable && isPlain ? values.FreeFlowTime * values.Alpha * (_isMarginal ? values.Power + 1 : 1) : 0;
+        double fixedCost = Weights.Cost(values, isPlain ? values.FreeFlowTime : 0);
         bool rises = scale > 0 && values.Power > 0;
         _base[link] = !values.IsPassable ? double.PositiveInfinity : rises ? fixedCost : fixedCost + scale;
         _scale[link] = rises ? scale : 0;
         _inverseCapacity[link] = rises ? Math.Min(1 / values.Capacity, Ceiling) : 0;
-        _power[link] = rises ? values.Power : UsualPower;
+        _power[link] = !isPlain ? ByFunction : rises ? values.Power : UsualPower;
+        _hasFunctions |= !isPlain;
         AddFlow(link, 0);
     }
 }

@@ -6,7 +6,7 @@ namespace ViRealtime.Traffic.Shifting;
 /// Solves the inner problem: the equilibrium over the forks known so far. A pass balances every fork once, and then goes over
 /// those that needed it a few times more.
 /// </summary>
-internal sealed class Equilibrator(BufferPool pool, ForkStore forks, ForkBalancer balancer, Drift drift)
+internal sealed class Equilibrator(BufferPool pool, ForkStore forks, ForkBalancer[] balancers, Drift drift)
 {
     private const int MostRepeats = 10;
     private const int ForksBetweenClockChecks = 64;
@@ -62,8 +62,7 @@ internal sealed class Equilibrator(BufferPool pool, ForkStore forks, ForkBalance
                 return 0;
             }
 
-            double excess = balancer.Balance(forks[fork], negligible, out double shift);
-            drift.Note(fork, shift);
+            double excess = Balance(fork, negligible);
             total += excess;
             if (excess > negligible)
                 _busy[kept++] = fork;
@@ -73,5 +72,19 @@ internal sealed class Equilibrator(BufferPool pool, ForkStore forks, ForkBalance
 
         _busy.Truncate(kept);
         return total;
+    }
+
+    private double Balance(int fork, double negligible)
+    {
+        double excess = 0;
+        for (int one = 0; one < balancers.Length; one++)
+        {
+            excess += balancers[one].Balance(forks[fork], negligible, out double shift);
+            drift.Note(fork, one, shift);
+            for (int other = 0; other < one; other++)
+                excess += balancers[one].Exchange(forks[fork], balancers[other], negligible);
+        }
+
+        return excess;
     }
 }

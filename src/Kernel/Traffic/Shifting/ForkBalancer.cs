@@ -6,10 +6,15 @@ using ViRealtime.Traffic.Network;
 
 namespace ViRealtime.Traffic.Shifting;
 
-/// <summary>Moves flow from the dearer branch of one fork to the cheaper, by a safeguarded Newton step.</summary>
-internal sealed class ForkBalancer(LinkCosts costs, OriginFlows flows)
+/// <summary>Moves one class's flow from the dearer branch of one fork to the cheaper, by a safeguarded Newton step.</summary>
+internal sealed class ForkBalancer(LinkCosts costs, ClassTraffic traffic)
 {
     private const int MostCorrections = 64;
+
+    private readonly Batch[] _batches = traffic.Origins.Batches;
+    private readonly LinkUsers _users = traffic.Origins.Users;
+
+    public ClassTraffic Traffic => traffic;
 
     /// <summary>Balances a fork unless its excess cost is under <paramref name="negligible"/>.</summary>
     /// <param name="fork">The fork.</param>
@@ -19,15 +24,16 @@ internal sealed class ForkBalancer(LinkCosts costs, OriginFlows flows)
     public double Balance(Fork fork, double negligible, out double shift)
     {
         Branch from = Price(fork.From), to = Price(fork.To);
-        bool reversed = to.Cost > from.Cost;
+        double difference = from.Cost - to.Cost + traffic.Saving(fork);
+        bool reversed = difference < 0;
         if (reversed)
         {
             fork = fork.Reversed;
-            (from, to) = (to, from);
+            (from, to, difference) = (to, from, -difference);
         }
 
         shift = 0;
-        double difference = from.Cost - to.Cost, excess = difference * from.Flow;
+        double excess = difference * from.Flow;
         if (from.Flow == 0 || !double.IsFinite(difference))
             return 0;
         if (fork.To.IsEmpty)
@@ -43,6 +49,21 @@ internal sealed class ForkBalancer(LinkCosts costs, OriginFlows flows)
             return difference * moved;
         shift = reversed ? -kept : kept;
         return excess;
+    }
+
+    /// <summary>
+    /// Swaps flow with another class, so that each takes the branch that suits it better. That changes no link's flow, so Newton
+    /// steps would only creep there. Returns the cost saved, or 0 if that would be negligible.
+    /// </summary>
+    public double Exchange(Fork fork, ForkBalancer other, double negligible)
+    {
+        double gain = traffic.Saving(fork) - other.Traffic.Saving(fork);
+        if (gain == 0 || !double.IsFinite(gain) || fork.To.IsEmpty)
+            return 0;
+        fork = gain > 0 ? fork : fork.Reversed;
+        double flow = Available(fork, double.PositiveInfinity);
+        flow = flow > 0 ? Math.Min(flow, other.Available(fork.Reversed, flow)) : 0;
+        return flow * Math.Abs(gain) > negligible ? Shift(fork, other.Shift(fork.Reversed, flow)) * Math.Abs(gain) : 0;
     }
 
     /// <summary>Moves up to <paramref name="wanted"/> trips along a fork, and returns how many moved.</summary>
@@ -66,7 +87,7 @@ internal sealed class ForkBalancer(LinkCosts costs, OriginFlows flows)
     // Newton's step can go far past the balance where a slope changes fast, as on an empty link. Then bisect.
     private double TakeBackOvershoot(Fork fork, double kept, double before, double negligible)
     {
-        double after = Price(fork.From).Cost - Price(fork.To).Cost, step = kept;
+        double after = Difference(fork), step = kept;
         if (after > -0.9 * before || -after * step <= negligible)
             return kept;
         for (int i = 0; i < MostCorrections && Math.Abs(after) > 0.5 * before; i++)
@@ -74,7 +95,7 @@ internal sealed class ForkBalancer(LinkCosts costs, OriginFlows flows)
             step /= 2;
             double moved = Shift(after < 0 ? fork.Reversed : fork, step);
             kept += Math.CopySign(moved, after);
-            after = Price(fork.From).Cost - Price(fork.To).Cost;
+            after = Difference(fork);
 
             // A step of less than one unit cannot be made; falling short is then the safe side.
             if (moved == 0 || (moved > 1.5 * step && after > 0))
@@ -83,6 +104,8 @@ internal sealed class ForkBalancer(LinkCosts costs, OriginFlows flows)
 
         return kept;
     }
+
+    private double Difference(Fork fork) => Price(fork.From).Cost - Price(fork.To).Cost + traffic.Saving(fork);
 
     private Branch Price(ReadOnlySpan<int> links)
     {
@@ -103,11 +126,11 @@ internal sealed class ForkBalancer(LinkCosts costs, OriginFlows flows)
     {
         double found = 0;
         bool enough = false;
-        for (int word = 0; word < flows.Users.Words && !enough; word++)
+        for (int word = 0; word < _users.Words && !enough; word++)
         {
-            for (ulong users = flows.Users.OfAll(fork.From, word); users != 0 && !enough; users &= users - 1)
+            for (ulong users = _users.OfAll(fork.From, word); users != 0 && !enough; users &= users - 1)
             {
-                Batch batch = flows.Batches[(64 * word) + BitOperations.TrailingZeroCount(users)];
+                Batch batch = _batches[(64 * word) + BitOperations.TrailingZeroCount(users)];
                 Lanes units = batch.Through(fork.From);
                 double available = (units * batch.Weight).Sum();
                 enough = available > wanted - found;

@@ -1,0 +1,44 @@
+using System.Text.Json;
+using ViRealtime.Adapters.Json;
+using ViRealtime.Adapters.Text;
+
+namespace ViRealtime.Adapters.Geography;
+
+/// <summary>Reads the parts of GeoJSON that every feature has.</summary>
+internal static class GeoJson
+{
+    private const int MostFeatures = 10_000_000;
+
+    /// <summary>Hands each feature of a collection to a reader. A complaint gets the file's name.</summary>
+    public static void ReadFeatures(TextFile file, Action<JsonObject> read)
+    {
+        try
+        {
+            JsonObject.Parse(file.Text.AsMemory(), "the GeoJSON", root =>
+            {
+                foreach (JsonObject feature in root.Objects("features", MostFeatures))
+                    read(feature);
+                return true;
+            });
+        }
+        catch (InputException e)
+        {
+            throw file.Fault(e.Message);
+        }
+    }
+
+    /// <summary>The points of a feature's Point, MultiPoint or LineString.</summary>
+    public static Position[] Points(JsonObject feature)
+    {
+        JsonObject geometry = feature.Object("geometry");
+        (string type, JsonElement list, string path) = (geometry.Id("type"), geometry.Required("coordinates"), geometry.PathOf("coordinates"));
+        Position Point(JsonElement point) =>
+            JsonObject.ToNumbers(point, path, null) is [var x, var y, ..] ? new Position(x, y) : throw geometry.Fault("coordinates", "a point needs two numbers");
+        return (type.ToLowerInvariant(), list.ValueKind) switch
+        {
+            ("point", _) => [Point(list)],
+            ("linestring" or "multipoint", JsonValueKind.Array) => [.. list.EnumerateArray().Select(Point)],
+            _ => throw geometry.Fault("a Point, a MultiPoint or a LineString is needed"),
+        };
+    }
+}

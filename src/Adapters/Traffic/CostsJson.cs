@@ -1,0 +1,100 @@
+using System.Globalization;
+using ViRealtime.Adapters.Json;
+using ViRealtime.Adapters.Text;
+using ViRealtime.Traffic;
+
+namespace ViRealtime.Adapters.Traffic;
+
+/// <summary>Reads what a JSON traffic model says about costs: delay functions, preloads, junctions and the objective.</summary>
+internal sealed class CostsJson
+{
+    private const int YieldingType = 0;
+
+    private readonly RoadNetwork _network;
+    private readonly RoadFinder _find;
+    private readonly Link[] _links;
+    private readonly OrderedDictionary<string, DelayFunction> _functions = new() { ["bpr"] = DelayFunction.Bpr };
+
+    private CostsJson(RoadNetwork network, RoadFinder find) => (_network, _find, _links) = (network, find, network.Problem.Links.ToArray());
+
+    public static RoadNetwork Read(JsonObject json, RoadNetwork network, RoadFinder find) => new CostsJson(network, find).Read(json);
+
+    private RoadNetwork Read(JsonObject json)
+    {
+        ReadFunction(json, Enumerable.Range(0, _network.Roads.Length));
+        foreach (JsonObject entry in json.Has("links") ? json.Objects("links", TrafficLimits.Links) : [])
+            ReadLink(entry);
+        for (int link = 0; link < _network.Roads.Length; link++)
+        {
+            if (_functions.GetAt(_links[link].DelayFunction).Value.FaultOn(_links[link]) is { } fault)
+                throw json.Fault("delayFunction", $"link {_network.IdOf(link)}: {fault}");
+        }
+
+        bool isSystem = json.OptionalId("objective")?.ToLowerInvariant() switch
+        {
+            null or "user" => false,
+            "system" => true,
+            var other => throw json.Fault("objective", $"{InputException.Quote(other)} is not user or system"),
+        };
+        RoadNetwork network = _network with
+        {
+            Problem = _network.Problem with { Links = _links, DelayFunctions = [.. _functions.Values], SystemOptimum = isSystem },
+            CostRules = [.. _functions.Keys.Skip(1), .. isSystem ? ["system"] : Array.Empty<string>()],
+        };
+        return json.Has("priorityJunctions") ? ReadJunctions(json.Object("priorityJunctions"), network) : network;
+    }
+
+    private void ReadLink(JsonObject entry)
+    {
+        int[] links = _find.Links(entry);
+        double? preload = TrafficJson.Factor(entry, "preload");
+        foreach (int link in links)
+            _links[link] = _links[link] with { Preload = preload ?? _links[link].Preload };
+        ReadFunction(entry, links);
+        entry.RefuseUnread();
+    }
+
+    // Either a name, or an object with a type and parameters.
+    private void ReadFunction(JsonObject owner, IEnumerable<int> links)
+    {
+        JsonObject? json = owner.HasObject("delayFunction") ? owner.Object("delayFunction") : null;
+        if ((json?.Id("type") ?? owner.OptionalId("delayFunction")) is not { } type)
+            return;
+        double? Number(string field) => json is null ? null : TrafficJson.Factor(json, field);
+        var usual = new AkcelikDelay();
+        (double? alpha, double? beta) = Names.Key(type) is "bpr" ? (Number("alpha"), Number("beta")) : (null, null);
+        DelayFunction function = Names.Key(type) switch
+        {
+            "bpr" => DelayFunction.Bpr,
+            "conical" => new ConicalDelay(Number("alpha")),
+            "akcelik" or "akçelik" => new AkcelikDelay(Number("j") ?? usual.J, Number("periodHours") ?? usual.PeriodHours, Number("unitsPerHour") ?? usual.UnitsPerHour),
+            _ => throw owner.Fault("delayFunction", $"{InputException.Quote(type)} is not bpr, conical or akcelik"),
+        };
+        json?.RefuseUnread();
+        string rule = function switch
+        {
+            ConicalDelay conical => string.Create(CultureInfo.InvariantCulture, $"conical {conical.Steepness}"),
+            AkcelikDelay akcelik => string.Create(CultureInfo.InvariantCulture, $"akcelik {akcelik.J} {akcelik.PeriodHours} {akcelik.UnitsPerHour}"),
+            _ => "bpr",
+        };
+        _functions.TryAdd(rule, function, out int index);
+        foreach (int link in links)
+            _links[link] = _links[link] with { DelayFunction = index, Alpha = alpha ?? _links[link].Alpha, Power = beta ?? _links[link].Power };
+    }
+
+    private RoadNetwork ReadJunctions(JsonObject json, RoadNetwork network)
+    {
+        if (_functions.Count > 1)
+            throw json.Fault("these have delay functions of their own, so 'delayFunction' must be bpr");
+        var junctions = new PriorityJunctions(json.Number("periodHours"), json.Number("yieldCapacity"));
+        HashSet<int> yielding = json.OptionalIds("yieldingLinks") is { } ids ? [.. ids.SelectMany(id => _find.Links(json, "yieldingLinks", id))]
+            : network.Roads.All(road => road.Type is not null) ? [.. Enumerable.Range(0, network.Roads.Length).Where(link => network.Roads[link].Type == YieldingType)]
+            : throw json.Fault("the network does not give every link a type; list the links that give way in 'yieldingLinks'");
+        json.RefuseUnread();
+        return network with
+        {
+            Problem = json.Checked(() => junctions.ApplyTo(network.Problem, yielding.Contains)),
+            CostRules = [.. network.CostRules, string.Create(CultureInfo.InvariantCulture, $"junctions {junctions.PeriodHours} {junctions.YieldCapacity}")],
+        };
+    }
+}

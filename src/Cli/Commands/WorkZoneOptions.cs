@@ -1,0 +1,32 @@
+using System.CommandLine;
+using ViRealtime.Adapters;
+using ViRealtime.Adapters.Text;
+using ViRealtime.Adapters.WorkZones;
+
+namespace ViRealtime.Cli.Commands;
+
+/// <summary>The options by which a command that runs once applies the work zones of one moment.</summary>
+internal static class WorkZoneOptions
+{
+    private static readonly Option<string> File = CommonOptions.Text("--work-zones", "FILE", "Apply the active events of a WZDx feed");
+    private static readonly Option<string> At = CommonOptions.Text("--at", "TIME", "When the work zones are to be active [default: now]");
+
+    public static Option[] All => [File, At];
+
+    /// <summary>The updates that put the work zones in force. Events that cannot be used are reported.</summary>
+    public static string[] WorkZoneUpdates(this ParseResult parsed, Model model, Action<string> warn)
+    {
+        DateTimeOffset time = DateTimeOffset.UtcNow;
+        if (parsed.GetValue(At) is { } text && !RoadEvent.TryReadTime(text, out time))
+            throw new InputException($"--at needs a time such as 2026-05-01T07:00:00Z, not {InputException.Quote(text)}");
+        if (parsed.GetValue(File) is not { } path)
+            return parsed.GetValue(At) is null ? [] : throw new InputException("--at needs --work-zones");
+
+        var plan = new WorkZonePlan(model);
+        plan.Load(TextFile.Read(path)).ForEach(warn);
+        string[] updates = plan.Updates([], plan.At(time));
+        if (updates is [])
+            warn($"{path}: no work zone restricts a link at {time:u}");
+        return updates;
+    }
+}

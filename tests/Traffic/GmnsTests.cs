@@ -1,0 +1,134 @@
+using System.Text.Json.Nodes;
+using ViRealtime.Adapters;
+using ViRealtime.Adapters.Models;
+using ViRealtime.Adapters.Traffic;
+using ViRealtime.Tests.Support;
+using ViRealtime.Traffic;
+
+namespace ViRealtime.Tests.Traffic;
+
+public sealed class GmnsTests : IDisposable
+{
+    private const string Movements = "mvmt_id,node_id,ib_link_id,ob_link_id,penalty\n1,north,up,down,30.0";
+
+    private readonly Scratch _scratch = new();
+
+    public void Dispose() => _scratch.Dispose();
+
+    [Theory]
+    [MemberData(nameof(Resaved.Ways), MemberType = typeof(Resaved))]
+    public void Tables_saved_in_any_way_give_the_same_flows(string way)
+    {
+        foreach ((string name, string text) in Town.Tables.Append(("movement.csv", Movements)))
+            Resaved.Write(_scratch, $"town/{name}", text, way);
+        Near.Equal([4250, 100.5, 750, 750], Model.Load(_scratch["town"]).Flows(), 1e-6);
+
+        string square = Resaved.Write(_scratch, "square.csv", ",W,É,Total\nW,0,5000,5000\nÉ,100.5,,100.5\nTotal,100.5,5000,5100.5", way, keepsColumns: true);
+        string updates = Resaved.Write(_scratch, "updates.csv", "link,from,to,capacityFactor\nmain st,west,east,0.5", way);
+        JsonNode[] summaries = Virealtime.Run("replay", _scratch["town"], "--trips", square, "--updates", updates, "--json", "--gap", "1e-12", "--out", _scratch["out.json"]).Succeeds().Lines;
+        Assert.Equal(2, summaries.Length);
+        Assert.Equal(8500 / 3.0, (double)JsonNode.Parse(File.ReadAllText(_scratch["out.json"]))["links"][0]["flow"], 1e-6);
+    }
+
+    [Theory]
+    [InlineData("link_id,from_node_id,to_node_id,dir_flag,VDF_fftt1,VDF_cap1,VDF_alpha1,VDF_beta1,VDF_cap2,capacity,lanes\na,west,east,0,3,1500,0.5,1,9,9,2\nb,west,north,1,3,1500,0.5,1,9,9,1\nc,north,east,-1,3,1500,0,1,9,9,1")]
+    [InlineData("link_id,from_node_id,to_node_id,directed,length,lanes,capacity,free_speed,vdf_alpha,vdf_beta\n1.0,west,east,0,3000,2,750,60,0.5,1\n2.0,west,north,1,2500,,1500,50,0.5,1\n3.0,north,east,1,2500,,,50,0,")]
+    public void Each_dialect_gives_the_same_flows_with_no_config(string links) =>
+        Near.Equal(Town.Flows, Model.Load(Town.Write(_scratch, ("link.csv", links), ("config.csv", null))).Flows(), 1e-6);
+
+    [Fact]
+    public void Options_count_over_the_config_and_inspect_says_so()
+    {
+        string folder = Town.Write(_scratch, ("config.csv", "long_length,speed\nmile,mph"), ("link.csv", Town.Links.Replace("2,750", "2,1500")));
+        Assert.Contains("the coordinates suggest km", Assert.Single(Model.Load(folder).Warnings));
+        Near.Equal(Town.Flows, Model.Load(folder, new ModelOptions { LengthUnit = "km", SpeedUnit = "km/h", CapacityPer = "link" }).Flows(), 1e-6);
+        string report = Virealtime.Run("inspect", folder, "--length-unit", "km").Succeeds().Output;
+        Assert.All(["length unit: km, from the options", "speed unit: mph, from config.csv", "capacity is for one lane"], phrase => Assert.Contains(phrase, report));
+    }
+
+    [Fact]
+    public void A_zone_is_at_its_centroids_or_else_at_all_its_nodes()
+    {
+        // With the north in the western zone, its trips reach the east in 3 minutes from there.
+        string[] nodes = Town.Nodes.Replace("north,,", "north,W,").Split('\n');
+        Near.Equal([0, 100.5, 0, 5000], Model.Load(Town.Write(_scratch, ("node.csv", string.Join('\n', nodes)))).Flows(), 1e-2);
+        Near.Equal(Town.Flows, Model.Load(Town.Write(_scratch, ("node.csv", $"{nodes[0]},node_type\n{nodes[1]},centroid\n{nodes[2]},\n{nodes[3]},"))).Flows(), 1e-6);
+        Near.Equal([5000, 100.5, 0, 0], Model.Load(Town.Write(_scratch, ("node.csv", $"{nodes[0]},node_type\n{nodes[1]},\n{nodes[2]},\nnorth,,10,50,centroid"))).Flows(), 1e-6);
+    }
+
+    [Fact]
+    public void A_turn_that_the_movements_leave_out_is_banned()
+    {
+        string links = $"{Town.Links}\nback,north,west,true,2.5,1,1500,50,0,4";
+        Near.Equal([5000, 100.5, 0, 0, 0], Model.Load(Town.Write(_scratch, ("link.csv", links), ("movement.csv", "ib_link_id,ob_link_id,node_id\nup,back,north"))).Flows(), 1e-6);
+    }
+
+    [Fact]
+    public void A_change_to_a_two_way_row_is_for_both_directions_unless_it_names_one()
+    {
+        var model = Model.Load(Town.Write(_scratch));
+        Assert.Contains("100.5 trips have no route: zone É to W", model.Solve("""{"set":[{"link":"main st","closed":true}]}""").Warning);
+        using LiveModel live = model.Start();
+        live.Commit(live.Read("""{"set":[{"link":"main st","from":"west","to":"east","closed":true},{"origin":"W","destination":"É","trips":7}]}"""));
+        Near.Equal([0, 100.5, 7, 7], model.Flows(live.Write(live.Committed())), 1e-9);
+    }
+
+    [Theory]
+    [InlineData("link.csv", "up,west,north", "up,west,nord", "link.csv, line 3: to_node_id: there is no node 'nord'")]
+    [InlineData("link.csv", "down,", "up,", "link.csv, line 4: link_id: there is already a link 'up'")]
+    [InlineData("link.csv", "false,3,", "false,-3,", "link.csv, line 2: length")]
+    [InlineData("link.csv", "false", "maybe", "link.csv, line 2: directed")]
+    [InlineData("node.csv", "north,,", "east,,", "node.csv, line 4: node_id: there is already")]
+    [InlineData("config.csv", "km,", "furlong,", "config.csv, line 2: long_length: 'furlong'")]
+    [InlineData("demand.csv", "W,É,5000", "W,north,5000", "demand.csv, line 2: 'north' is not a zone")]
+    [InlineData("demand.csv", "5000", "-5", "demand.csv, line 2: the trips")]
+    [InlineData("demand.csv", "o_zone_id,d_zone_id,volume\n", "", "demand.csv, line 1: there is no header")]
+    [InlineData("demand.csv", "5000\nÉ,W,100.5", "\"5,000\"", "could be thousands or a decimal")]
+    public void A_fault_is_named_with_its_file_and_line(string file, string good, string bad, string message)
+    {
+        string folder = Town.Write(_scratch, (file, Town.Tables.Single(table => table.Name == file).Text.Replace(good, bad)));
+        Assert.Contains(message, Assert.Throws<InputException>(() => Model.Load(folder)).Message);
+    }
+
+    [Fact]
+    public void GeoJSON_has_each_link_s_line_in_its_direction_of_travel()
+    {
+        string[] rows = Town.Links.Split('\n');
+        string links = $"{rows[0]},geometry\n{rows[1]},\"LINESTRING (10.04 50, 10.02 49.999, 10 50)\"\n{rows[2]},\n{rows[3]},";
+        Virealtime.Run("solve", Town.Write(_scratch, ("link.csv", links)), "--out", _scratch["out.geojson"]).Succeeds();
+        JsonNode features = JsonNode.Parse(File.ReadAllText(_scratch["out.geojson"]))["features"];
+        Assert.Equal(
+            ["[[10,50],[10.02,49.999],[10.04,50]]", "[[10.04,50],[10.02,49.999],[10,50]]", "[[10,50],[10.02,50.02]]", "[[10.02,50.02],[10.04,50]]"],
+            features.AsArray().Select(feature => feature["geometry"]["coordinates"].ToJsonString()));
+        Assert.Equal(("main st", 100.5), ((string)features[1]["properties"]["link_id"], (double)features[1]["properties"]["flow"]));
+        Virealtime.Run("solve", Village.Write(_scratch), "--out", _scratch["out.geojson"]).IsRefused("--nodes");
+    }
+
+    [Theory]
+    [InlineData("SiouxFalls")]
+    [InlineData("Anaheim")]
+    public void A_TNTP_network_written_as_GMNS_gives_the_same_flows(string name)
+    {
+        var tntp = (TrafficModel)Model.Load(Folders.Data($"tntp/{name}_net.tntp"));
+        TrafficProblem problem = tntp.Network.Problem;
+        _scratch.Write("g/node.csv", "node_id,zone_id,node_type\n" + string.Concat(Enumerable.Range(0, problem.NodeCount)
+            .Select(node => $"n{node},{(node < problem.ZoneCount ? $"{node + 1}" : "")},{(node < problem.FirstThroughNode ? "centroid" : "")}\n")));
+        _scratch.Write("g/link.csv", "link_id,from_node_id,to_node_id,length,free_speed,lanes,capacity,VDF_alpha,VDF_beta\n" + string.Concat(problem.Links.ToArray()
+            .Select((link, i) => $"{i},n{link.From},n{link.To},{link.FreeFlowTime / 2},30,2,{link.Capacity / 2},{link.Alpha},{link.Power}\n")));
+        Near.Equal(tntp.Flows(), Model.Load(_scratch["g"], new ModelOptions { Trips = Folders.Data($"tntp/{name}_trips.tntp") }).Flows(), 0.05);
+    }
+
+    [Fact]
+    public void Both_dialects_of_Lima_solve_and_its_feet_are_noticed()
+    {
+        Assert.Contains(Model.Load(Folders.Data("gmns/lima-spec")).Warnings, warning => warning.Contains("feet"));
+        Model[] models = [Model.Load(Folders.Data("gmns/lima-spec"), new ModelOptions { LengthUnit = "ft" }), Model.Load(Folders.Data("gmns/lima-path4gmns"))];
+        Solution[] solutions = [.. models.Select(model => model.Solve())];
+        Assert.All(models, model => Assert.DoesNotContain(model.Warnings, warning => warning.Contains("implausible")));
+        Assert.All(solutions, solution => Assert.Null(solution.Warning));
+
+        // Routes may cross the zones of one and not of the other, which saves a little.
+        double[] minutes = [.. solutions.Select(solution => solution.GetColumn("links", "flow").Zip(solution.GetColumn("links", "cost"), (flow, cost) => flow > 0 ? flow * cost : 0).Sum())];
+        Assert.InRange(minutes[0] / minutes[1], 0.95, 1.0001);
+    }
+}

@@ -1,0 +1,121 @@
+using System.Text.Json.Nodes;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Hosting;
+using Microsoft.AspNetCore.Http;
+using ViRealtime.Adapters;
+using ViRealtime.Adapters.Text;
+using ViRealtime.Adapters.WorkZones;
+using ViRealtime.Tests.Support;
+
+namespace ViRealtime.Tests.Traffic;
+
+public sealed class WorkZoneTests : IDisposable
+{
+    private const string Eastwards = "[[10.0,50.0001],[10.04,50.0001]]";
+    private const string Closed = """ "vehicle_impact":"all-lanes-closed" """;
+
+    private readonly Scratch _scratch = new();
+
+    public void Dispose() => _scratch.Dispose();
+
+    [Theory]
+    [InlineData(Closed, 0)]
+    [InlineData(""" "vehicle_impact":"some-lanes-closed" """, 0.5)]
+    [InlineData(""" "vehicle_impact":"all-lanes-open","lanes":[{"type":"shoulder","status":"closed"},{"type":"general","status":"shift-left"}] """, 1)]
+    [InlineData(""" "vehicle_impact":"some-lanes-closed","lanes":[{"type":"shoulder","status":"open"},{"type":"general","status":"merge-right"},{"type":"general","status":"open"},{"type":"general","status":"open"},{"type":"general","status":"open"}] """, 0.75)]
+    public void Closed_lanes_take_their_share_of_one_direction(string fields, double share)
+    {
+        Dictionary<int, Restriction> links = Plan(Event("a", Eastwards, fields)).At(DateTimeOffset.UtcNow);
+        Assert.Equal(share == 1 ? [] : [KeyValuePair.Create(0, new Restriction(share, 0))], links);
+    }
+
+    [Fact]
+    public void Overlapping_events_give_the_narrowest_and_the_slowest_while_they_last()
+    {
+        // The main road is 2,859 m on the ground, and takes 3 minutes; half of it at 30 km/h adds (5.718 − 3) / 2.
+        WorkZonePlan plan = Plan(
+            Event("a", "[[10.0,50],[10.02,50]]", """ "reduced_speed_limit_kph":30 """),
+            Event("b", Eastwards, """ "vehicle_impact":"flagging","reduced_speed_limit_kph":80 """),
+            Event("c", Eastwards, Closed, start: "2090-01-01T02:00:00+02:00"));
+        Restriction now = Assert.Single(plan.At(DateTimeOffset.UtcNow)).Value;
+        Near.Equal([0.5, 1.359], [now.OpenShare, now.Delay], 1e-3);
+        Assert.Equal(0, plan.At(new DateTimeOffset(2090, 1, 1, 0, 0, 0, TimeSpan.Zero))[0].OpenShare);
+        Assert.Empty(plan.At(new DateTimeOffset(2100, 1, 1, 0, 0, 0, TimeSpan.Zero)));
+    }
+
+    [Theory]
+    [InlineData("[[10.04,50],[10.0,50]]", "westbound", 1)]
+    [InlineData(Eastwards, "westbound", 1)]
+    [InlineData("[[10.005,50.005],[10.006,50.006]]", "northbound", 2)]
+    [InlineData("[[10.02,49.999],[10.02,50.001]]", "northbound", null)]
+    [InlineData("[[10.01,49.99],[10.03,49.99]]", "eastbound", null)]
+    public void An_event_is_matched_by_place_and_direction(string line, string direction, int? link)
+    {
+        var plan = new WorkZonePlan(Model.Load(Town.Write(_scratch)));
+        List<string> complaints = plan.Load(new TextFile("feed", Feed(Event("a", line, Closed, direction))));
+        Assert.Equal(link is { } only ? [only] : [], plan.At(DateTimeOffset.UtcNow).Keys);
+        Assert.Equal(link is null ? ["feed: work zone 'a' matches no link"] : [], complaints);
+    }
+
+    [Fact]
+    public async Task A_polled_feed_is_undone_when_an_event_ends_or_leaves_even_across_a_restart()
+    {
+        string body = Feed(Event("a", Eastwards, Closed), Event("far", "[[0,0],[0,1]]", Closed), "{}");
+        WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());
+        builder.WebHost.UseKestrelCore().UseUrls("http://127.0.0.1:0");
+        await using WebApplication source = builder.Build();
+        source.Run(context => context.Response.WriteAsync(body));
+        await source.StartAsync();
+        Town.Write(_scratch);
+        string config = _scratch.Write("config.json", $$"""
+            {"ViRealtime":{"State":"state","Models":[{"Path":"town","Feeds":[{"Url":"{{source.Urls.Single()}}","Format":"wzdx","IntervalSeconds":0.02}]}]} }
+            """);
+        static Task FlowAsync(Service service, double flow) =>
+            Eventually.True(async () => Math.Abs((double)(await service.GetAsync("v1/models/town/solution"))["links"][0]["flow"] - flow) < 1);
+
+        using (Service first = await Service.StartAsync("--config", config))
+        {
+            await FlowAsync(first, 0);
+            body = "<html>";
+            await Eventually.True(async () => (int)(await first.FeedAsync())["rejected"] == 3);
+            await FlowAsync(first, 0);
+            await Eventually.True(() => first.Log.Contains("work zone 'far' matches no link"));
+        }
+
+        body = Feed();
+        using Service service = await Service.StartAsync("--config", config);
+        await FlowAsync(service, 4000);
+        body = Feed(Event("b", Eastwards, Closed, end: $"{DateTimeOffset.UtcNow.AddSeconds(4):O}"));
+        await service.GetAsync("v1/models/town?sequence=4");
+        await FlowAsync(service, 4000);
+    }
+
+    [Fact]
+    public void The_specification_s_examples_apply_to_a_network_along_them()
+    {
+        string path = Folders.Data("wzdx/scenario6_multi_lane_closure_linestring_example.geojson");
+        JsonArray line = JsonNode.Parse(File.ReadAllText(path))["features"][0]["geometry"]["coordinates"].AsArray();
+        string folder = Town.Write(
+            _scratch,
+            ("node.csv", $"node_id,zone_id,x_coord,y_coord\nwest,W,{line[^1][0]},{line[^1][1]}\neast,É,{line[0][0]},{line[0][1]}\nnorth,,{line[0][0]},45"));
+        Virealtime.Run("solve", folder, "--work-zones", path, "--at", "2010-01-02T09:00:00Z", "--out", _scratch["out.json"]).Succeeds();
+        Assert.Equal([1500, 500, 1500, 1500], JsonNode.Parse(File.ReadAllText(_scratch["out.json"]))["links"].AsArray().Select(link => (double)link["capacity"]));
+        foreach (string other in Directory.GetFiles(Folders.Data("wzdx")))
+            Assert.All(new WorkZonePlan(Model.Load(folder)).Load(TextFile.Read(other)), complaint => Assert.EndsWith("matches no link", complaint));
+        Virealtime.Run("solve", Village.Write(_scratch), "--work-zones", path).IsRefused("longitude and latitude");
+    }
+
+    private static string Event(string id, string line, string fields, string direction = "eastbound", string start = "2020-01-01T00:00:00Z", string end = "2099-01-01T00:00:00Z") => $$"""
+        {"id":"{{id}}","type":"Feature","geometry":{"type":"LineString","coordinates":{{line}} },
+         "properties":{"core_details":{"event_type":"work-zone","direction":"{{direction}}"},"start_date":"{{start}}","end_date":"{{end}}",{{fields}} } }
+        """;
+
+    private static string Feed(params string[] events) => $$"""{"type":"FeatureCollection","features":[{{string.Join(',', events)}}]}""";
+
+    private WorkZonePlan Plan(params string[] events)
+    {
+        var plan = new WorkZonePlan(Model.Load(Town.Write(_scratch)));
+        Assert.Empty(plan.Load(new TextFile("feed", Feed(events))));
+        return plan;
+    }
+}
