@@ -28,4 +28,7 @@ public sealed record ModelOptions
     public string? CapacityPer { get; init; }
 
     internal bool AllowMissingDemand { get; init; }
+
+    /// <summary>Whether to read the coordinates that lie beside a network.</summary>
+    internal bool NeedsCoordinates { get; init; } = true;
 }

@@ -32,7 +32,7 @@ public sealed class TrafficJsonTests : IDisposable
         string[] extras =
         [
             "", """, "objective":"system" """, """, "links":[{"link":1,"preload":1}] """, """, "delayFunction":"akcelik" """,
-            """, "delayFunction":{"type":"akcelik","j":1} """, """, "delayFunction":{"type":"conical","alpha":3} """, """, "turns":[{"fromLink":1,"toLink":2,"penalty":5}] """,
+            """, "delayFunction":{"type":"akcelik","j":1} """, """, "delayFunction":{"type":"conical","alpha":3} """, """, "turns":[{"fromLink":1,"toLink":2,"penalty":4}] """,
             """, "priorityJunctions":{"periodHours":2,"yieldCapacity":9,"yieldingLinks":[2]} """,
         ];
         Model[] models = [.. extras.Select(extra => Model.Load(Write(Cars + extra)))];

@@ -31,6 +31,8 @@ internal sealed class NumberReader
     /// <returns>Null, or what is wrong with the field.</returns>
     public string? Read(ReadOnlySpan<char> field, out double value)
     {
+        if (!_sawDecimalComma && TryReadPlain(field, out value))
+            return null;
         field = field.Trim();
         bool commaIsDecimal = _sawDecimalComma && (!_sawDecimalPoint || field.Contains(','));
         if (field.Count(',') == 1 && !field.Contains('.') && _sawDecimalComma == _sawDecimalPoint && IsGrouped(field, ',', '.'))
@@ -42,6 +44,27 @@ internal sealed class NumberReader
         return (commaIsDecimal ? TryRead(field, ',', '.', out value) : TryRead(field, '.', ',', out value))
             ? null
             : $"{InputException.Quote(field)} is not a number";
+    }
+
+    // Up to 15 digits and a power of ten are both exact, so their quotient is rounded just as the library would round.
+    private static bool TryReadPlain(ReadOnlySpan<char> field, out double value)
+    {
+        (long digits, long scale, bool isFraction) = (0, 1, false);
+        value = 0;
+        if (field.Length is 0 or > 15 || field is ".")
+            return false;
+        foreach (char letter in field)
+        {
+            if (char.IsAsciiDigit(letter))
+                (digits, scale) = ((10 * digits) + (letter - '0'), isFraction ? 10 * scale : 1);
+            else if (letter == '.' && !isFraction)
+                isFraction = true;
+            else
+                return false;
+        }
+
+        value = (double)digits / scale;
+        return true;
     }
 
     private static bool TryRead(ReadOnlySpan<char> field, char decimalMark, char groupMark, out double value)

@@ -20,7 +20,7 @@ internal sealed class TextFile(string name, string text)
             if (Directory.Exists(path))
                 throw new InputException($"{path}: this is a folder, and a file is needed");
             using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
-            return Read(path, file);
+            return AsciiFile.TryRead(file) is { } text ? new TextFile(path, text) : Read(path, file);
         }
         catch (Exception e) when (e is FileNotFoundException or DirectoryNotFoundException or ArgumentException)
         {

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace ViRealtime.Adapters.Tntp;
 
 /// <summary>The fields of one line, parted by white space, semicolons, colons or quotes. A tilde starts a comment.</summary>
@@ -16,20 +18,22 @@ internal ref struct TntpFields
     /// <summary>The next field; empty after the last.</summary>
     public ReadOnlySpan<char> Next()
     {
+        ReadOnlySpan<char> rest = _rest;
         int end = 0;
-        while (end < _rest.Length && !IsSeparator(_rest[end]))
+        while (end < rest.Length && !IsSeparator(rest[end]))
             end++;
-        ReadOnlySpan<char> field = _rest[..end];
         Skip(end);
-        return field;
+        return rest[..end];
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool IsSeparator(char letter) => letter is <= ' ' or ';' or ':' or '"' or '\u00A0';
 
     private void Skip(int start)
     {
-        while (start < _rest.Length && IsSeparator(_rest[start]))
+        ReadOnlySpan<char> rest = _rest;
+        while (start < rest.Length && IsSeparator(rest[start]))
             start++;
-        _rest = _rest[start..];
+        _rest = rest[start..];
     }
 }

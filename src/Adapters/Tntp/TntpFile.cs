@@ -54,7 +54,7 @@ internal sealed class TntpFile
     /// <summary>Whether the body is a trip table, not rows of links.</summary>
     public bool HoldsTrips => Body.Next(out ReadOnlySpan<char> line) && IsOrigin(new TntpFields(line).Next());
 
-    public static bool IsOrigin(ReadOnlySpan<char> field) => field.StartsWith("origin", StringComparison.OrdinalIgnoreCase);
+    public static bool IsOrigin(ReadOnlySpan<char> field) => field is [> '9', ..] && field.StartsWith("origin", StringComparison.OrdinalIgnoreCase);
 
     /// <summary>Moves to the next line that holds a field outside a comment.</summary>
     public static bool NextRow(ref LineReader lines, out TntpFields fields)

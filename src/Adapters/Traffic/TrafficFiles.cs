@@ -36,7 +36,7 @@ internal static class TrafficFiles
         try
         {
             string? beside = isFolder ? null : FileNames.Find(folder, $"{name}_node{extension}", $"{name}_node.geojson", $"{name}_nodes.geojson");
-            return beside is null ? network : network with { Positions = NodeFile.Read(TextFile.Read(beside), network.Nodes) };
+            return beside is null || !options.NeedsCoordinates ? network : network with { Positions = NodeFile.Read(TextFile.Read(beside), network.Nodes) };
         }
         catch (InputException e)
         {

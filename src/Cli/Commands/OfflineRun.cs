@@ -20,7 +20,8 @@ internal sealed class OfflineRun : IDisposable
 
     public OfflineRun(ParseResult parsed)
     {
-        var model = Model.Load(parsed.GetRequiredValue(CommonOptions.ModelPath), parsed.ModelOptions());
+        bool needsCoordinates = parsed.GetValue(CommonOptions.Out) is not null || parsed.HasWorkZones();
+        var model = Model.Load(parsed.GetRequiredValue(CommonOptions.ModelPath), parsed.ModelOptions() with { NeedsCoordinates = needsCoordinates });
         foreach (string warning in model.Warnings)
             Terminal.Warn(warning);
         _out = parsed.GetValue(CommonOptions.Out) is { } path ? new SolutionFile(path, model) : null;

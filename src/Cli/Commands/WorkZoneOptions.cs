@@ -13,6 +13,8 @@ internal static class WorkZoneOptions
 
     public static Option[] All => [File, At];
 
+    public static bool HasWorkZones(this ParseResult parsed) => parsed.GetValue(File) is not null;
+
     /// <summary>The updates that put the work zones in force. Events that cannot be used are reported.</summary>
     public static string[] WorkZoneUpdates(this ParseResult parsed, Model model, Action<string> warn)
     {

@@ -13,12 +13,18 @@ internal sealed unsafe class BufferPool : IDisposable
 
     private const int ClassesPerDoubling = 4;
 
+    // Once a pool has outgrown a huge page, it cuts its smaller blocks from slabs of them.
+    private const int SlabBytes = 8 * HugePages.Size;
+    private const int LargestInSlab = HugePages.Size / 2;
+
     private readonly Header*[] _free = new Header*[64 * ClassesPerDoubling];
     private Header* _newest;
+    private byte* _slab;
+    private long _slabLeft;
 
     ~BufferPool() => Release();
 
-    /// <summary>Bytes held from the system, whether rented or free.</summary>
+    /// <summary>The bytes of all its blocks, whether rented or free.</summary>
     public long ReservedBytes { get; private set; }
 
     public bool IsDisposed { get; private set; }
@@ -54,9 +60,8 @@ internal sealed unsafe class BufferPool : IDisposable
         }
         else
         {
-            block = (Header*)NativeMemory.AlignedAlloc((nuint)(bytes + Alignment), Alignment);
-            *block = new Header { Older = _newest, SizeClass = sizeClass };
-            _newest = block;
+            block = Allocate(bytes + Alignment);
+            block->SizeClass = sizeClass;
             ReservedBytes += bytes + Alignment;
         }
 
@@ -98,6 +103,28 @@ internal sealed unsafe class BufferPool : IDisposable
         return (shift * ClassesPerDoubling) + (int)quarters - 5;
     }
 
+    private Header* Allocate(long bytes)
+    {
+        if (bytes > LargestInSlab || ReservedBytes < HugePages.Size)
+            return Own(NativeMemory.AlignedAlloc((nuint)bytes, Alignment));
+        bytes = (bytes + Alignment - 1) & -Alignment;
+        if (bytes > _slabLeft)
+        {
+            _slab = (byte*)Own(HugePages.Allocate(SlabBytes)) + Alignment;
+            _slabLeft = SlabBytes - Alignment;
+        }
+
+        _slab += bytes;
+        _slabLeft -= bytes;
+        return (Header*)(_slab - bytes);
+    }
+
+    private Header* Own(void* memory)
+    {
+        ((Header*)memory)->Older = _newest;
+        return _newest = (Header*)memory;
+    }
+
     private void Release()
     {
         IsDisposed = true;
@@ -110,7 +137,7 @@ internal sealed unsafe class BufferPool : IDisposable
         }
     }
 
-    /// <summary>Stands in the cache line before each block, so that the pool needs no managed bookkeeping.</summary>
+    /// <summary>Stands in the cache line before each block and slab, so that the pool needs no managed bookkeeping.</summary>
     private struct Header
     {
         public Header* Older;

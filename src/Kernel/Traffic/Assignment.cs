@@ -64,6 +64,9 @@ internal sealed class Assignment
     /// <summary>Whether the problem has changed since the gap was last measured.</summary>
     public bool IsStale { get; set; } = true;
 
+    /// <summary>The work of all the solves so far, which does not depend on the machine's speed.</summary>
+    public (long Surveys, long Balances) Work => (_surveys, _equilibrator.Balanced);
+
     public SolveResult Solve(in SolveOptions options, in TimeBudget budget)
     {
         double tolerance = options.Tolerance ?? DefaultTolerance, best = double.PositiveInfinity, strictness = 1;

@@ -70,6 +70,8 @@ public sealed partial class TrafficSolver : ISolver, IUpdatable<TrafficChange>
 
     internal long HelperAllocatedBytes => _team.AllocatedBytes;
 
+    internal (long Surveys, long Balances) Work => _assignment.Work;
+
     /// <inheritdoc/>
     public bool TryUpdate(ReadOnlySpan<TrafficChange> changes, out Refusal refusal)
     {

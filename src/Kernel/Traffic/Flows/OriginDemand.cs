@@ -28,8 +28,12 @@ internal sealed class OriginDemand(BufferPool pool, RoadGraph graph, int zone)
     public ref Destination Find(int destination)
     {
         int low = 0, high = Destinations.Count;
-        if (high > 0 && Destinations[high - 1].Zone < destination)
-            low = high;
+        if (high == 0 || Destinations[high - 1].Zone < destination)
+        {
+            Destinations.Add(new Destination { Zone = destination, Vertex = graph.Arrival(destination) });
+            return ref Destinations[high];
+        }
+
         while (low < high)
         {
             int middle = (low + high) / 2;
@@ -39,7 +43,7 @@ internal sealed class OriginDemand(BufferPool pool, RoadGraph graph, int zone)
                 high = middle;
         }
 
-        if (low == Destinations.Count || Destinations[low].Zone != destination)
+        if (Destinations[low].Zone != destination)
             Destinations.Insert(low, new Destination { Zone = destination, Vertex = graph.Arrival(destination) });
         return ref Destinations[low];
     }

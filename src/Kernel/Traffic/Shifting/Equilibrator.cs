@@ -16,6 +16,9 @@ internal sealed class Equilibrator(BufferPool pool, ForkStore forks, ForkBalance
     // Where a pass starts: after a deadline, at the fork that it did not reach.
     private int _first;
 
+    /// <summary>How many times a fork has been balanced.</summary>
+    public long Balanced { get; private set; }
+
     /// <summary>
     /// Shifts until the forks' excess cost is under <paramref name="target"/>, or the passes or the time run out, and then
     /// drops the forks that it had no use for. With <paramref name="leap"/>, it follows their drift between passes.
@@ -77,6 +80,7 @@ internal sealed class Equilibrator(BufferPool pool, ForkStore forks, ForkBalance
     private double Balance(int fork, double negligible)
     {
         double excess = 0;
+        Balanced++;
         for (int one = 0; one < balancers.Length; one++)
         {
             excess += balancers[one].Balance(forks[fork], negligible, out double shift);

@@ -1,0 +1,56 @@
+using System.Buffers;
+using System.Text;
+
+namespace ViRealtime.Adapters.Text;
+
+/// <summary>Reads a large file that is plain ASCII straight into its text, a block at a time, with no copy of all its bytes.</summary>
+internal static class AsciiFile
+{
+    private const int BlockBytes = 1 << 16;
+
+    /// <summary>The text without the CR of each CRLF; or null, with the file at its start, if it needs more care than that.</summary>
+    public static string? TryRead(FileStream file)
+    {
+        if (!file.CanSeek || file.Length is < BlockBytes or > TextFile.MostBytes)
+            return null;
+        var block = new byte[BlockBytes];
+        int? length = Measure(file, block);
+        file.Position = 0;
+        bool isWhole = false;
+        string? text = length is null ? null : string.Create(length.Value, file, (letters, source) => isWhole = Fill(letters, source, block));
+        file.Position = 0;
+        return isWhole ? text : null;
+    }
+
+    private static int? Measure(FileStream file, byte[] block)
+    {
+        long length = 0, loneReturns = 0;
+        for (bool endedInReturn = false; block.AsSpan(0, file.Read(block)) is [_, ..] bytes; endedInReturn = bytes[^1] == '\r')
+        {
+            if (!Ascii.IsValid(bytes) || bytes.ContainsAny("\0\u001A"u8))
+                return null;
+            int returns = bytes.Count((byte)'\r');
+            length += bytes.Length - returns;
+            loneReturns += returns == 0 ? 0 : returns - bytes.Count("\r\n"u8);
+            loneReturns -= endedInReturn && bytes[0] == '\n' ? 1 : 0;
+        }
+
+        return loneReturns == 0 && length <= TextFile.MostBytes ? (int)length : null;
+    }
+
+    // It fails if the file has changed since it was measured.
+    private static bool Fill(Span<char> letters, FileStream file, byte[] block)
+    {
+        while (new ReadOnlySpan<byte>(block, 0, file.Read(block)) is [_, ..] bytes)
+        {
+            foreach (Range part in bytes.Split((byte)'\r'))
+            {
+                if (Ascii.ToUtf16(bytes[part], letters, out int written) != OperationStatus.Done)
+                    return false;
+                letters = letters[written..];
+            }
+        }
+
+        return letters.IsEmpty;
+    }
+}
