@@ -40,7 +40,9 @@ internal static class Measure
         Task<string> output = process.StandardOutput.ReadToEndAsync(), error = process.StandardError.ReadToEndAsync();
         process.WaitForExit();
         double seconds = Stopwatch.GetElapsedTime(start).TotalSeconds;
-        return process.ExitCode == 0
+
+        // Code 1 is a solve that did not converge, which only a deadline excuses.
+        return process.ExitCode == 0 || (process.ExitCode == 1 && arguments.Contains("--deadline-ms"))
             ? new ProcessRun(seconds, double.Parse(error.Result.TrimEnd().Split('\n')[^1], CultureInfo.InvariantCulture) * 1024 / 1e6, output.Result)
             : throw new InvalidOperationException($"{program} ended with code {process.ExitCode}: {error.Result}");
     }

@@ -5,6 +5,7 @@ using BenchmarkDotNet.Running;
 using BenchmarkDotNet.Toolchains.InProcess.Emit;
 using ViRealtime.Perf;
 using ViRealtime.Perf.Comparisons;
+using ViRealtime.Perf.Gate;
 using ViRealtime.Perf.Papers;
 using ViRealtime.Perf.Soak;
 
@@ -17,6 +18,8 @@ benchmarks.SetAction(parsed => BenchmarkSwitcher.FromAssembly(typeof(Measure).As
 return new RootCommand("Measures ViRealtime. Run it from the repository's root.")
 {
     benchmarks,
+    RegressionGate.Command(),
+    GapPlot.Command(),
     TrafficComparison.Command(),
     InequalityTimings.Command(),
     MarketTimings.Command(),

@@ -1,44 +1,72 @@
 using BenchmarkDotNet.Attributes;
-using ViRealtime.Adapters;
-using ViRealtime.Adapters.Traffic;
+using BenchmarkDotNet.Configs;
+using ViRealtime.Memory;
+using ViRealtime.Perf.Gate;
 using ViRealtime.Traffic;
+using ViRealtime.Traffic.Network;
+using ViRealtime.Traffic.Paths;
 
 namespace ViRealtime.Perf.Benchmarks;
 
-/// <summary>Whole solves of the sample city, on one thread.</summary>
-[MemoryDiagnoser]
+/// <summary>The traffic kernels on the sample city, eight lanes at a time against one, and a whole cold solve.</summary>
+[CategoriesColumn]
+[GroupBenchmarksBy(BenchmarkLogicalGroupRule.ByCategory)]
 public class TrafficBenchmarks : IDisposable
 {
-    private readonly TrafficProblem _problem = ((TrafficModel)Model.Load("samples/city/riverton_net.tntp")).Network.Problem;
-    private readonly TrafficSolver _solver;
-    private readonly int _busiest;
-    private bool _halved;
+    private readonly TrafficProblem _problem = Workload.City();
+    private readonly BufferPool _pool = new();
+    private readonly LinkCosts _costs;
+    private readonly Sweep _sweep;
+    private readonly int[] _origins;
 
     public TrafficBenchmarks()
     {
-        _solver = new TrafficSolver(_problem);
-        _solver.Solve();
-        _busiest = Enumerable.Range(0, _problem.Links.Length).MaxBy(_solver.Flow);
+        var elimination = Elimination.Of(_problem);
+        var graph = new RoadGraph(_pool, _problem, elimination.Rank);
+        var hierarchy = new Hierarchy(_pool, graph, elimination);
+        _costs = new LinkCosts(_pool, _problem, graph);
+        for (int link = 0; link < graph.LinkCount; link++)
+            _costs.AddFlow(link, 500);
+        hierarchy.Reweight(_costs.Cost);
+        _sweep = new Sweep(_pool, graph, hierarchy, _costs.Cost);
+        _origins = [.. Enumerable.Range(0, 8).Select(graph.Departure)];
     }
 
     [Benchmark(Baseline = true)]
+    [BenchmarkCategory("link costs")]
+    public void PriceEachLink()
+    {
+        for (int link = 0; link < _problem.Links.Length; link++)
+            _costs.AddFlow(link, 0);
+    }
+
+    [Benchmark]
+    [BenchmarkCategory("link costs")]
+    public void PriceAllLinks() => _costs.PriceAll();
+
+    [Benchmark(Baseline = true)]
+    [BenchmarkCategory("shortest paths")]
+    public void SweepEachOrigin()
+    {
+        foreach (int origin in _origins)
+            _sweep.Run([origin]);
+    }
+
+    [Benchmark]
+    [BenchmarkCategory("shortest paths")]
+    public void SweepEightOrigins() => _sweep.Run(_origins);
+
+    [Benchmark]
+    [BenchmarkCategory("solve")]
     public SolveResult Cold()
     {
         using var solver = new TrafficSolver(_problem);
         return solver.Solve();
     }
 
-    [Benchmark]
-    public SolveResult BusiestLinkHalvedOrRestored()
-    {
-        _halved = !_halved;
-        _solver.TryUpdate([TrafficChange.CapacityFactor(_busiest, _halved ? 0.5 : 1)], out _);
-        return _solver.Solve();
-    }
-
     public void Dispose()
     {
-        _solver.Dispose();
+        _pool.Dispose();
         GC.SuppressFinalize(this);
     }
 }

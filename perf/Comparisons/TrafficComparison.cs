@@ -1,29 +1,31 @@
 using System.CommandLine;
-using System.Text.Json.Nodes;
 
 namespace ViRealtime.Perf.Comparisons;
 
-/// <summary>Times the native program as a whole process, and tap-b beside it if its path is given.</summary>
+/// <summary>Times the native program on public networks, and tap-b beside it if its path is given.</summary>
 internal static class TrafficComparison
 {
     private const int Repeats = 5;
 
-    private static readonly Case[] Cases =
-    [
-        new("ChicagoSketch", "1e-8", "0.02", "0.04"),
-        new("berlin-center", "1e-8", "0", "0"),
-        new("Austin", "1e-6", "0", "0"),
-    ];
+    private static readonly TrafficCase[] Cases = [TrafficCase.Chicago, TrafficCase.Berlin, TrafficCase.Austin];
 
     public static Command Command()
     {
         var program = new Option<string>("--program") { Description = "The native virealtime", Required = true };
         var peer = new Option<string>("--tap-b") { Description = "tap-b's program" };
-        var command = new Command("traffic", "Time cold solves and update streams") { program, peer };
+        var large = new Option<string[]>("--large") { Description = "X_trips.tntp for a network X that has none; may be repeated" };
+        var command = new Command("traffic", "Time cold solves, update streams, threads and deadlines") { program, peer, large };
         command.SetAction(parsed =>
         {
-            Cold(parsed.GetRequiredValue(program), parsed.GetValue(peer));
-            Warm(parsed.GetRequiredValue(program));
+            string native = parsed.GetRequiredValue(program);
+            Cold(native, parsed.GetValue(peer));
+            Warm(native, parsed.GetValue(peer));
+            Threads(native, TrafficCase.Austin);
+            Measure.Header("Stream", "Deadline", "Solves that met it", "p99 solve", "Worst");
+            Deadline(native, TrafficCase.Chicago, 20);
+            Deadline(native, TrafficCase.Austin, 200);
+            Measure.Header("Network", "Cold, whole process", "Median warm", "Worst warm", "Peak memory");
+            Array.ForEach(parsed.GetValue(large) ?? [], trips => Large(native, trips));
         });
         return command;
     }
@@ -31,55 +33,61 @@ internal static class TrafficComparison
     private static void Cold(string program, string? peer)
     {
         Measure.Header("Network", "Gap", "ViRealtime", "tap-b", "Ratio");
-        foreach (Case work in Cases)
+        foreach (TrafficCase work in Cases)
         {
-            ProcessRun[] ours = [.. Enumerable.Range(0, Repeats).Select(_ => Measure.Process(program, ["solve", .. work.Arguments, "--gap", work.Gap]))];
+            ProcessRun[] ours = [.. Enumerable.Range(0, Repeats).Select(_ => work.Run(program, "solve", "--gap", work.Gap))];
             double seconds = ours.Select(run => run.Seconds).Median();
-            ProcessRun? theirs = peer is null ? null : new[] { TapB(peer, work, 1), TapB(peer, work, 2) }.MinBy(run => run.Seconds);
+            using TapB? tapB = peer is null ? null : new TapB(peer, work);
+            ProcessRun? theirs = tapB?.Cold();
             Measure.Row(
                 work.Name,
                 work.Gap,
                 $"{seconds:F3} s, {ours.Max(run => run.Megabytes):F0} MB",
-                theirs is null ? "" : $"{theirs.Seconds:F1} s, {theirs.Megabytes:F0} MB",
-                theirs is null ? "" : $"{theirs.Seconds / seconds:F0}×");
+                theirs is null ? "" : $"{theirs.Seconds:F2} s, {theirs.Megabytes:F0} MB",
+                theirs is null ? "" : $"{theirs.Seconds / seconds:F1}×");
         }
     }
 
-    private static void Warm(string program)
+    private static void Warm(string program, string? peer)
     {
-        Measure.Header("Stream", "Cold solve", "Median warm", "Worst warm", "Cold / median");
-        foreach (Case work in Cases)
+        Measure.Header("Stream", "Cold solve", "Median warm", "Worst warm", "tap-b, warm");
+        foreach (TrafficCase work in Cases)
         {
-            string[] arguments = ["replay", .. work.Arguments, "--json", "--updates", Measure.Data($"updates/{work.Name}.jsonl")];
-            double[][] runs =
-            [
-                .. Enumerable.Range(0, 3).Select(_ => Measure.Process(program, arguments).Output.TrimEnd().Split('\n')
-                    .Select(line => (double)JsonNode.Parse(line)!["solveMilliseconds"]!).ToArray()),
-            ];
+            double[][] runs = [.. Enumerable.Range(0, 3).Select(_ => TrafficCase.Milliseconds(work.Run(program, "replay", "--updates", work.Updates)))];
             double[] times = [.. runs[0].Select((_, step) => runs.Select(run => run[step]).Median())];
-            double median = times[1..].Median();
-            Measure.Row(work.Name, $"{times[0]:F0} ms", $"{median:F1} ms", $"{times[1..].Max():F1} ms", $"{times[0] / median:F1}");
+            using TapB? tapB = peer is null || work != TrafficCase.Chicago ? null : new TapB(peer, work);
+            Measure.Row(work.Name, $"{times[0]:F0} ms", $"{times[1..].Median():F1} ms", $"{times[1..].Max():F1} ms", tapB is null ? "" : $"{tapB.Warm().Seconds * 1000:F0} ms");
         }
     }
 
-    private static ProcessRun TapB(string peer, Case work, int threads)
+    private static void Threads(string program, TrafficCase work)
     {
-        string folder = Directory.CreateTempSubdirectory().FullName;
-        string weights = $"<TOLL FACTOR> {work.TollFactor}\n<DISTANCE FACTOR> {work.DistanceFactor}\n<END OF METADATA>";
-        File.WriteAllText(Path.Combine(folder, "net.txt"), File.ReadAllText(work.File("net")).Replace("<END OF METADATA>", weights));
-        File.Copy(work.File("trips"), Path.Combine(folder, "trips.txt"));
-        File.WriteAllLines(Path.Combine(folder, "run.txt"),
-            ["<NETWORK FILE> net.txt", "<TRIPS FILE> trips.txt", "<FILE PATH> ./", $"<CONVERGENCE GAP> {work.Gap}", $"<NUMBER OF THREADS> {threads}"]);
-        ProcessRun run = Measure.Process(peer, ["run.txt"], folder);
-        Console.Error.WriteLine($"tap-b, {work.Name}, {threads} threads, {run.Seconds:F1} s: {run.Output.Split('\n').Last(line => line.Contains("gap"))}");
-        Directory.Delete(folder, recursive: true);
-        return run;
+        double Solve(string threads) => TrafficCase.Milliseconds(work.Run(program, "solve", "--threads", threads))[0];
+        (double One, double Two)[] runs = [.. Enumerable.Range(0, Repeats).Select(_ => (Solve("1"), Solve("2")))];
+        (double one, double two) = (runs.Select(run => run.One).Median(), runs.Select(run => run.Two).Median());
+        Measure.Header("Cold solve", "One thread", "Two", "Ratio");
+        Measure.Row(work.Name, $"{one:F0} ms", $"{two:F0} ms", $"{one / two:F2}");
     }
 
-    private sealed record Case(string Name, string Gap, string TollFactor, string DistanceFactor)
+    // At a gap that is out of reach, every solve runs to its deadline. The first must also load all the trips, and is left out.
+    private static void Deadline(string program, TrafficCase work, int milliseconds)
     {
-        public string[] Arguments => [File("net"), "--threads", "2", "--toll-factor", TollFactor, "--distance-factor", DistanceFactor];
+        double[] times = TrafficCase.Milliseconds(work.Run(program, "replay", "--updates", work.Updates, "--gap", "0", "--deadline-ms", $"{milliseconds}"))[1..];
+        Measure.Row(work.Name, $"{milliseconds} ms", $"{times.Count(time => time <= milliseconds)} of {times.Length}", $"{times.Quantile(0.99):F1} ms", $"{times.Max():F1} ms");
+    }
 
-        public string File(string part) => Measure.Data($"tntp/{Name}_{part}.tntp");
+    // The stream halves five of the busiest links in turn, and restores each.
+    private static void Large(string program, string trips)
+    {
+        var work = new TrafficCase(Path.GetFileName(trips).Replace("_trips.tntp", ""), "1e-6");
+        string folder = Directory.CreateTempSubdirectory().FullName, flows = Path.Combine(folder, "flows.csv"), updates = Path.Combine(folder, "updates.csv");
+        ProcessRun cold = work.Run(program, "solve", "--trips", trips, "--out", flows);
+        IEnumerable<string> busy = File.ReadLines(flows).Skip(1).Select(line => line.Split(','))
+            .OrderByDescending(row => double.Parse(row[3], null)).Where((_, rank) => rank % 100 == 0).Take(5).Select(row => row[0]);
+        File.WriteAllLines(updates, ["link,capacityFactor", .. busy.SelectMany(link => new[] { $"{link},0.5", $"{link},1" })]);
+        ProcessRun stream = work.Run(program, "replay", "--trips", trips, "--updates", updates);
+        double[] times = TrafficCase.Milliseconds(stream)[1..];
+        Measure.Row(work.Name, $"{cold.Seconds:F1} s", $"{times.Median() / 1000:F2} s", $"{times.Max() / 1000:F2} s", $"{Math.Max(cold.Megabytes, stream.Megabytes):F0} MB");
+        Directory.Delete(folder, recursive: true);
     }
 }

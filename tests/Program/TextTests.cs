@@ -1,0 +1,39 @@
+using System.Globalization;
+using ViRealtime.Adapters.Text;
+
+namespace ViRealtime.Tests.Program;
+
+/// <summary>The fast ways of reading must give just what the plain ones give.</summary>
+public class TextTests
+{
+    [Fact]
+    public void Numbers_are_rounded_as_the_library_rounds_them()
+    {
+        var random = new Random(1);
+        for (int i = 0; i < 200_000; i++)
+        {
+            string digits = random.GetString("0123456789", random.Next(1, 18)), text = digits.Insert(random.Next(digits.Length + 1), random.Next(4) > 0 ? "." : "");
+            Assert.Null(new NumberReader().Read(text, out double value));
+            Assert.Equal(double.Parse(text, CultureInfo.InvariantCulture), value);
+        }
+
+        Assert.All(["", ".", "1.2.3", "1-"], text => Assert.NotNull(new NumberReader().Read(text, out _)));
+    }
+
+    [Theory]
+    [InlineData("\n", "")]
+    [InlineData("\r\n", "")]
+    [InlineData("\r\n", "\r")]
+    [InlineData("\r", "")]
+    [InlineData("\n", "é")]
+    [InlineData("\r\n", "\u001A")]
+    public void A_large_file_reads_as_its_bytes_decode(string lineEnd, string tail)
+    {
+        using var scratch = new Scratch();
+        for (int shift = 0; shift < 4; shift++)
+        {
+            string path = scratch.Write("large.txt", new string(' ', shift) + string.Concat(Enumerable.Repeat($"12{lineEnd}", 50_000)) + tail);
+            Assert.Equal(TextFile.Decode(path, File.ReadAllBytes(path)).Text, TextFile.Read(path).Text);
+        }
+    }
+}
