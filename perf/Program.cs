@@ -25,4 +25,5 @@ return new RootCommand("Measures ViRealtime. Run it from the repository's root."
     MarketTimings.Command(),
     PaperReport.Command(),
     SoakTest.Command(),
+    FleetCosts.Command(),
 }.Parse(args).Invoke();

@@ -34,7 +34,7 @@ internal sealed class TapB(string program, TrafficCase work) : IDisposable
         File.Copy(work.File("trips"), Path.Combine(_folder, "trips.txt"), overwrite: true);
         File.WriteAllLines(
             Path.Combine(_folder, "run.txt"),
-            ["<NETWORK FILE> net.txt", "<TRIPS FILE> trips.txt", "<FILE PATH> ./", $"<CONVERGENCE GAP> {gap}", $"<NUMBER OF THREADS> {threads}", .. tags]);
+            ["<NETWORK FILE> net.txt", "<TRIPS FILE> trips.txt", "<FILE PATH> ./", "<DATA PATH> ./", $"<CONVERGENCE GAP> {gap}", $"<NUMBER OF THREADS> {threads}", .. tags]);
         ProcessRun run = Measure.Process(program, ["run.txt"], _folder);
         Console.Error.WriteLine($"tap-b, {work.Name}, {threads} threads, {run.Seconds:F1} s: {run.Output.Split('\n').Last(line => line.Contains("gap"))}");
         return run;

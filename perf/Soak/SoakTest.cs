@@ -31,32 +31,18 @@ internal sealed class SoakTest(HttpClient http, int rate, int seconds)
         command.SetAction(async (parsed, _) =>
         {
             DirectoryInfo state = Directory.CreateTempSubdirectory();
-            string[] arguments = ["serve", Measure.Data("market/nem.json"), "--urls", "http://127.0.0.1:0", .. parsed.GetValue(noState) ? [] : new[] { "--state", state.FullName }];
-            using Process service = Process.Start(new ProcessStartInfo(parsed.GetRequiredValue(program), arguments) { RedirectStandardError = true })!;
             try
             {
-                using var http = new HttpClient { BaseAddress = await FindAddressAsync(service) };
-                return await new SoakTest(http, parsed.GetValue(rate), parsed.GetValue(seconds)).RunAsync(service, state);
+                string[] arguments = [Measure.Data("market/nem.json"), .. parsed.GetValue(noState) ? [] : new[] { "--state", state.FullName }];
+                using RunningService service = await RunningService.StartAsync(parsed.GetRequiredValue(program), arguments);
+                return await new SoakTest(service.Http, parsed.GetValue(rate), parsed.GetValue(seconds)).RunAsync(service.Process, state);
             }
             finally
             {
-                service.Kill();
-                await service.WaitForExitAsync(CancellationToken.None);
                 state.Delete(recursive: true);
             }
         });
         return command;
-    }
-
-    private static async Task<Uri> FindAddressAsync(Process service)
-    {
-        while (await service.StandardError.ReadLineAsync() is { } line)
-        {
-            if (line.Split("listening on: ") is [_, var address])
-                return new Uri(address);
-        }
-
-        throw new InvalidOperationException("The service did not start.");
     }
 
     private static void Report(string name, IEnumerable<double> milliseconds)

@@ -84,16 +84,21 @@ public abstract class Model
     /// <summary>Its size and properties, for a user to read.</summary>
     internal abstract IEnumerable<Fact> Describe();
 
+    /// <exception cref="InputException">The method does not fit.</exception>
+    internal void CheckMethod(string? method)
+    {
+        if (method is not (null or "auto") && !Methods.Contains(method))
+            throw new InputException($"{Name}: method {InputException.Quote(method)} does not fit; use {string.Join(", ", Methods)}");
+    }
+
     /// <summary>Creates a solver for the model as it was loaded.</summary>
     /// <exception cref="InputException">The method does not fit, or the model is too large.</exception>
     internal LiveModel Start(string? method = null, int threads = 1)
     {
-        method ??= "auto";
-        if (method != "auto" && !Methods.Contains(method))
-            throw new InputException($"{Name}: method {InputException.Quote(method)} does not fit; use {string.Join(", ", Methods)}");
+        CheckMethod(method);
         try
         {
-            return CreateLive(method, threads);
+            return CreateLive(method ?? "auto", threads);
         }
         catch (ArgumentException e)
         {

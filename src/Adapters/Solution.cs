@@ -31,6 +31,7 @@ public abstract class Solution
         new("iterations", Result.Iterations),
         new("solveMilliseconds", Summary.Elapsed.TotalMilliseconds),
         new("allocatedBytes", Summary.AllocatedBytes),
+        .. Summary.LeaseRevision is { } revision ? new Fact[] { new("leaseRevision", revision) } : [],
         .. Warning is null ? [] : new Fact[] { new("warning", Warning) },
     ];
 

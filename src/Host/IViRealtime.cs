@@ -2,7 +2,10 @@ using ViRealtime.Adapters;
 
 namespace ViRealtime.Hosting;
 
-/// <summary>The running service, for code in the same process. An unknown model's name throws an <see cref="ArgumentException"/>.</summary>
+/// <summary>
+/// The running service, for code in the same process. An unknown model's name throws an <see cref="ArgumentException"/>, and that
+/// of a model which another node of a fleet owns an <see cref="UnavailableException"/>.
+/// </summary>
 public interface IViRealtime
 {
     /// <summary>The models, as they were loaded.</summary>

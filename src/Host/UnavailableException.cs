@@ -11,4 +11,7 @@ public sealed class UnavailableException : Exception
 
     /// <summary>Whether too many updates are waiting, so that the same request is likely to succeed soon.</summary>
     public bool IsBusy { get; init; }
+
+    /// <summary>Whether it is certain that the update was not stored, so that another owner may be given it.</summary>
+    internal bool ChangedNothing { get; init; }
 }

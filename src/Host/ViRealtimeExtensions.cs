@@ -6,6 +6,7 @@ using OpenTelemetry.Metrics;
 using ViRealtime.Adapters;
 using ViRealtime.Hosting.Dashboard;
 using ViRealtime.Hosting.Engine;
+using ViRealtime.Hosting.Fleet;
 using ViRealtime.Hosting.Routes;
 using ViRealtime.Hosting.Telemetry;
 
@@ -24,6 +25,7 @@ public static class ViRealtimeExtensions
             services.AddOptions<ViRealtimeOptions>().Configure<IConfiguration>(Bind);
             services.AddMetrics().AddSingleton<Metrics>().AddSingleton<Roster>().AddSingleton<AccessGuard>().AddSingleton<EngineService>();
             services.AddSingleton<IViRealtime>(provider => provider.GetRequiredService<EngineService>());
+            services.AddSingleton(provider => CreateRouter(provider.GetRequiredService<EngineService>()));
             services.AddHostedService(provider => provider.GetRequiredService<AccessGuard>());
             services.AddHostedService(provider => provider.GetRequiredService<EngineService>());
             services.AddOpenTelemetry().WithMetrics(metrics => metrics
@@ -42,14 +44,18 @@ public static class ViRealtimeExtensions
         RouteGroupBuilder all = endpoints.MapGroup(""), guarded = all.MapGroup("");
         guard.Protect(guarded);
         EngineService service = endpoints.ServiceProvider.GetRequiredService<EngineService>();
-        new HealthRoutes(service).Map(all);
+        IModelRouter router = endpoints.ServiceProvider.GetRequiredService<IModelRouter>();
+        new HealthRoutes(service.Keeper).Map(all);
         DashboardPage.Map(all);
-        new ModelRoutes(service).Map(guarded);
-        new EventRoute(service).Map(guarded);
+        new ModelRoutes(router).Map(guarded);
+        new EventRoute(router, service.Stopping).Map(guarded);
         guarded.MapGet("/openapi/v1.json", Reply.From(_ => new Reply(Embedded.Bytes("openapi.json"))));
         guarded.MapPrometheusScrapingEndpoint();
         return all;
     }
+
+    private static IModelRouter CreateRouter(EngineService service) =>
+        service.Keeper is FleetNode fleet ? new FleetRouter(fleet, service.Stopping) : new LocalRouter(service.Keeper);
 
     private static void Bind(ViRealtimeOptions options, IConfiguration configuration)
     {

@@ -45,7 +45,7 @@ public sealed class EngineTests : IDisposable
         await idle.MoveNextAsync();
 
         await engine.GetSolutionAsync("broken");
-        host.Services.GetRequiredService<EngineService>().Find("broken").Engine.Live.Dispose();
+        host.Services.GetRequiredService<EngineService>().Keeper.Find("broken").Engine.Live.Dispose();
         long lost = await engine.SubmitAsync("broken", Tally.Update(0, 1));
         await Assert.ThrowsAsync<UnavailableException>(() => engine.GetSolutionAsync("broken", lost));
         await Assert.ThrowsAsync<UnavailableException>(() => engine.SubmitAsync("broken", Tally.Update(0, 2)));

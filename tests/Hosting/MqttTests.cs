@@ -1,6 +1,4 @@
 using System.Diagnostics;
-using System.Security.Cryptography;
-using System.Security.Cryptography.X509Certificates;
 using System.Text.Json.Nodes;
 using MQTTnet;
 
@@ -66,14 +64,7 @@ public sealed class MqttTests : IDisposable
     [InlineData("right", false, "failing")]
     public async Task TLS_and_credentials_are_checked(string password, bool trustsBroker, string state)
     {
-        using var key = RSA.Create(2048);
-        var request = new CertificateRequest("CN=test broker", key, HashAlgorithmName.SHA256, RSASignaturePadding.Pkcs1);
-        var names = new SubjectAlternativeNameBuilder();
-        names.AddIpAddress(System.Net.IPAddress.Loopback);
-        request.CertificateExtensions.Add(names.Build());
-        request.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForCertificateAuthority());
-        using X509Certificate2 certificate = request.CreateSelfSigned(DateTimeOffset.Now.AddDays(-1), DateTimeOffset.Now.AddDays(1));
-        string pem = _scratch.Write("broker.pem", certificate.ExportCertificatePem()), secret = _scratch.Write("broker.key", key.ExportPkcs8PrivateKeyPem());
+        (string pem, string secret) = Certificate.Write(_scratch);
         await Process.Start(Tool.Find("mosquitto_passwd"), ["-b", "-c", _scratch["users"], "edge", "right"]).WaitForExitAsync();
         using var broker = new Mosquitto(_scratch, $"password_file {_scratch["users"]}", $"certfile {pem}", $"keyfile {secret}", $"cafile {pem}", "require_certificate true");
 

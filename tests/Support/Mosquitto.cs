@@ -1,6 +1,4 @@
 using System.Diagnostics;
-using System.Net;
-using System.Net.Sockets;
 using MQTTnet;
 using MQTTnet.Protocol;
 
@@ -15,12 +13,7 @@ internal sealed class Mosquitto : IDisposable
 
     public Mosquitto(Scratch scratch, params string[] lines)
     {
-        using (var probe = new TcpListener(IPAddress.Loopback, 0))
-        {
-            probe.Start();
-            Port = ((IPEndPoint)probe.LocalEndpoint).Port;
-        }
-
+        Port = Tool.FreePort();
         _configuration = scratch.Write("mosquitto.conf", string.Join('\n',
         [
             $"user {Environment.UserName}", "persistence true", $"persistence_location {scratch.Root}/", "max_queued_messages 100000", "log_dest none",
@@ -35,7 +28,7 @@ internal sealed class Mosquitto : IDisposable
 
     public void Stop()
     {
-        Process.Start("kill", ["-TERM", $"{_process.Id}"]).WaitForExit();
+        _process.Signal("TERM");
         _process.WaitForExit();
     }
 

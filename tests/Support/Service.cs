@@ -43,13 +43,13 @@ internal sealed partial class Service : IDisposable
 
     public static Task<Service> StartAsync(params string[] arguments) => StartAsync(StartInfo(arguments));
 
-    public static async Task<Service> StartAsync(ProcessStartInfo info, string prefix = "")
+    public static async Task<Service> StartAsync(ProcessStartInfo info, string prefix = "", bool waits = true)
     {
         var service = new Service(info);
         try
         {
             service.Http.BaseAddress = new Uri((await service._address.Task.WaitAsync(Eventually.Patience)).Replace("0.0.0.0", "127.0.0.1") + prefix);
-            await Eventually.True(async () => (await service.Http.GetAsync("readyz")).IsSuccessStatusCode);
+            await Eventually.True(async () => !waits || (await service.Http.GetAsync("readyz")).IsSuccessStatusCode);
             return service;
         }
         catch
@@ -72,7 +72,7 @@ internal sealed partial class Service : IDisposable
     /// <summary>The health of the first model's last feed.</summary>
     public async Task<JsonNode> FeedAsync() => (await GetAsync("v1/models"))[0]["feeds"].AsArray()[^1];
 
-    public void Signal(string name) => Process.Start("kill", [$"-{name}", $"{Process.Id}"]).WaitForExit();
+    public void Signal(string name) => Process.Signal(name);
 
     public void Dispose()
     {

@@ -1,3 +1,7 @@
+using System.Diagnostics;
+using System.Net;
+using System.Net.Sockets;
+
 namespace ViRealtime.Tests.Support;
 
 internal static class Tool
@@ -10,4 +14,13 @@ internal static class Tool
         Assert.SkipWhen(path is null, $"{name} is not installed.");
         return path;
     }
+
+    public static int FreePort()
+    {
+        using var probe = new TcpListener(IPAddress.Loopback, 0);
+        probe.Start();
+        return ((IPEndPoint)probe.LocalEndpoint).Port;
+    }
+
+    public static void Signal(this Process process, string name) => Process.Start("kill", [$"-{name}", $"{process.Id}"]).WaitForExit();
 }

@@ -22,7 +22,7 @@ internal static class Virealtime
     {
         using var process = Process.Start(info);
         Task<string> output = process.StandardOutput.ReadToEndAsync(), error = process.StandardError.ReadToEndAsync();
-        if (!process.WaitForExit(TimeSpan.FromMinutes(5)))
+        if (!process.WaitForExit(TimeSpan.FromMinutes(3)))
         {
             process.Kill();
             Assert.Fail($"{info.FileName} did not end.");

@@ -5,7 +5,8 @@ namespace ViRealtime.Adapters.Models;
 /// <param name="Result">How the solve ended.</param>
 /// <param name="Elapsed">The time taken to apply the updates and solve.</param>
 /// <param name="AllocatedBytes">The managed memory that this took, on all solver threads.</param>
-internal readonly record struct Summary(long Sequence, SolveResult Result, TimeSpan Elapsed, long AllocatedBytes)
+/// <param name="LeaseRevision">In a fleet, the lease under which it was solved.</param>
+internal readonly record struct Summary(long Sequence, SolveResult Result, TimeSpan Elapsed, long AllocatedBytes, long? LeaseRevision = null)
 {
     public string Status => Result.Status switch
     {

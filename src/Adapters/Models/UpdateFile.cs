@@ -5,9 +5,6 @@ using ViRealtime.Adapters.Text;
 
 namespace ViRealtime.Adapters.Models;
 
-/// <summary>One update of a file, as JSON, or why its line could not be made into one.</summary>
-internal readonly record struct UpdateText(int Line, string Json, string? Fault = null);
-
 /// <summary>Splits a file into its updates: rows of CSV, JSON on each line, or objects spread over lines, alone or in a list.</summary>
 internal static class UpdateFile
 {

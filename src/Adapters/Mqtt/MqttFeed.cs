@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using System.Threading.Channels;
@@ -7,7 +6,6 @@ using MQTTnet.Formatter;
 using MQTTnet.Protocol;
 using ViRealtime.Adapters.Feeds;
 using ViRealtime.Adapters.Models;
-using ViRealtime.Adapters.Text;
 
 namespace ViRealtime.Adapters.Mqtt;
 
@@ -55,7 +53,6 @@ internal sealed class MqttFeed : IFeed
     public async Task RunAsync(FeedContext context, CancellationToken cancellation)
     {
         using IMqttClient client = new MqttClientFactory().CreateMqttClient();
-        using var session = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         var inbox = Channel.CreateBounded<MqttApplicationMessageReceivedEventArgs>(2 * InFlight);
         client.ApplicationMessageReceivedAsync += message =>
         {
@@ -66,12 +63,14 @@ internal sealed class MqttFeed : IFeed
 
         await ConnectAsync(client, cancellation).ConfigureAwait(false);
         context.ReportConnected();
-        Task[] loops = [ReceiveAsync(inbox.Reader, context, session.Token), PublishAsync(client, context, session.Token)];
-        Task first = await Task.WhenAny(loops).ConfigureAwait(false);
-        inbox.Writer.TryComplete();
-        await session.CancelAsync().ConfigureAwait(false);
-        await Task.WhenAll(loops).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        await first.ConfigureAwait(false);
+        try
+        {
+            await Loops.RunAsync(cancellation, token => ReceiveAsync(inbox.Reader, context, token), token => PublishAsync(client, context, token)).ConfigureAwait(false);
+        }
+        finally
+        {
+            inbox.Writer.TryComplete();
+        }
     }
 
     private static void UseTls(MqttClientTlsOptionsBuilder tls, MqttSettings settings, string folder)
@@ -102,15 +101,11 @@ internal sealed class MqttFeed : IFeed
             var batch = new List<MqttApplicationMessageReceivedEventArgs>();
             while (batch.Count < InFlight && inbox.TryRead(out MqttApplicationMessageReceivedEventArgs? message))
                 batch.Add(message);
-            await context.SubmitAsync([.. batch.Select(message => Decode(message.ApplicationMessage.Payload))], null, cancellation).ConfigureAwait(false);
+            await context.SubmitAsync([.. batch.Select(message => UpdateText.OfMessage(message.ApplicationMessage.Payload))], null, cancellation).ConfigureAwait(false);
             foreach (MqttApplicationMessageReceivedEventArgs message in batch)
                 await message.AcknowledgeAsync(cancellation).ConfigureAwait(false);
         }
     }
-
-    private static UpdateText Decode(ReadOnlySequence<byte> payload) => payload.Length > FeedContext.MostBytes
-        ? new UpdateText(0, "", $"a message is larger than the limit of {FeedContext.MostBytes >> 20} MiB")
-        : new UpdateText(0, TextFile.Decode("", payload.ToArray(), allowBinary: true).Text);
 
     private async Task ConnectAsync(IMqttClient client, CancellationToken cancellation)
     {

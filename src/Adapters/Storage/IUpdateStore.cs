@@ -1,26 +1,32 @@
 namespace ViRealtime.Adapters.Storage;
 
-/// <summary>The durable log of one model's updates. It is for one thread at a time, and a failure is an <see cref="IOException"/>.</summary>
+/// <summary>The durable log of one model's updates. It is for one caller at a time, and a failure is an <see cref="IOException"/>.</summary>
 internal interface IUpdateStore : IDisposable
 {
     /// <summary>Whether the log has grown enough for a checkpoint to be worth its cost.</summary>
     bool WantsCheckpoint { get; }
 
-    /// <summary>The checkpoint, if there is one, and then each later update.</summary>
-    IEnumerable<StoredUpdate> ReadUpdates();
+    /// <summary>The whole log, as one entry. It is read once, before anything is written.</summary>
+    LogEntry Read();
 
-    /// <summary>The ids of recent updates, oldest first.</summary>
-    IEnumerable<(string Id, long Sequence)> ReadIds();
+    /// <summary>Completes once the entry is stored. If it fails, the next entry takes its place.</summary>
+    ValueTask AppendAsync(LogEntry entry);
 
-    /// <summary>Where each feed had come to.</summary>
-    IEnumerable<(string Feed, string Cursor)> ReadCursors();
+    /// <summary>Replaces the log by one entry, whose one update has the effect of all those up to its sequence.</summary>
+    ValueTask CheckpointAsync(LogEntry whole);
+}
 
-    /// <summary>Returns once all of the updates and cursors are on disk. If it fails, none of them is kept.</summary>
-    void Append(IReadOnlyList<StoredUpdate> updates, IEnumerable<(string Feed, string Cursor)> cursors);
-
-    /// <summary>Replaces the log up to a sequence by one update with the same effect, and keeps the newest ids.</summary>
-    void Checkpoint(StoredUpdate state, int idsToKeep);
+/// <summary>What is stored together or not at all. Its names are part of a stored format.</summary>
+/// <param name="Updates">Accepted updates, in order.</param>
+/// <param name="Ids">Updates' ids, oldest first.</param>
+/// <param name="Cursors">Where feeds have come to, by their names.</param>
+internal sealed record LogEntry(List<StoredUpdate> Updates, List<StoredId> Ids, Dictionary<string, string> Cursors)
+{
+    public static LogEntry Empty() => new([], [], []);
 }
 
 /// <summary>An accepted update, in the JSON that it came as.</summary>
-internal readonly record struct StoredUpdate(long Sequence, string Json, string? Id = null);
+internal sealed record StoredUpdate(long Sequence, string Json);
+
+/// <summary>The id that an update came with.</summary>
+internal sealed record StoredId(long Sequence, string Id);

@@ -48,40 +48,38 @@ internal sealed class SqliteStore : IUpdateStore
 
     public bool WantsCheckpoint => _logged > Math.Max(CharactersBetweenCheckpoints, _checkpointed);
 
-    public IEnumerable<StoredUpdate> ReadUpdates() =>
-        Query("SELECT sequence, body FROM updates ORDER BY sequence", row => new StoredUpdate(row.GetInt64(0), row.GetString(1)));
+    public LogEntry Read() => new(
+        Query("SELECT sequence, body FROM updates ORDER BY sequence", row => new StoredUpdate(row.GetInt64(0), row.GetString(1))),
+        Query("SELECT sequence, id FROM ids ORDER BY sequence", row => new StoredId(row.GetInt64(0), row.GetString(1))),
+        Query("SELECT feed, cursor FROM cursors", row => (row.GetString(0), row.GetString(1))).ToDictionary());
 
-    public IEnumerable<(string Id, long Sequence)> ReadIds() =>
-        Query("SELECT id, sequence FROM ids ORDER BY sequence", row => (row.GetString(0), row.GetInt64(1)));
-
-    public IEnumerable<(string Feed, string Cursor)> ReadCursors() => Query("SELECT feed, cursor FROM cursors", row => (row.GetString(0), row.GetString(1)));
-
-    public void Append(IReadOnlyList<StoredUpdate> updates, IEnumerable<(string Feed, string Cursor)> cursors)
+    public ValueTask AppendAsync(LogEntry entry)
     {
         Transact(() =>
         {
-            foreach ((long sequence, string json, string? id) in updates)
-            {
+            foreach ((long sequence, string json) in entry.Updates)
                 Run("INSERT INTO updates VALUES (?1, ?2)", sequence, json);
-                if (id is not null)
-                    Run("INSERT INTO ids VALUES (?1, ?2)", sequence, id);
-            }
-
-            foreach ((string feed, string cursor) in cursors)
+            foreach ((long sequence, string id) in entry.Ids)
+                Run("INSERT INTO ids VALUES (?1, ?2)", sequence, id);
+            foreach ((string feed, string cursor) in entry.Cursors)
                 Run("REPLACE INTO cursors VALUES (?1, ?2)", feed, cursor);
         });
-        _logged += updates.Sum(update => (long)update.Json.Length + CharactersForRow);
+        _logged += entry.Updates.Sum(update => (long)update.Json.Length + CharactersForRow);
+        return ValueTask.CompletedTask;
     }
 
-    public void Checkpoint(StoredUpdate state, int idsToKeep)
+    // The ids and cursors are in their tables already.
+    public ValueTask CheckpointAsync(LogEntry whole)
     {
+        (long sequence, string json) = whole.Updates.Single();
         Transact(() =>
         {
             Run("DELETE FROM updates");
-            Run("INSERT INTO updates VALUES (?1, ?2)", state.Sequence, state.Json);
-            Run("DELETE FROM ids WHERE sequence <= (SELECT sequence FROM ids ORDER BY sequence DESC LIMIT 1 OFFSET ?1)", idsToKeep);
+            Run("INSERT INTO updates VALUES (?1, ?2)", sequence, json);
+            Run("DELETE FROM ids WHERE sequence < ?1", whole.Ids.FirstOrDefault()?.Sequence ?? 0);
         });
-        (_logged, _checkpointed) = (0, state.Json.Length);
+        (_logged, _checkpointed) = (0, json.Length);
+        return ValueTask.CompletedTask;
     }
 
     public void Dispose()

@@ -13,6 +13,7 @@ using ViRealtime.Adapters;
 using ViRealtime.Adapters.Text;
 using ViRealtime.Cli.Demo;
 using ViRealtime.Hosting;
+using ViRealtime.Hosting.Engine;
 
 namespace ViRealtime.Cli.Commands;
 
@@ -26,6 +27,8 @@ internal static class ServeCommand
     private static readonly Option<string> State = CommonOptions.Text("--state", "DIR", "Store each update here before acknowledging it");
     private static readonly Option<string> Config = CommonOptions.Text("--config", "FILE", "A JSON configuration");
     private static readonly Option<string> Mqtt = CommonOptions.Text("--mqtt", "URL", "Take updates from this broker, and publish summaries to it");
+    private static readonly Option<string> Nats = CommonOptions.Text("--nats", "URL", "Share the models with the other nodes on this NATS server");
+    private static readonly Option<string> Advertise = CommonOptions.Text("--advertise", "URL", "Where those nodes reach this one [default: where it listens]");
     private static readonly Option<string> Follow = CommonOptions.Text("--follow", "FILE", "Follow a file of updates for the one model");
     private static readonly Option<string> Poll = CommonOptions.Text("--poll", "URL", "Poll a URL for updates for the one model");
     private static readonly Option<string> WorkZones = CommonOptions.Text("--work-zones", "SOURCE", "Poll a WZDx file or URL for the one model");
@@ -34,7 +37,7 @@ internal static class ServeCommand
     public static Command Create()
     {
         Command command = new Command("serve", "Keep models solved, and serve them over HTTP") { Models }
-            .With([Urls, State, Config, Mqtt, Follow, Poll, WorkZones, Open, .. CommonOptions.ForSolver, .. CommonOptions.ForModel]);
+            .With([Urls, State, Config, Mqtt, Nats, Advertise, Follow, Poll, WorkZones, Open, .. CommonOptions.ForSolver, .. CommonOptions.ForModel]);
         command.SetAction(RunAsync);
         return command;
     }
@@ -63,7 +66,10 @@ internal static class ServeCommand
             throw new InputException($"cannot listen on {app.Configuration["urls"]}: {e.Message}", e);
         }
 
+        // What a node finds wrong only once it reaches its fleet stops the host, and is thrown here.
         await app.WaitForShutdownAsync(cancellation).ConfigureAwait(false);
+        if (app.Services.GetRequiredService<EngineService>().ExecuteTask is { IsFaulted: true } failed)
+            await failed.ConfigureAwait(false);
         return ExitCode.Converged;
     }
 
@@ -75,7 +81,7 @@ internal static class ServeCommand
         {
             ["urls"] = DefaultUrls,
             ["Logging:LogLevel:Microsoft.AspNetCore"] = "Warning",
-            ["Logging:LogLevel:Microsoft.Extensions.Hosting.Internal.Host"] = "Critical",
+            ["Logging:LogLevel:Microsoft.Extensions.Hosting.Internal.Host"] = "None",
             ["Logging:Console:LogToStandardErrorThreshold"] = "Trace",
             ["Logging:Console:FormatterOptions:SingleLine"] = "true",
             ["Logging:Console:QueueFullMode"] = nameof(ConsoleLoggerQueueFullMode.DropWrite),
@@ -104,6 +110,7 @@ internal static class ServeCommand
         (ModelOptions files, SolverSettings solver) = (parsed.ModelOptions(), parsed.SolverSettings());
         options.State = Absolute(parsed.GetValue(State)) ?? options.State;
         options.Mqtt.Url = parsed.GetValue(Mqtt) ?? options.Mqtt.Url;
+        (options.Nats.Url, options.Nats.Advertise) = (parsed.GetValue(Nats) ?? options.Nats.Url, parsed.GetValue(Advertise) ?? options.Nats.Advertise);
         options.Open |= parsed.GetValue(Open);
         options.Models.AddRange((parsed.GetValue(Models) ?? []).Select(path => new ModelSettings { Path = Absolute(path) }));
         foreach (ModelSettings model in options.Models)

@@ -3,6 +3,7 @@ using Microsoft.Extensions.Options;
 using ViRealtime.Adapters;
 using ViRealtime.Adapters.Feeds;
 using ViRealtime.Adapters.Mqtt;
+using ViRealtime.Adapters.Nats;
 using ViRealtime.Adapters.Text;
 using ViRealtime.Adapters.WorkZones;
 
@@ -20,7 +21,7 @@ internal sealed class Roster
     /// <exception cref="InputException">A setting or a file is wrong.</exception>
     public Roster(IOptions<ViRealtimeOptions> options, IEnumerable<ModelEntry> models, IEnumerable<FeedEntry> feeds, IHostEnvironment environment)
     {
-        string root = environment.ContentRootPath;
+        string root = Root = environment.ContentRootPath;
         (Models, Feeds) = ([.. models], [.. feeds]);
         foreach ((int i, ModelSettings settings) in options.Value.Models.Index())
         {
@@ -40,6 +41,9 @@ internal sealed class Roster
             Feeds.AddRange(settings.Feeds.Select((feed, k) => new FeedEntry(model.Name, Create(feed, model, root, $"{place}:Feeds:{k}"))));
         }
 
+        // In a fleet, a model's session must go with it from node to node.
+        Nats = options.Value.Nats.Url is null ? null : options.Value.Nats;
+        options.Value.Mqtt.ClientId ??= Nats is null ? null : "virealtime-fleet";
         if (options.Value.Mqtt is { Url: not null } mqtt)
             Feeds.AddRange(Models.Select(entry => new FeedEntry(entry.Model.Name, new MqttFeed(mqtt, entry.Model.Name, root))));
         StateFolder = options.Value.State is { Length: > 0 } state ? Path.Combine(root, state) : null;
@@ -50,7 +54,13 @@ internal sealed class Roster
 
     public List<FeedEntry> Feeds { get; }
 
+    /// <summary>The folder that paths in the settings are relative to.</summary>
+    public string Root { get; }
+
     public string? StateFolder { get; }
+
+    /// <summary>Null unless this is a node of a fleet.</summary>
+    public NatsSettings? Nats { get; }
 
     private static IFeed Create(FeedSettings feed, Model model, string root, string place)
     {
@@ -75,6 +85,8 @@ internal sealed class Roster
 
     private void Check()
     {
+        if (Nats is not null && StateFolder is not null)
+            throw new InputException("a fleet keeps its state in NATS; give either --nats or --state");
         var names = new HashSet<string>(StringComparer.OrdinalIgnoreCase);
         foreach (string name in Models.Select(entry => entry.Model.Name))
         {

@@ -1,4 +1,5 @@
 using ViRealtime.Adapters.Mqtt;
+using ViRealtime.Adapters.Nats;
 
 namespace ViRealtime.Hosting;
 
@@ -19,4 +20,7 @@ public sealed class ViRealtimeOptions
 
     /// <summary>The broker that every model takes updates from and publishes to.</summary>
     public MqttSettings Mqtt { get; } = new();
+
+    /// <summary>The server through which this node shares the models with others. It then keeps their state, in place of <see cref="State"/>.</summary>
+    public NatsSettings Nats { get; } = new();
 }

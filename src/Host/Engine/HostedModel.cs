@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Microsoft.Extensions.Logging;
 using ViRealtime.Adapters;
 using ViRealtime.Adapters.Feeds;
@@ -14,20 +15,32 @@ internal sealed partial class HostedModel : IDisposable
     private const int SubscriberBacklog = 16;
 
     private static readonly TimeSpan BetweenHistoryRows = TimeSpan.FromMilliseconds(100);
+    private static readonly TimeSpan BetweenLooksAtLease = TimeSpan.FromMilliseconds(50);
 
+    private readonly CancellationTokenSource _stopped = new();
     private readonly IUpdateStore? _store;
+    private readonly Lease? _lease;
     private readonly FeedRunner[] _runners;
     private readonly ILogger _log;
+    private Task _sequencing = Task.CompletedTask;
 
     /// <exception cref="InputException">The settings or the stored state do not fit the model.</exception>
-    public HostedModel(ModelEntry entry, IEnumerable<IFeed> feeds, IUpdateStore? store, ILogger log)
+    public HostedModel(ModelEntry entry, IEnumerable<IFeed> feeds, IUpdateStore? store, ILogger log, Lease? lease = null)
     {
-        _log = log;
-        Engine = new ModelEngine(entry.Model, entry.Settings, refines: true);
-        _store = store;
+        (_store, _log, _lease) = (store, log, lease);
+        Engine = new ModelEngine(entry.Model, entry.Settings, refines: true) { LeaseRevision = lease?.Revision };
         Sequencer = new Sequencer(Engine, _store, log);
-        Sequencer.Recover();
-        WhatIf = new WhatIf(entry.Model, entry.Settings, Sequencer);
+        WhatIf = new WhatIf(entry.Model, entry.Settings, Sequencer, _stopped.Token);
+        try
+        {
+            Sequencer.Recover();
+        }
+        catch
+        {
+            Dispose();
+            throw;
+        }
+
         Direct = new FeedHealth("http", Name, log) { State = FeedState.Connected };
         _runners = [.. feeds.Select(feed => new FeedRunner(feed, this, new FeedHealth(feed.Name, Name, log)))];
         Engine.Posted += (_, updates) =>
@@ -80,7 +93,21 @@ internal sealed partial class HostedModel : IDisposable
         }
     }
 
-    public IAsyncEnumerable<Solution> SubscribeAsync(CancellationToken cancellation) => Board.SubscribeAsync(solution => solution, SubscriberBacklog, cancellation);
+    /// <summary>The solutions that may be published. They are held back for as long as the lease is in doubt.</summary>
+    public async IAsyncEnumerable<Solution> SubscribeAsync([EnumeratorCancellation] CancellationToken cancellation)
+    {
+        await foreach (Solution solution in Board.SubscribeAsync(solution => solution, SubscriberBacklog, cancellation).ConfigureAwait(false))
+        {
+            while (_lease?.IsHeld() == false)
+            {
+                if (Board.Closure is not null)
+                    yield break;
+                await Task.Delay(BetweenLooksAtLease, cancellation).ConfigureAwait(false);
+            }
+
+            yield return solution;
+        }
+    }
 
     /// <summary>Runs until it is stopped, and then until all that was queued is stored.</summary>
     public async Task RunAsync(CancellationToken stopping)
@@ -88,11 +115,21 @@ internal sealed partial class HostedModel : IDisposable
         foreach (string warning in Engine.Model.Warnings)
             LogWarning(Name, warning);
         Engine.Start();
-        var sequencing = Task.Run(Sequencer.RunAsync, CancellationToken.None);
+        _sequencing = Task.Run(Sequencer.RunAsync, CancellationToken.None);
+        using (stopping.Register(_stopped.Cancel))
         using (stopping.Register(Engine.Stop))
             await Task.WhenAll([WatchAsync(), .. _runners.Select(runner => Task.Run(() => runner.RunAsync(stopping), CancellationToken.None))]).ConfigureAwait(false);
         Sequencer.Complete();
-        await sequencing.ConfigureAwait(false);
+        await _sequencing.ConfigureAwait(false);
+    }
+
+    /// <summary>Takes no more updates, stores those it has, and gives the solver a while to answer those who wait for them.</summary>
+    public async Task DrainAsync(TimeSpan patience)
+    {
+        Sequencer.Complete();
+        await _sequencing.ConfigureAwait(false);
+        if (Board.Latest is not null)
+            await ((Task)Board.WaitAsync(Sequencer.Sequence).WaitAsync(patience)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
     public void Dispose()
@@ -100,6 +137,7 @@ internal sealed partial class HostedModel : IDisposable
         Engine.Dispose();
         WhatIf.Dispose();
         _store?.Dispose();
+        _stopped.Dispose();
     }
 
     private async Task WatchAsync()

@@ -36,6 +36,9 @@ internal sealed class ModelEngine : ISolveObserver, IDisposable
 
     public SolutionBoard Board { get; } = new();
 
+    /// <inheritdoc cref="Summary.LeaseRevision"/>
+    public long? LeaseRevision { get; init; }
+
     /// <summary>Told, on the solver's thread, of the updates that a solution just posted is the first to include.</summary>
     public Action<Solution, IReadOnlyList<Update>>? Posted { get; set; }
 
@@ -119,7 +122,7 @@ internal sealed class ModelEngine : ISolveObserver, IDisposable
         foreach (Update update in _taken)
             Live.Apply(update);
         SolveResult result = Live.Solver.Solve(_options, cancellation);
-        return new Summary(sequence, result, Stopwatch.GetElapsedTime(start), AllocatedBytes() - allocated);
+        return new Summary(sequence, result, Stopwatch.GetElapsedTime(start), AllocatedBytes() - allocated, LeaseRevision);
     }
 
     private long AllocatedBytes() => GC.GetAllocatedBytesForCurrentThread() + Live.HelperAllocatedBytes;

@@ -41,7 +41,8 @@ internal sealed partial class Sequencer(ModelEngine engine, IUpdateStore? store,
     /// <exception cref="InputException">The store holds an update that the model refuses, or lacks one.</exception>
     public void Recover()
     {
-        foreach (StoredUpdate stored in store?.ReadUpdates() ?? [])
+        LogEntry found = store?.Read() ?? LogEntry.Empty();
+        foreach (StoredUpdate stored in found.Updates)
         {
             if (_sequence > 0 && stored.Sequence != _sequence + 1)
                 throw new InputException($"the state of {engine.Model.Name} lacks update {_sequence + 1}");
@@ -50,10 +51,7 @@ internal sealed partial class Sequencer(ModelEngine engine, IUpdateStore? store,
             _sequence = stored.Sequence;
         }
 
-        foreach ((string id, long sequence) in store?.ReadIds() ?? [])
-            _ids.Add(id, sequence);
-        foreach ((string feed, string cursor) in store?.ReadCursors() ?? [])
-            _cursors[feed] = cursor;
+        Remember(found);
         Update state = engine.Live.Committed();
         engine.Live.Admit(state);
         _depth = Weight(state);
@@ -78,7 +76,7 @@ internal sealed partial class Sequencer(ModelEngine engine, IUpdateStore? store,
     public Task<Verdict[]>? TrySubmit(IReadOnlyList<(Update Update, string Json)> updates, (string Feed, string Cursor)? cursor = null)
     {
         if (engine.Board.Closure is { } reason)
-            return Task.FromException<Verdict[]>(new UnavailableException(reason.Message, reason));
+            return Task.FromException<Verdict[]>(new UnavailableException(reason.Message, reason) { ChangedNothing = true });
         int weight = updates.Sum(entry => Weight(entry.Update));
         if (Interlocked.Add(ref _depth, weight) is var depth && depth > Capacity && depth > weight)
         {
@@ -87,7 +85,9 @@ internal sealed partial class Sequencer(ModelEngine engine, IUpdateStore? store,
         }
 
         var submission = new Submission(updates, cursor);
-        return _queue.Writer.TryWrite(submission) ? submission.Done.Task : Task.FromException<Verdict[]>(new UnavailableException("the service is stopping"));
+        return _queue.Writer.TryWrite(submission)
+            ? submission.Done.Task
+            : Task.FromException<Verdict[]>(new UnavailableException($"{engine.Model.Name} is stopping") { ChangedNothing = true });
     }
 
     /// <summary>Makes room for updates that are no longer waiting.</summary>
@@ -103,48 +103,55 @@ internal sealed partial class Sequencer(ModelEngine engine, IUpdateStore? store,
         {
             while (_queue.Reader.TryRead(out Submission? submission))
                 batch.Add(submission);
-            Process(batch);
+            await ProcessAsync(batch).ConfigureAwait(false);
             batch.Clear();
-            if (store is { WantsCheckpoint: true })
-                TryStore(() => store.Checkpoint(new StoredUpdate(_sequence, engine.Live.Write(Snapshot().State)), RememberedIds));
+            if (store is { WantsCheckpoint: true } && StoreFault is null)
+            {
+                var whole = new LogEntry([new StoredUpdate(_sequence, engine.Live.Write(Snapshot().State))], [.. _ids.OldestFirst], _cursors);
+                await TryStoreAsync(store.CheckpointAsync, whole).ConfigureAwait(false);
+            }
         }
     }
 
     private static int Weight(Update update) => 1 + (update.Size / 100);
 
-    private void Process(List<Submission> batch)
+    private async ValueTask ProcessAsync(List<Submission> batch)
     {
-        var accepted = new List<(Update Update, StoredUpdate Stored)>();
-        var fresh = new Dictionary<string, long>();
-        Verdict[][] verdicts = [.. batch.Select(submission => submission.Updates.Select(entry => Judge(entry.Update, entry.Json, accepted, fresh)).ToArray())];
-        (string Feed, string Cursor)[] cursors = [.. batch.Select(submission => submission.Cursor).OfType<(string, string)>()];
-        if (store is not null && accepted.Count + cursors.Length > 0 && !TryStore(() => store.Append([.. accepted.Select(entry => entry.Stored)], cursors)))
+        (LogEntry entry, List<Update> accepted, Dictionary<string, long> fresh) = (LogEntry.Empty(), [], []);
+        Verdict[][] verdicts = [.. batch.Select(submission => submission.Updates.Select(each => Judge(each.Update, each.Json, entry, accepted, fresh)).ToArray())];
+        foreach ((string feed, string cursor) in batch.Select(submission => submission.Cursor).OfType<(string, string)>())
+            entry.Cursors[feed] = cursor;
+        if (store is not null && accepted.Count + entry.Cursors.Count > 0 && !await TryStoreAsync(store.AppendAsync, entry).ConfigureAwait(false))
         {
             engine.Live.RollBack();
-            accepted.ForEach(entry => Release(entry.Update));
+            accepted.ForEach(Release);
             batch.ForEach(submission => submission.Done.SetException(new UnavailableException(StoreFault!)));
             return;
         }
 
         lock (_committed)
         {
-            foreach ((Update update, StoredUpdate stored) in accepted)
+            foreach (Update update in accepted)
             {
                 engine.Live.Commit(update);
-                engine.Enqueue(update, _sequence = stored.Sequence);
-                if (stored.Id is { } id)
-                    _ids.Add(id, stored.Sequence);
+                engine.Enqueue(update, ++_sequence);
             }
 
-            foreach ((string feed, string cursor) in cursors)
-                _cursors[feed] = cursor;
+            Remember(entry);
         }
 
         for (int i = 0; i < batch.Count; i++)
             batch[i].Done.SetResult(verdicts[i]);
     }
 
-    private Verdict Judge(Update update, string json, List<(Update, StoredUpdate)> accepted, Dictionary<string, long> fresh)
+    private void Remember(LogEntry entry)
+    {
+        entry.Ids.ForEach(_ids.Add);
+        foreach ((string feed, string cursor) in entry.Cursors)
+            _cursors[feed] = cursor;
+    }
+
+    private Verdict Judge(Update update, string json, LogEntry entry, List<Update> accepted, Dictionary<string, long> fresh)
     {
         if (update.Id is { } id && (_ids.TryFind(id, out long first) || fresh.TryGetValue(id, out first)))
         {
@@ -163,17 +170,18 @@ internal sealed partial class Sequencer(ModelEngine engine, IUpdateStore? store,
         }
 
         long sequence = _sequence + accepted.Count + 1;
-        accepted.Add((update, new StoredUpdate(sequence, json, update.Id)));
+        accepted.Add(update);
+        entry.Updates.Add(new StoredUpdate(sequence, json));
         if (update.Id is not null)
-            fresh[update.Id] = sequence;
+            entry.Ids.Add(new StoredId(fresh[update.Id] = sequence, update.Id));
         return new Verdict(sequence);
     }
 
-    private bool TryStore(Action write)
+    private async ValueTask<bool> TryStoreAsync(Func<LogEntry, ValueTask> write, LogEntry entry)
     {
         try
         {
-            write();
+            await write(entry).ConfigureAwait(false);
             StoreFault = null;
         }
         catch (Exception e) when (e is IOException or System.Data.Common.DbException)

@@ -8,7 +8,7 @@ namespace ViRealtime.Hosting.Engine;
 /// Solves a model under updates that are not kept, or for a question. It has a solver of its own, made when first asked and then kept warm, and
 /// answers one question at a time on one thread, so the live solver never waits for it.
 /// </summary>
-internal sealed class WhatIf(Model model, SolverSettings settings, Sequencer sequencer) : IDisposable
+internal sealed class WhatIf(Model model, SolverSettings settings, Sequencer sequencer, CancellationToken stopped) : IDisposable
 {
     private const int MostWaiting = 8;
 
@@ -17,6 +17,7 @@ internal sealed class WhatIf(Model model, SolverSettings settings, Sequencer seq
     private readonly SemaphoreSlim _turn = new(1);
     private LiveModel? _live;
     private int _waiting;
+    private bool _isDisposed;
 
     /// <exception cref="InputException">The trial does not fit the model as it now is.</exception>
     /// <exception cref="UnavailableException">Too many are waiting.</exception>
@@ -44,19 +45,24 @@ internal sealed class WhatIf(Model model, SolverSettings settings, Sequencer seq
     {
         _turn.Wait();
         _live?.Dispose();
-        _turn.Dispose();
+        _isDisposed = true;
+        _turn.Release();
     }
 
     private T Solve<T>(Update? trial, Func<LiveModel, Solution, T> read, CancellationToken cancellation)
     {
         try
         {
+            if (_isDisposed)
+                throw new UnavailableException($"{model.Name} has been stopped");
             _live ??= model.Start(settings.Method);
             long start = Stopwatch.GetTimestamp();
             (Update state, long sequence) = sequencer.Snapshot();
             _live.Suppose(state, trial ?? state);
+            using var wanted = CancellationTokenSource.CreateLinkedTokenSource(cancellation, stopped);
             long allocated = GC.GetAllocatedBytesForCurrentThread();
-            SolveResult result = _live.Solver.Solve(settings.ToOptions() with { Deadline = Longest }, cancellation);
+            SolveResult result = _live.Solver.Solve(settings.ToOptions() with { Deadline = Longest }, wanted.Token);
+            stopped.ThrowIfCancellationRequested();
             return read(_live, _live.Capture(new Summary(sequence, result, Stopwatch.GetElapsedTime(start), GC.GetAllocatedBytesForCurrentThread() - allocated)));
         }
         finally

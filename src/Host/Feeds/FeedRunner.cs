@@ -38,7 +38,7 @@ internal sealed class FeedRunner(IFeed feed, HostedModel model, FeedHealth healt
             }
             catch (Exception failure)
             {
-                if (!stopping.IsCancellationRequested)
+                if (!stopping.IsCancellationRequested && failure is not UnavailableException { ChangedNothing: true })
                     health.Fail(failure.GetBaseException() is var cause && cause != failure && !failure.Message.Contains(cause.Message) ? $"{failure.Message} {cause.Message}" : failure.Message);
             }
 

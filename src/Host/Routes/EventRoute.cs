@@ -8,19 +8,19 @@ using ViRealtime.Hosting.Engine;
 namespace ViRealtime.Hosting.Routes;
 
 /// <summary>Server-sent events: one summary for each solution, starting with the newest.</summary>
-internal sealed class EventRoute(EngineService service)
+internal sealed class EventRoute(IModelRouter router, CancellationToken stopping)
 {
     private const int MostSubscribers = 1000;
     private const int Backlog = 1024;
 
     private int _subscribers;
 
-    public void Map(IEndpointRouteBuilder routes) => routes.MapGet("/v1/models/{name}/events", Reply.From(StreamAsync));
+    public void Map(IEndpointRouteBuilder routes) =>
+        routes.MapGet("/v1/models/{name}/events", Reply.From(context => router.RouteAsync(context, StreamAsync, changes: false)));
 
-    private async Task<Reply> StreamAsync(HttpContext context)
+    private async Task<Reply> StreamAsync(HttpContext context, HostedModel model)
     {
-        HostedModel model = context.ModelIn(service);
-        using var open = CancellationTokenSource.CreateLinkedTokenSource(context.RequestAborted, service.Stopping);
+        using var open = CancellationTokenSource.CreateLinkedTokenSource(context.RequestAborted, stopping);
         try
         {
             if (Interlocked.Increment(ref _subscribers) > MostSubscribers)

@@ -7,15 +7,13 @@ using ViRealtime.Hosting.Engine;
 
 namespace ViRealtime.Hosting.Routes;
 
-/// <summary>Liveness, and readiness: every model has a solution and a running solver.</summary>
-internal sealed class HealthRoutes(EngineService service)
+/// <summary>Liveness, and readiness.</summary>
+internal sealed class HealthRoutes(IModelKeeper models)
 {
     public void Map(IEndpointRouteBuilder routes)
     {
         routes.MapGet("/healthz", Reply.From(_ => Status("alive")));
-        routes.MapGet("/readyz", Reply.From(_ => service.All.Count(model => !model.IsReady) is > 0 and var count
-            ? Reply.Problem(StatusCodes.Status503ServiceUnavailable, $"{count} of the models are not ready")
-            : Status("ready")));
+        routes.MapGet("/readyz", Reply.From(_ => models.Unready is { } reason ? Reply.Problem(StatusCodes.Status503ServiceUnavailable, reason) : Status("ready")));
     }
 
     private static Reply Status(string status) => new(JsonOutput.Object(new Fact("status", status)));

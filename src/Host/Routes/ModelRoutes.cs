@@ -10,7 +10,7 @@ using ViRealtime.Hosting.Engine;
 namespace ViRealtime.Hosting.Routes;
 
 /// <summary>The routes under <c>/v1/models</c> that give one answer.</summary>
-internal sealed class ModelRoutes(EngineService service)
+internal sealed class ModelRoutes(IModelRouter router)
 {
     private const int MostRows = 250_000;
 
@@ -18,15 +18,16 @@ internal sealed class ModelRoutes(EngineService service)
 
     public void Map(IEndpointRouteBuilder routes)
     {
-        routes.MapGet("/v1/models", Reply.From(List));
-        routes.MapGet("/v1/models/{name}", Reply.From(SummaryAsync));
-        routes.MapGet("/v1/models/{name}/solution", Reply.From(SolutionAsync));
-        routes.MapGet("/v1/models/{name}/history", Reply.From(context => Tables(context, [context.ModelIn(service).History.ToTable()])));
-        routes.MapGet("/v1/models/{name}/layout", Reply.From(context => Tables(context, context.ModelIn(service).Engine.Model.Layout)));
-        routes.MapPost("/v1/models/{name}/updates", Reply.From(UpdateAsync));
-        routes.MapPost("/v1/models/{name}/what-if", Reply.From(WhatIfAsync));
+        RequestDelegate Routed(Func<HttpContext, HostedModel, Task<Reply>> handle, bool changes = false) => Reply.From(context => router.RouteAsync(context, handle, changes));
+        routes.MapGet("/v1/models", Reply.From(router.ListAsync));
+        routes.MapGet("/v1/models/{name}", Routed(SummaryAsync));
+        routes.MapGet("/v1/models/{name}/solution", Routed(SolutionAsync));
+        routes.MapGet("/v1/models/{name}/history", Routed((context, model) => Task.FromResult(Tables(context, [model.History.ToTable()]))));
+        routes.MapGet("/v1/models/{name}/layout", Routed((context, model) => Task.FromResult(Tables(context, model.Engine.Model.Layout))));
+        routes.MapPost("/v1/models/{name}/updates", Routed(UpdateAsync, changes: true));
+        routes.MapPost("/v1/models/{name}/what-if", Routed(WhatIfAsync));
         foreach (string topic in (string[])[Question.Skims, Question.Routes, Question.SelectLink])
-            routes.MapGet($"/v1/models/{{name}}/{topic}", Reply.From(context => AskAsync(context, topic)));
+            routes.MapGet($"/v1/models/{{name}}/{topic}", Routed((context, model) => AskAsync(context, model, topic)));
     }
 
     private static async Task<Solution> WaitAsync(HttpContext context, HostedModel model, long sequence)
@@ -55,33 +56,15 @@ internal sealed class ModelRoutes(EngineService service)
         var format => new Reply(JsonOutput.Tables(facts ?? [], tables, asColumns: format == "columns")),
     };
 
-    private Reply List(HttpContext context) => new(JsonOutput.List(service.All, (json, model) =>
+    private static async Task<Solution> ReadAsync(HttpContext context, HostedModel model)
     {
-        Solution? latest = model.Board.Latest;
-        json.WriteFacts([new("name", model.Name), new("kind", model.Engine.Model.Kind), new("ready", model.IsReady), .. latest?.Facts ?? []]);
-        json.WriteFacts(
-        [
-            new("ageSeconds", latest is null ? double.NaN : model.Board.Age.TotalSeconds),
-            new("queueDepth", model.Sequencer.Depth),
-            new("fault", model.Board.Closure?.Message ?? model.Sequencer.StoreFault),
-        ]);
-        json.WritePropertyName("feeds");
-        json.WriteObjects(model.Feeds, (_, feed) => json.WriteFacts(feed.Facts));
-    }));
-
-    private async Task<Reply> SummaryAsync(HttpContext context) =>
-        new((await WaitAsync(context, context.ModelIn(service), context.Request.Count("sequence")).ConfigureAwait(false)).SummaryJson);
-
-    private async Task<Reply> SolutionAsync(HttpContext context)
-    {
-        _ = Format(context);
-        Solution solution = await WaitAsync(context, context.ModelIn(service), context.Request.Count("sequence")).ConfigureAwait(false);
-        return Tables(context, solution.Tables, solution.Facts);
+        Solution solution = await WaitAsync(context, model, context.Request.Count("sequence")).ConfigureAwait(false);
+        context.Response.Headers.Age = $"{(long)model.Board.Age.TotalSeconds}";
+        return solution;
     }
 
-    private async Task<Reply> UpdateAsync(HttpContext context)
+    private static async Task<Reply> UpdateAsync(HttpContext context, HostedModel model)
     {
-        HostedModel model = context.ModelIn(service);
         bool wait = context.Request.Choice("wait", "false", "true") == "true";
         Verdict verdict = await model.SubmitAsync(await context.Request.ReadTextAsync().ConfigureAwait(false)).ConfigureAwait(false);
         return wait
@@ -89,23 +72,29 @@ internal sealed class ModelRoutes(EngineService service)
             : new Reply(JsonOutput.Object(new Fact("sequence", verdict.Sequence)), StatusCodes.Status202Accepted);
     }
 
-    private async Task<Reply> AskAsync(HttpContext context, string topic)
+    private static async Task<Reply> AskAsync(HttpContext context, HostedModel model, string topic)
     {
-        HostedModel model = context.ModelIn(service);
         _ = Format(context);
         Func<LiveModel, Answer> ask = model.Engine.Model.Ask(new Question(topic, name => context.Request.Query[name], MostRows));
-        using var wanted = CancellationTokenSource.CreateLinkedTokenSource(context.RequestAborted, service.Stopping);
-        (Answer answer, Solution solution) = await model.WhatIf.SolveAsync(null, (live, solved) => (ask(live), solved), wanted.Token).ConfigureAwait(false);
+        (Answer answer, Solution solution) = await model.WhatIf.SolveAsync(null, (live, solved) => (ask(live), solved), context.RequestAborted).ConfigureAwait(false);
         return Tables(context, [answer.Table], [.. solution.Facts, .. answer.Facts]);
     }
 
-    private async Task<Reply> WhatIfAsync(HttpContext context)
+    private static async Task<Reply> WhatIfAsync(HttpContext context, HostedModel model)
     {
-        HostedModel model = context.ModelIn(service);
         _ = Format(context);
         Update trial = model.Engine.Live.Read(await context.Request.ReadTextAsync().ConfigureAwait(false));
-        using var wanted = CancellationTokenSource.CreateLinkedTokenSource(context.RequestAborted, service.Stopping);
-        Solution solution = await model.WhatIf.SolveAsync(trial, wanted.Token).ConfigureAwait(false);
+        Solution solution = await model.WhatIf.SolveAsync(trial, context.RequestAborted).ConfigureAwait(false);
         return Tables(context, solution.Tables, solution.Facts);
+    }
+
+    private async Task<Reply> SummaryAsync(HttpContext context, HostedModel model) =>
+        new(JsonOutput.Object([.. (await ReadAsync(context, model).ConfigureAwait(false)).Facts, .. router.NotesOn(model)]));
+
+    private async Task<Reply> SolutionAsync(HttpContext context, HostedModel model)
+    {
+        _ = Format(context);
+        Solution solution = await ReadAsync(context, model).ConfigureAwait(false);
+        return Tables(context, solution.Tables, [.. solution.Facts, .. router.NotesOn(model)]);
     }
 }

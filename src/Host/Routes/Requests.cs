@@ -5,7 +5,6 @@ using Microsoft.AspNetCore.Http;
 using ViRealtime.Adapters;
 using ViRealtime.Adapters.Feeds;
 using ViRealtime.Adapters.Text;
-using ViRealtime.Hosting.Engine;
 
 namespace ViRealtime.Hosting.Routes;
 
@@ -14,8 +13,15 @@ internal static class Requests
 {
     private const int MostBodyBytes = FeedContext.MostBytes;
 
-    public static async Task<string> ReadTextAsync(this HttpRequest request)
+    private static readonly object BodyKey = new();
+
+    public static async Task<string> ReadTextAsync(this HttpRequest request) => TextFile.Decode("the body", await request.ReadBytesAsync().ConfigureAwait(false)).Text;
+
+    /// <summary>The whole body, also if it has been read before.</summary>
+    public static async ValueTask<byte[]> ReadBytesAsync(this HttpRequest request)
     {
+        if (request.HttpContext.Items[BodyKey] is byte[] known)
+            return known;
         while (request.ContentLength is null or <= MostBodyBytes)
         {
             ReadResult read = await request.BodyReader.ReadAsync(request.HttpContext.RequestAborted).ConfigureAwait(false);
@@ -23,7 +29,7 @@ internal static class Requests
             bool tooLarge = read.Buffer.Length > MostBodyBytes;
             request.BodyReader.AdvanceTo(whole is null ? read.Buffer.Start : read.Buffer.End, read.Buffer.End);
             if (whole is not null)
-                return TextFile.Decode("the body", whole).Text;
+                return (byte[])(request.HttpContext.Items[BodyKey] = whole);
             if (tooLarge)
                 break;
         }
@@ -31,12 +37,10 @@ internal static class Requests
         throw new BadHttpRequestException($"the body is larger than the limit of {MostBodyBytes >> 20} MiB", StatusCodes.Status413PayloadTooLarge);
     }
 
-    /// <summary>The model that the route names.</summary>
-    public static HostedModel ModelIn(this HttpContext context, EngineService service)
-    {
-        var name = (string)context.Request.RouteValues["name"]!;
-        return service.Find(name) ?? throw new BadHttpRequestException($"there is no model named {InputException.Quote(name)}", StatusCodes.Status404NotFound);
-    }
+    public static string ModelName(this HttpContext context) => (string)context.Request.RouteValues["name"]!;
+
+    public static BadHttpRequestException NoSuchModel(this HttpContext context) =>
+        new($"there is no model named {InputException.Quote(context.ModelName())}", StatusCodes.Status404NotFound);
 
     /// <summary>One of the allowed values of a query parameter; the first is the default.</summary>
     public static string Choice(this HttpRequest request, string name, params string[] allowed)

@@ -1,0 +1,30 @@
+using ViRealtime.Adapters.Storage;
+
+namespace ViRealtime.Hosting.Engine;
+
+/// <summary>Runs every model here, for as long as the host runs.</summary>
+internal sealed class LocalModels : IModelKeeper
+{
+    private readonly OrderedDictionary<string, HostedModel> _models = new(StringComparer.OrdinalIgnoreCase);
+
+    /// <exception cref="Adapters.InputException">The settings or the stored state do not fit a model.</exception>
+    public LocalModels(Roster roster, ModelFactory factory)
+    {
+        foreach (ModelEntry entry in roster.Models)
+            _models[entry.Model.Name] = factory.Create(entry, roster.StateFolder is { } folder ? new SqliteStore(folder, entry.Model) : null);
+    }
+
+    public IEnumerable<HostedModel> Running => _models.Values;
+
+    public string? Unready => Running.Count(model => !model.IsReady) is > 0 and var count ? $"{count} of the models are not ready" : null;
+
+    public HostedModel? Find(string name) => _models.GetValueOrDefault(name);
+
+    public Task RunAsync(CancellationToken stopping) => Task.WhenAll(Running.Select(model => model.RunAsync(stopping)));
+
+    public void Dispose()
+    {
+        foreach (HostedModel model in Running)
+            model.Dispose();
+    }
+}

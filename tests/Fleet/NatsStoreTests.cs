@@ -1,0 +1,120 @@
+using NATS.Client.JetStream;
+using NATS.Client.JetStream.Models;
+using ViRealtime.Adapters;
+using ViRealtime.Adapters.Nats;
+using ViRealtime.Adapters.Storage;
+
+namespace ViRealtime.Tests.Fleet;
+
+public sealed class NatsStoreTests : IAsyncLifetime
+{
+    private const string Stream = "virealtime-log-tally";
+    private const string Subject = "virealtime.tally.log";
+
+    private readonly Scratch _scratch = new();
+    private NatsServer _server;
+    private Broker _broker;
+    private Model _model;
+
+    public async ValueTask InitializeAsync()
+    {
+        _server = new NatsServer(_scratch, "max_payload: 4096");
+        _broker = new Broker(new NatsSettings { Url = _server.Url }, "");
+        _model = Model.Load(Tally.Write(_scratch));
+        await Eventually.True(async () => await Record.ExceptionAsync(() => _broker.ConnectAsync(default)) is null);
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        await (_broker?.DisposeAsync() ?? default);
+        await (_server?.DisposeAsync() ?? default);
+        _scratch.Dispose();
+    }
+
+    [Fact]
+    public async Task Once_another_has_opened_the_log_an_earlier_owner_can_add_nothing()
+    {
+        NatsStore first = await OpenAsync(1);
+        await first.AppendAsync(Entry(1));
+        NatsStore second = await OpenAsync(2);
+        await Assert.ThrowsAsync<IOException>(() => first.AppendAsync(Entry(2, "stale")).AsTask());
+        await Assert.ThrowsAsync<IOException>(() => first.CheckpointAsync(Entry(2, "stale")).AsTask());
+        Assert.True(first.Lost.IsCompleted);
+        await second.AppendAsync(Entry(2));
+        Assert.Equal(["1", "2"], await ReadAsync(3));
+    }
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(3)]
+    public async Task A_record_that_was_given_up_on_is_void_whether_it_arrived_whole_or_in_part(int parts)
+    {
+        NatsStore store = await OpenAsync(1);
+        await store.AppendAsync(Entry(1));
+        await _server.JetStream.PublishAsync(Subject, $$$"""1 2 1 0 {{{parts}}}{{{'\n'}}}{"updates":[{"sequence":2,"json":"late"}],"ids":[],"cursors":{}}""");
+        await store.AppendAsync(Entry(2));
+        await _server.JetStream.PublishAsync(Subject, "1 4 2 0 2\n{\"upd");
+        Assert.Equal(["1", "2"], await ReadAsync(2));
+        Assert.Equal(["1", "2"], await ReadAsync(3));
+    }
+
+    [Fact]
+    public async Task Records_larger_than_a_message_come_back_whole_and_a_checkpoint_replaces_all_before_it()
+    {
+        string large = string.Concat(Enumerable.Range(0, 5000).Select(i => $"é\"{i}😀"));
+        NatsStore store = await OpenAsync(1);
+        await store.AppendAsync(Entry(1, large));
+        await store.CheckpointAsync(new LogEntry([new(1, large)], [new(1, "a")], new() { ["file"] = "7", ["poll"] = "x" }));
+        await store.AppendAsync(new LogEntry([new(2, "b")], [new(2, "b")], new() { ["file"] = "8" }));
+        LogEntry found = (await OpenAsync(2)).Read();
+        Assert.Equal([new(1, large), new(2, "b")], found.Updates);
+        Assert.Equal([new(1, "a"), new(2, "b")], found.Ids);
+        Assert.Equal(new Dictionary<string, string> { ["file"] = "8", ["poll"] = "x" }, found.Cursors);
+        Assert.InRange((await _server.JetStream.GetStreamAsync(Stream)).Info.State.Bytes, large.Length, 3 * large.Length);
+    }
+
+    [Fact]
+    public async Task The_loss_of_any_message_or_of_any_start_is_a_gap()
+    {
+        const int Messages = 6;
+        for (int fault = 0; fault < 2 * Messages; fault++)
+        {
+            NatsStore store = await OpenAsync(1);
+            await store.AppendAsync(Entry(1));
+            await store.CheckpointAsync(Entry(1, new string('x', 8000)));
+            for (int sequence = 2; sequence <= 4; sequence++)
+                await store.AppendAsync(Entry(sequence));
+            INatsJSStream stream = await _server.JetStream.GetStreamAsync(Stream);
+            Assert.Equal(Messages, stream.Info.State.Messages);
+            ulong position = stream.Info.State.FirstSeq + (ulong)(fault / 2);
+            if (fault % 2 == 0)
+                await stream.DeleteMessageAsync(new StreamMsgDeleteRequest { Seq = position });
+            else
+                await stream.PurgeAsync(new StreamPurgeRequest { Seq = position + 1 });
+            Assert.Contains("has a gap", (await Assert.ThrowsAsync<InputException>(() => OpenAsync(2))).Message);
+            await stream.DeleteAsync();
+        }
+    }
+
+    [Fact]
+    public async Task A_log_in_format_1_opens_and_a_later_format_or_a_foreign_message_does_not()
+    {
+        var config = new StreamConfig(Stream, [Subject]) { Description = "ViRealtime log, format 1, model c2f4da9adc8a3195821a39085ed6a597daa1b3d5fc297e59acccf90c05d257c8" };
+        await _server.JetStream.CreateStreamAsync(config);
+        foreach (string message in (string[])["7 0 0 0 1\n", "7 1 2 0 2\n{\"updates\":[{\"sequence\":41,\"json\":\"a\"}],", "7 1 2 1 2\n\"ids\":[{\"sequence\":3,\"id\":\"b\"}],\"cursors\":{\"c\":\"d\"}}"])
+            await _server.JetStream.PublishAsync(Subject, message);
+        LogEntry found = (await OpenAsync(8)).Read();
+        Assert.Equal((new StoredUpdate(41, "a"), new StoredId(3, "b"), "d"), (found.Updates.Single(), found.Ids.Single(), found.Cursors["c"]));
+
+        await _server.JetStream.PublishAsync(Subject, Tally.Update(0, 1));
+        Assert.Contains("not written by ViRealtime", (await Assert.ThrowsAsync<InputException>(() => OpenAsync(9))).Message);
+        await _server.JetStream.UpdateStreamAsync(config with { Description = config.Description.Replace("format 1", "format 2") });
+        Assert.Contains("format 2", (await Assert.ThrowsAsync<InputException>(() => OpenAsync(9))).Message);
+    }
+
+    private static LogEntry Entry(long sequence, string json = null) => new([new(sequence, json ?? $"{sequence}")], [], []);
+
+    private Task<NatsStore> OpenAsync(long lease) => NatsStore.OpenAsync(_broker, _model, lease, default);
+
+    private async Task<string[]> ReadAsync(long lease) => [.. (await OpenAsync(lease)).Read().Updates.Select(update => update.Json)];
+}

@@ -1,0 +1,64 @@
+using System.Diagnostics;
+using System.Text.Json.Nodes;
+
+namespace ViRealtime.Tests.Fleet;
+
+/// <summary>Real processes that share models on one server.</summary>
+internal sealed class Nodes(string url, params string[] arguments) : IDisposable
+{
+    public const int LeaseSeconds = 3;
+
+    private readonly List<Service> _all = [];
+
+    /// <summary>Those that have been started and not killed.</summary>
+    public Service[] Living { get; private set; } = [];
+
+    public Dictionary<string, string> Environment { get; } = new() { ["ViRealtime__Nats__LeaseSeconds"] = $"{LeaseSeconds}" };
+
+    public ProcessStartInfo StartInfo()
+    {
+        ProcessStartInfo info = Service.StartInfo([.. arguments, "--nats", url]);
+        foreach ((string name, string value) in Environment)
+            info.Environment[name] = value;
+        return info;
+    }
+
+    public async Task<Service> AddAsync(bool waits = true)
+    {
+        Service node = await Service.StartAsync(StartInfo(), waits: waits);
+        _all.Add(node);
+        Living = [.. Living, node];
+        return node;
+    }
+
+    public void Kill(Service node, string signal = "KILL")
+    {
+        node.Signal(signal);
+        node.Process.WaitForExit();
+        Living = [.. Living.Where(other => other != node)];
+    }
+
+    /// <summary>Waits until every model is ready and these nodes own equal shares, and returns a model's owner by its name.</summary>
+    public async Task<Dictionary<string, Service>> SettleAsync(params Service[] owners)
+    {
+        owners = owners is [] ? Living : owners;
+        Dictionary<string, Service> placed = null;
+        await Eventually.True(async () =>
+        {
+            JsonArray models = (await owners[0].GetAsync("v1/models")).AsArray();
+            placed = models.ToDictionary(model => (string)model["name"], model => owners.FirstOrDefault(node => (bool)model["ready"] && $"{node.Http.BaseAddress}" == $"{model["nodeUrl"]}/"));
+            int[] shares = [.. owners.Select(node => placed.Values.Count(owner => owner == node))];
+            return shares.Sum() == models.Count && shares.Max() - shares.Min() <= 1;
+        });
+        return placed;
+    }
+
+    public void Dispose()
+    {
+        foreach (Service node in _all)
+        {
+            TestContext.Current.TestOutputHelper.WriteLine($"{node.Http.BaseAddress}\n{node.Log}");
+            node.Dispose();
+        }
+    }
+}

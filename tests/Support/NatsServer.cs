@@ -1,0 +1,50 @@
+using System.Diagnostics;
+using NATS.Client.Core;
+using NATS.Client.JetStream;
+
+namespace ViRealtime.Tests.Support;
+
+/// <summary>A real server with JetStream on loopback, which keeps its streams over a restart.</summary>
+internal sealed class NatsServer : IAsyncDisposable
+{
+    private readonly string _program = Tool.Find("nats-server");
+    private readonly string _configuration;
+    private readonly NatsConnection _client;
+    private Process _process;
+
+    public NatsServer(Scratch scratch, params string[] lines)
+    {
+        Port = Tool.FreePort();
+        _configuration = scratch.Write($"nats-{Port}.conf", string.Join('\n',
+            [$"listen: 127.0.0.1:{Port}", $"log_file: \"{scratch[$"nats-{Port}.log"]}\"", $"jetstream {{ store_dir: \"{scratch[$"nats-{Port}"]}\" }}", .. lines, ""]));
+        _client = new NatsConnection(new NatsOpts { Url = Url, RetryOnInitialConnect = true, ReconnectWaitMin = TimeSpan.FromMilliseconds(50), ReconnectWaitMax = TimeSpan.FromMilliseconds(200) });
+        JetStream = new NatsJSContext(_client);
+        Start();
+    }
+
+    public int Port { get; }
+
+    public string Url => $"nats://127.0.0.1:{Port}";
+
+    public NatsJSContext JetStream { get; }
+
+    public void Start() => _process = Process.Start(_program, ["-c", _configuration]);
+
+    public void Signal(string name) => _process.Signal(name);
+
+    public void Kill()
+    {
+        _process.Kill();
+        _process.WaitForExit();
+    }
+
+    /// <summary>Publishes an update as a producer would, and returns once the server has it.</summary>
+    public async Task PublishAsync(string model, string update) => (await JetStream.PublishAsync($"virealtime.{model}.updates", update)).EnsureSuccess();
+
+    public async ValueTask DisposeAsync()
+    {
+        await _client.DisposeAsync();
+        Kill();
+        _process.Dispose();
+    }
+}
