@@ -42,7 +42,10 @@ public sealed class SecurityTests : IDisposable
             HttpStatusCode expected = path is "/" or "/healthz" or "/readyz" ? HttpStatusCode.OK : HttpStatusCode.Unauthorized;
             Assert.Equal(expected, await StatusAsync(service, route, "Accept", "*/*", body));
             Assert.Equal(expected, await StatusAsync(service, route, "Authorization", "Bearer sesam", body));
-            Assert.InRange((int)await StatusAsync(service, route, "Authorization", "Bearer sesame", body), 200, 202);
+
+            // The model is not a road network.
+            int allowed = Path.GetFileName(path) switch { "skims" or "routes" or "select-link" => 400, "updates" => 202, _ => 200 };
+            Assert.Equal(allowed, (int)await StatusAsync(service, route, "Authorization", "Bearer sesame", body));
         }
     }
 
