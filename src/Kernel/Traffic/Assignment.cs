@@ -22,7 +22,7 @@ internal sealed class Assignment
     private const double ShareUntraced = 1 - ShareOfTolerance;
 
     // An update often calls for forks that are not known yet, so the old ones get only a short turn before the first survey.
-    private const int PassesAfterUpdate = 2;
+    private const int PassesAfterUpdate = 1;
     private const int PassesInRound = 6;
 
     // Loading in parts lets later origins avoid the congestion of earlier ones.
@@ -53,7 +53,7 @@ internal sealed class Assignment
         _routeCosts = routeCosts;
         _loader = new Loader(pool, graph, routeCosts.Cost, team, tracers);
         _survey = new Survey(pool, graph, routeCosts.Cost, forks, team, tracers);
-        _equilibrator = new Equilibrator(pool, forks, balancers, new Drift(pool, costs, forks, balancers));
+        _equilibrator = new Equilibrator(pool, forks, balancers, new QuadraticModel(pool, costs, forks, balancers), new Drift(pool, costs, forks, balancers));
         _freeCycles = new FreeCycles(pool, graph, costs);
         _toLoad = new Batch[classes[0].Origins.Batches.Length];
 
@@ -133,7 +133,7 @@ internal sealed class Assignment
     private void Round(double innerGap, double tolerance, int passes, double strictness, in TimeBudget budget)
     {
         double scale = strictness * _pceRatio * LinkCosts.Total(_costs.Flow, _costs.Cost);
-        _equilibrator.Run(scale * Math.Max(innerGap, ShareOfTolerance * tolerance), passes, leap: strictness < 1, budget.Reserve(_measureTicks));
+        _equilibrator.Run(scale * Math.Max(innerGap, ShareOfTolerance * tolerance), passes, careful: strictness < 1, budget.Reserve(_measureTicks));
 
         long start = Stopwatch.GetTimestamp();
         double total = 0, shortest = 0;

@@ -80,18 +80,22 @@ internal sealed class Batch
     /// <summary>Adds units, of which some lane must have more than none.</summary>
     public void Add(ReadOnlySpan<int> links, Lanes units)
     {
+        uint lanes = units.PositiveBits;
         foreach (int link in links)
         {
             if (_rowOf[link] is > 0 and var row)
             {
-                _rows[row] += units;
+                Lanes before = _rows[row];
+                _rows[row] = before + units;
+                if ((lanes & ~before.PositiveBits) != 0)
+                    _users.Set(link, Index, lanes | before.PositiveBits);
                 continue;
             }
 
             _rowOf[link] = _rows.Count;
             _rows.Add(units);
             _linkOf.Add(link);
-            _users.Toggle(link, Index);
+            _users.Set(link, Index, lanes);
         }
     }
 
@@ -103,6 +107,7 @@ internal sealed class Batch
             int row = _rowOf[link];
             Lanes left = _rows[row] - units;
             _rows[row] = left;
+            _users.Set(link, Index, left.PositiveBits);
             if (left.PositiveBits != 0)
                 continue;
 
@@ -112,7 +117,6 @@ internal sealed class Batch
             _rowOf[link] = 0;
             _rows.Truncate(last);
             _linkOf.Truncate(last);
-            _users.Toggle(link, Index);
         }
     }
 

@@ -3,12 +3,13 @@ using ViRealtime.Memory;
 namespace ViRealtime.Traffic.Shifting;
 
 /// <summary>
-/// Solves the inner problem: the equilibrium over the forks known so far. A pass balances every fork once, and then goes over
-/// those that needed it a few times more.
+/// Solves the inner problem: the equilibrium over the forks known so far. A pass balances every fork once, and then balances
+/// those that needed it against each other.
 /// </summary>
-internal sealed class Equilibrator(BufferPool pool, ForkStore forks, ForkBalancer[] balancers, Drift drift)
+internal sealed class Equilibrator(BufferPool pool, ForkStore forks, ForkBalancer[] balancers, QuadraticModel model, Drift drift)
 {
     private const int MostRepeats = 10;
+    private const int PassesOverIdleForks = 2;
     private const int ForksBetweenClockChecks = 64;
 
     private readonly PooledList<int> _busy = new(pool);
@@ -21,9 +22,10 @@ internal sealed class Equilibrator(BufferPool pool, ForkStore forks, ForkBalance
 
     /// <summary>
     /// Shifts until the forks' excess cost is under <paramref name="target"/>, or the passes or the time run out, and then
-    /// drops the forks that it had no use for. With <paramref name="leap"/>, it follows their drift between passes.
+    /// drops the forks that it had no use for. If it is <paramref name="careful"/>, it passes over no fork, takes only steps
+    /// that are checked against the true costs, and follows their drift between passes.
     /// </summary>
-    public void Run(double target, int passes, bool leap, in TimeBudget budget)
+    public void Run(double target, int passes, bool careful, in TimeBudget budget)
     {
         double negligible = 1.5 * target / Math.Max(1, forks.Count);
         _busy.Reserve(forks.Capacity);
@@ -32,19 +34,26 @@ internal sealed class Equilibrator(BufferPool pool, ForkStore forks, ForkBalance
             drift.Start();
             _busy.Clear();
             for (int i = 0; i < forks.Count; i++)
-                _busy.Add((_first + i) % forks.Count);
+            {
+                if ((_first + i) % forks.Count is var fork && (careful || pass < PassesOverIdleForks || !forks.IsIdle(fork)))
+                    _busy.Add(fork);
+            }
+
             double excess = BalanceBusy(negligible, judge: pass == 0, budget);
             if (excess <= target || budget.IsSpent)
                 break;
 
-            double enough = Math.Max(0.5 * target, 0.05 * excess);
-            for (int repeat = 0; repeat < MostRepeats && excess > enough; repeat++)
+            // The model ignores the costs' curvature, so a round never ends on its shifts.
+            (double enough, bool isLast) = (Math.Max(0.5 * target, 0.05 * excess), pass + 1 == passes);
+            if (!careful)
+                model.Run(_busy.Span, enough, 0.1 * negligible, budget);
+            for (int repeats = careful ? MostRepeats : isLast ? 1 : 0; repeats > 0 && excess > enough; repeats--)
             {
                 drift.Start();
                 excess = BalanceBusy(negligible, judge: false, budget);
             }
 
-            if (leap && excess > enough && pass + 1 < passes)
+            if (careful && excess > enough && !isLast)
                 drift.Follow();
         }
 

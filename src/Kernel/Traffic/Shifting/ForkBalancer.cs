@@ -1,5 +1,4 @@
 using System.Numerics;
-using ViRealtime.Memory;
 using ViRealtime.Simd;
 using ViRealtime.Traffic.Flows;
 using ViRealtime.Traffic.Network;
@@ -107,19 +106,7 @@ internal sealed class ForkBalancer(LinkCosts costs, ClassTraffic traffic)
 
     private double Difference(Fork fork) => Price(fork.From).Cost - Price(fork.To).Cost + traffic.Saving(fork);
 
-    private Branch Price(ReadOnlySpan<int> links)
-    {
-        Buffer<double> costOf = costs.Cost, slopeOf = costs.Slope, flowOf = costs.Flow;
-        double cost = 0, slope = 0, flow = double.PositiveInfinity;
-        foreach (int link in links)
-        {
-            cost += costOf[link];
-            slope += slopeOf[link];
-            flow = double.MinNative(flow, flowOf[link]);
-        }
-
-        return new Branch(cost, slope, flow);
-    }
+    private Branch Price(ReadOnlySpan<int> links) => Branch.Of(links, costs);
 
     // Link flows do not care whose trips move, so the first batches that can move enough do it all.
     private double Gather(Fork fork, double wanted, bool move)
@@ -146,7 +133,4 @@ internal sealed class ForkBalancer(LinkCosts costs, ClassTraffic traffic)
 
         return found;
     }
-
-    /// <summary>The summed cost and slope of a branch, and the least flow on any of its links.</summary>
-    private readonly record struct Branch(double Cost, double Slope, double Flow);
 }
