@@ -17,20 +17,22 @@ internal static class TntpNetwork
         TntpTag? declaredLinks = file.Count("NUMBER OF LINKS"), declaredNodes = file.Count("NUMBER OF NODES");
         CheckSize(source, zones.Line, declaredNodes?.Value ?? 0, declaredLinks?.Value ?? 0, zones.Value);
 
-        var rows = new List<Row>();
+        var read = new Link[Math.Min(source.Text.AsSpan().Count('\n'), TrafficLimits.Links) + 1];
+        var rows = new List<Row>(read.Length);
         var columns = TntpColumns.Of(file.Headings);
         int needed = columns.Needed, fieldsInFirst = 0;
         LineReader lines = file.Body;
         while (TntpFile.NextRow(ref lines, out TntpFields fields))
         {
-            Row row = ReadRow(file, columns, fields, lines.Number, out int count);
+            (Row row, Link link) = ReadRow(file, columns, fields, lines.Number, out int count);
             fieldsInFirst = rows.Count == 0 ? count : fieldsInFirst;
             if (count < Math.Max(needed, fieldsInFirst))
                 throw source.Fault(lines.Number, $"the row has {count} fields, not {Math.Max(needed, fieldsInFirst)}; is it cut short?");
-            if (row.Link.Fault is { } fault)
+            if (link.Fault is { } fault)
                 throw source.Fault(lines.Number, fault);
-            if (!row.Link.IsPassable)
-                warnings.Add("closed", $"{source.Place(lines.Number)}: link {rows.Count + 1} is closed, as {WhyClosed(row.Link)}");
+            if (!link.IsPassable)
+                warnings.Add("closed", $"{source.Place(lines.Number)}: link {rows.Count + 1} is closed, as {WhyClosed(link)}");
+            read[rows.Count] = link;
             rows.Add(row);
             CheckSize(source, lines.Number, 0, rows.Count, zones.Value);
         }
@@ -45,7 +47,7 @@ internal static class TntpNetwork
             warnings.Assume("there is no toll column: no link has a toll");
         if (file.Count("FIRST THRU NODE") is null)
             warnings.Assume("<FIRST THRU NODE> is missing: routes may cross zones");
-        RoadNetwork network = Number(rows, (int)zones.Value, file.Count("FIRST THRU NODE")?.Value ?? 0);
+        RoadNetwork network = Number(rows, read.AsMemory(0, rows.Count), (int)zones.Value, file.Count("FIRST THRU NODE")?.Value ?? 0);
         CheckSize(source, zones.Line, network.Problem.NodeCount, rows.Count, zones.Value);
         if (declaredNodes is { } nodes && nodes.Value < network.Problem.NodeCount)
             throw source.Fault(nodes.Line, $"<NUMBER OF NODES> is {nodes.Text}, but the zones and links have {network.Problem.NodeCount}");
@@ -67,7 +69,7 @@ internal static class TntpNetwork
             throw source.Fault(line, fault);
     }
 
-    private static Row ReadRow(TntpFile file, TntpColumns columns, TntpFields fields, int line, out int count)
+    private static (Row Row, Link Link) ReadRow(TntpFile file, TntpColumns columns, TntpFields fields, int line, out int count)
     {
         Span<long> ids = stackalloc long[2];
         Span<double> values = stackalloc double[TntpColumns.Toll + 1];
@@ -83,7 +85,7 @@ internal static class TntpNetwork
                 values[value] = file.Number(field, line, TntpColumns.NameOf(value));
         }
 
-        return new Row(ids[TntpColumns.From], ids[TntpColumns.To], type, new Link(0, 0, values[TntpColumns.Capacity], values[TntpColumns.Time])
+        return (new Row(ids[TntpColumns.From], ids[TntpColumns.To], type), new Link(0, 0, values[TntpColumns.Capacity], values[TntpColumns.Time])
         {
             Length = values[TntpColumns.Length],
             Alpha = values[TntpColumns.Alpha],
@@ -93,36 +95,31 @@ internal static class TntpNetwork
     }
 
     // The kernel wants the zones first and the nodes that cannot be crossed next, which ascending ids give, save for an id of 0.
-    private static RoadNetwork Number(List<Row> rows, int zones, double firstThroughId)
+    private static RoadNetwork Number(List<Row> rows, Memory<Link> links, int zones, double firstThroughId)
     {
-        var distinct = new HashSet<long>(rows.Count);
+        var positions = new Dictionary<long, int>(zones + (rows.Count / 2));
         for (long zone = 1; zone <= zones; zone++)
-            distinct.Add(zone);
+            positions[zone] = 0;
         foreach (Row row in rows)
-        {
-            distinct.Add(row.From);
-            distinct.Add(row.To);
-        }
+            positions[row.From] = positions[row.To] = 0;
 
-        bool hasZero = distinct.Remove(0);
-        long[] ids = [.. distinct];
+        bool hasZero = positions.Remove(0);
+        long[] ids = [.. positions.Keys];
         Array.Sort(ids);
         int firstThrough = ids.Count(id => id < firstThroughId);
         ids = hasZero ? [.. ids, 0] : ids;
-        var positions = new Dictionary<long, int>(ids.Length);
-        foreach (long id in ids)
-            positions[id] = positions.Count;
-        var links = new Link[rows.Count];
+        for (int node = 0; node < ids.Length; node++)
+            positions[ids[node]] = node;
         var roads = new Road[rows.Count];
         for (int i = 0; i < rows.Count; i++)
         {
-            links[i] = rows[i].Link with { From = positions[rows[i].From], To = positions[rows[i].To] };
-            roads[i] = new Road(i, links[i].From, links[i].To) { Type = rows[i].Type };
+            roads[i] = new Road(i, positions[rows[i].From], positions[rows[i].To]) { Type = rows[i].Type };
+            links.Span[i] = links.Span[i] with { From = roads[i].From, To = roads[i].To };
         }
 
         var problem = new TrafficProblem { NodeCount = ids.Length, ZoneCount = zones, FirstThroughNode = firstThrough, Links = links };
         return new RoadNetwork(Ids.Of(ids, positions), Ids.Counting(zones), Ids.Counting(rows.Count), roads, problem);
     }
 
-    private readonly record struct Row(long From, long To, int? Type, Link Link);
+    private readonly record struct Row(long From, long To, int? Type);
 }

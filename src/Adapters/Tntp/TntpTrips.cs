@@ -1,5 +1,6 @@
 using System.Globalization;
 using ViRealtime.Adapters.Text;
+using ViRealtime.Memory;
 using ViRealtime.Traffic;
 
 namespace ViRealtime.Adapters.Tntp;
@@ -20,6 +21,7 @@ internal static class TntpTrips
             throw source.Fault(declared.Line, $"<NUMBER OF ZONES> is {declared.Text}, but the network has {zones}");
 
         var demand = new PairDemand[source.Text.AsSpan().Count(':')];
+        HugePages.Prefer(demand.AsSpan());
         var lastOriginTo = new int[zones];
         int count = 0, origin = -1;
         double total = 0;

@@ -13,9 +13,11 @@ internal sealed unsafe class BufferPool : IDisposable
 
     private const int ClassesPerDoubling = 4;
 
-    // Once a pool has outgrown a huge page, it cuts its smaller blocks from slabs of them.
+    // Once a pool has outgrown a huge page, it cuts its smaller blocks from slabs of them. Large blocks that may never be
+    // written stay outside, where their pages cost nothing.
     private const int SlabBytes = 8 * HugePages.Size;
     private const int LargestInSlab = HugePages.Size / 2;
+    private const int LargestFilledInSlab = 2 * HugePages.Size;
 
     private readonly Header*[] _free = new Header*[64 * ClassesPerDoubling];
     private Header* _newest;
@@ -33,7 +35,8 @@ internal sealed unsafe class BufferPool : IDisposable
     public Buffer<T> Rent<T>(int length)
         where T : unmanaged
     {
-        Buffer<T> buffer = RentUninitialized<T>(length);
+        Buffer<T> buffer = Take<T>(length, LargestFilledInSlab);
+        HugePages.Prefer(buffer.Span);
         buffer.Span.Clear();
         return buffer;
     }
@@ -41,32 +44,14 @@ internal sealed unsafe class BufferPool : IDisposable
     public Buffer<T> Copy<T>(ReadOnlySpan<T> values)
         where T : unmanaged
     {
-        Buffer<T> buffer = RentUninitialized<T>(values.Length);
+        Buffer<T> buffer = Take<T>(values.Length, LargestFilledInSlab);
         values.CopyTo(buffer);
         return buffer;
     }
 
     /// <summary>Rents a buffer that holds anything. Its pages cost nothing until they are written.</summary>
     public Buffer<T> RentUninitialized<T>(int length)
-        where T : unmanaged
-    {
-        ObjectDisposedException.ThrowIf(IsDisposed, this);
-        ArgumentOutOfRangeException.ThrowIfNegative(length);
-        int sizeClass = Classify((long)length * sizeof(T), out long bytes);
-        Header* block = _free[sizeClass];
-        if (block != null)
-        {
-            _free[sizeClass] = block->NextFree;
-        }
-        else
-        {
-            block = Allocate(bytes + Alignment);
-            block->SizeClass = sizeClass;
-            ReservedBytes += bytes + Alignment;
-        }
-
-        return new Buffer<T>((T*)((byte*)block + Alignment), length);
-    }
+        where T : unmanaged => Take<T>(length, LargestInSlab);
 
     /// <summary>Takes back a rented buffer, which its user must not touch again. An empty default buffer is ignored.</summary>
     public void Return<T>(Buffer<T> buffer)
@@ -103,9 +88,30 @@ internal sealed unsafe class BufferPool : IDisposable
         return (shift * ClassesPerDoubling) + (int)quarters - 5;
     }
 
-    private Header* Allocate(long bytes)
+    private Buffer<T> Take<T>(int length, int largestInSlab)
+        where T : unmanaged
     {
-        if (bytes > LargestInSlab || ReservedBytes < HugePages.Size)
+        ObjectDisposedException.ThrowIf(IsDisposed, this);
+        ArgumentOutOfRangeException.ThrowIfNegative(length);
+        int sizeClass = Classify((long)length * sizeof(T), out long bytes);
+        Header* block = _free[sizeClass];
+        if (block != null)
+        {
+            _free[sizeClass] = block->NextFree;
+        }
+        else
+        {
+            block = Allocate(bytes + Alignment, largestInSlab);
+            block->SizeClass = sizeClass;
+            ReservedBytes += bytes + Alignment;
+        }
+
+        return new Buffer<T>((T*)((byte*)block + Alignment), length);
+    }
+
+    private Header* Allocate(long bytes, int largestInSlab)
+    {
+        if (bytes > largestInSlab || ReservedBytes < HugePages.Size)
             return Own(NativeMemory.AlignedAlloc((nuint)bytes, Alignment));
         bytes = (bytes + Alignment - 1) & -Alignment;
         if (bytes > _slabLeft)

@@ -13,13 +13,26 @@ internal static unsafe partial class HugePages
     public static void* Allocate(nuint bytes)
     {
         void* start = NativeMemory.AlignedAlloc(bytes, Size);
-
-        // It is only advice: where the system declines, the memory has ordinary pages.
-        if (OperatingSystem.IsLinux())
-            _ = Advise(start, bytes, UseHugePages);
+        Advise((nuint)start, bytes);
         return start;
     }
 
+    /// <summary>Asks for the huge pages that lie wholly within memory which is about to be filled.</summary>
+    public static void Prefer<T>(Span<T> memory)
+        where T : unmanaged
+    {
+        fixed (T* start = memory)
+            Advise((nuint)start, (nuint)memory.Length * (nuint)sizeof(T));
+    }
+
+    // It is only advice: where the system declines, the memory has ordinary pages.
+    private static void Advise(nuint start, nuint bytes)
+    {
+        (nuint first, nuint end) = ((start + Size - 1) / Size * Size, (start + bytes) / Size * Size);
+        if (first < end && OperatingSystem.IsLinux())
+            _ = Advise(first, end - first, UseHugePages);
+    }
+
     [LibraryImport("libc", EntryPoint = "madvise")]
-    private static partial int Advise(void* start, nuint length, int advice);
+    private static partial int Advise(nuint start, nuint length, int advice);
 }
