@@ -1,9 +1,10 @@
 using System.Globalization;
+using System.Text;
+using ViRealtime.Adapters.Geography;
 using ViRealtime.Adapters.Text;
 
 namespace ViRealtime.Tests.Program;
 
-/// <summary>The fast ways of reading must give just what the plain ones give.</summary>
 public class TextTests
 {
     [Fact]
@@ -18,6 +19,26 @@ public class TextTests
         }
 
         Assert.All(["", ".", "1.2.3", "1-"], text => Assert.NotNull(new NumberReader().Read(text, out _)));
+    }
+
+    [Theory]
+    [InlineData("Tügé ", "é", " 根😀")]
+    [InlineData("", "€", "Leçfânü")]
+    [InlineData("Zürich", "Ã", "")]
+    [InlineData("", "Zürich, Genève, Ã©", "")]
+    public void Stray_legacy_bytes_spoil_no_UTF_8_around_them(string before, string stray, string after)
+    {
+        byte[] bytes = [.. Encoding.UTF8.GetBytes(before), .. CodePagesEncodingProvider.Instance.GetEncoding(1252).GetBytes(stray), .. Encoding.UTF8.GetBytes(after)];
+        Assert.Equal(before + stray + after, TextFile.Decode("", bytes).Text);
+    }
+
+    [Theory]
+    [InlineData("// exported\n")]
+    [InlineData(" /* exported */ ")]
+    public void GeoJSON_nodes_may_start_with_a_comment(string comment)
+    {
+        var file = new TextFile("nodes.json", comment + """{"type":"FeatureCollection","features":[{"type":"Feature","id":1,"geometry":{"type":"Point","coordinates":[3,4]}}]}""");
+        Assert.Equal(new Position(3, 4), NodeFile.Read(file, Ids.Counting(1))[0]);
     }
 
     [Theory]

@@ -95,7 +95,7 @@ internal sealed class PlainNetwork(TrafficProblem start)
 
         Assert.InRange(balance.Max(Math.Abs), 0, 1e-11 * trips);
         Assert.All(entering[..start.FirstThroughNode], passing => Assert.InRange(Math.Abs(passing), 0, 1e-11 * trips));
-        return (shortest > 0 ? (double)((total / shortest) - 1) : (double)total, unserved);
+        return (shortest > 0 ? (double)((total / shortest) - 1) : total > 0 ? double.MaxValue : 0, unserved);
     }
 
     /// <summary>Checks that a solver has told the truth about its last solve.</summary>

@@ -20,7 +20,7 @@ internal static class NodeFile
                 positions[node] = position;
         }
 
-        if (file.Text.AsSpan().TrimStart() is ['{', ..])
+        if (file.Text.AsSpan().TrimStart() is ['{' or '/', ..])
         {
             GeoJson.ReadFeatures(file, feature =>
                 Place(IdOf(feature), GeoJson.Points(feature) is [var only] ? only : throw feature.Fault("geometry", "a node needs a Point")));

@@ -55,15 +55,15 @@ internal sealed class TextFile(string name, string text)
     /// <summary>Decodes UTF-8 or UTF-16, with or without a byte-order mark, and takes anything else for Windows-1252.</summary>
     public static TextFile Decode(string name, ReadOnlySpan<byte> bytes, bool allowBinary = false)
     {
-        Encoding encoding = bytes switch
+        Encoding? encoding = bytes switch
         {
             [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
             [0xFF, 0xFE, ..] or [not 0, 0, ..] => Encoding.Unicode,
             [0xFE, 0xFF, ..] or [0, not 0, ..] => Encoding.BigEndianUnicode,
             _ when Utf8.IsValid(bytes) => Encoding.UTF8,
-            _ => CodePagesEncodingProvider.Instance.GetEncoding(1252)!,
+            _ => null,
         };
-        string text = encoding.GetString(bytes);
+        string text = encoding?.GetString(bytes) ?? LegacyText.Decode(bytes);
         if (!allowBinary && text.Contains('\0'))
             throw new InputException($"{name}: this is not a text file");
         if (text.AsSpan().ContainsAny('\r', '\uFEFF', '\u001A'))
