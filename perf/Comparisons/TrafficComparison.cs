@@ -82,6 +82,7 @@ internal static class TrafficComparison
         var work = new TrafficCase(Path.GetFileName(trips).Replace("_trips.tntp", ""), "1e-6");
         string folder = Directory.CreateTempSubdirectory().FullName, flows = Path.Combine(folder, "flows.csv"), updates = Path.Combine(folder, "updates.csv");
         ProcessRun cold = work.Run(program, "solve", "--trips", trips, "--out", flows);
+        Console.Error.WriteLine($"{work.Name}, cold: {cold.Seconds:F1} s, {cold.Megabytes:F0} MB");
         IEnumerable<string> busy = File.ReadLines(flows).Skip(1).Select(line => line.Split(','))
             .OrderByDescending(row => double.Parse(row[3], null)).Where((_, rank) => rank % 100 == 0).Take(5).Select(row => row[0]);
         File.WriteAllLines(updates, ["link,capacityFactor", .. busy.SelectMany(link => new[] { $"{link},0.5", $"{link},1" })]);

@@ -42,4 +42,23 @@ public class LongRunTests
         Assert.Equal(pooled, solver.PooledBytes);
         plain.Confirm(solver, result);
     }
+
+    [Fact]
+    public void Heavy_congestion_converges_without_filling_memory_with_forks()
+    {
+        TrafficProblem problem = RandomNetworks.Grid(new Random(2), 45, 120);
+        long PooledAt(double factor)
+        {
+            var plain = new PlainNetwork(problem);
+            using var solver = new TrafficSolver(problem);
+            plain.Apply(TrafficChange.DemandFactor(factor));
+            solver.TryUpdate([TrafficChange.DemandFactor(factor)], out _);
+            SolveResult result = solver.Solve(new SolveOptions { Tolerance = 1e-4 });
+            Assert.True(result.Converged, $"{result}");
+            plain.Confirm(solver, result);
+            return solver.PooledBytes;
+        }
+
+        Assert.InRange(PooledAt(8), 0, 4 * PooledAt(0.1));
+    }
 }

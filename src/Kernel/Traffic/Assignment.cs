@@ -23,11 +23,13 @@ internal sealed class Assignment
 
     // An update often calls for forks that are not known yet, so the old ones get only a short turn before the first survey.
     private const int PassesAfterUpdate = 1;
-    private const int PassesInRound = 6;
+    private const int PassesInRound = 4;
+    private const int PassesInCarefulRound = 6;
 
     // Loading in parts lets later origins avoid the congestion of earlier ones.
     private const int PartsOfFirstLoad = 4;
     private const int RoundsWithoutGain = 100;
+    private const int CrowdedRoundsWithoutGain = 10;
 
     private readonly LinkCosts _costs;
     private readonly ClassTraffic[] _classes;
@@ -92,10 +94,12 @@ internal sealed class Assignment
             if (status is { } end)
                 return Finish(end, round);
 
-            // A round gains little in a zigzag, or when what each fork may keep adds up to the gap. The next then try harder.
-            double before = _gap;
-            Round(ShareOfGap * Math.Min(_gap, 1), tolerance, PassesInRound, strictness, budget);
-            strictness = _gap > 0.7 * before ? Math.Max(strictness / 4, 1e-3) : strictness;
+            // A round gains little in a zigzag, or when what each fork may keep adds up to the gap. The next then try harder. While
+            // surveys leave forks out, small gains are to be expected.
+            (double before, bool isCrowded) = (_gap, _survey.IsCrowded);
+            Round(ShareOfGap * Math.Min(_gap, 1), tolerance, strictness < 1 ? PassesInCarefulRound : PassesInRound, strictness, budget);
+            if (_gap > 0.7 * before && (!isCrowded || round - lastGain >= CrowdedRoundsWithoutGain))
+                strictness = Math.Max(strictness / 4, 1e-3);
         }
     }
 
@@ -133,12 +137,14 @@ internal sealed class Assignment
     private void Round(double innerGap, double tolerance, int passes, double strictness, in TimeBudget budget)
     {
         double scale = strictness * _pceRatio * LinkCosts.Total(_costs.Flow, _costs.Cost);
-        _equilibrator.Run(scale * Math.Max(innerGap, ShareOfTolerance * tolerance), passes, careful: strictness < 1, budget.Reserve(_measureTicks));
+        Manner manner = strictness < 1 ? Manner.Careful : _survey.IsCrowded ? Manner.Sparing : Manner.Usual;
+        _equilibrator.Run(scale * Math.Max(innerGap, ShareOfTolerance * tolerance), passes, manner, budget.Reserve(_measureTicks));
 
         long start = Stopwatch.GetTimestamp();
         double total = 0, shortest = 0;
         Price();
         _surveys++;
+        _survey.IsCrowded = false;
         foreach (ClassTraffic traffic in _classes)
         {
             _routeCosts.Select(traffic.Extra);

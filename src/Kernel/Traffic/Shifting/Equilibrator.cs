@@ -9,7 +9,6 @@ namespace ViRealtime.Traffic.Shifting;
 internal sealed class Equilibrator(BufferPool pool, ForkStore forks, ForkBalancer[] balancers, QuadraticModel model, Drift drift)
 {
     private const int MostRepeats = 10;
-    private const int PassesOverIdleForks = 2;
     private const int ForksBetweenClockChecks = 64;
 
     private readonly PooledList<int> _busy = new(pool);
@@ -22,12 +21,12 @@ internal sealed class Equilibrator(BufferPool pool, ForkStore forks, ForkBalance
 
     /// <summary>
     /// Shifts until the forks' excess cost is under <paramref name="target"/>, or the passes or the time run out, and then
-    /// drops the forks that it had no use for. If it is <paramref name="careful"/>, it passes over no fork, takes only steps
-    /// that are checked against the true costs, and follows their drift between passes.
+    /// drops the forks that it had no use for.
     /// </summary>
-    public void Run(double target, int passes, bool careful, in TimeBudget budget)
+    public void Run(double target, int passes, Manner manner, in TimeBudget budget)
     {
         double negligible = 1.5 * target / Math.Max(1, forks.Count);
+        (bool careful, int passesOverIdle) = (manner == Manner.Careful, manner switch { Manner.Sparing => 1, Manner.Usual => 2, _ => passes });
         _busy.Reserve(forks.Capacity);
         for (int pass = 0; pass < passes; pass++)
         {
@@ -35,7 +34,7 @@ internal sealed class Equilibrator(BufferPool pool, ForkStore forks, ForkBalance
             _busy.Clear();
             for (int i = 0; i < forks.Count; i++)
             {
-                if ((_first + i) % forks.Count is var fork && (careful || pass < PassesOverIdleForks || !forks.IsIdle(fork)))
+                if ((_first + i) % forks.Count is var fork && (pass < passesOverIdle || !forks.IsIdle(fork)))
                     _busy.Add(fork);
             }
 

@@ -21,9 +21,12 @@ internal sealed class ForkFinder(BufferPool pool, RoadGraph graph, Buffer<double
     private readonly Buffer<int> _suspects = pool.RentUninitialized<int>(graph.LinkCount + 1);
     private readonly Buffer<double> _keys = pool.RentUninitialized<double>(graph.LinkCount + 1);
 
-    // Each fork is its two lengths and then its links. What does not fit is found again in the next round.
-    private readonly Buffer<int> _found = pool.RentUninitialized<int>((16 * graph.LinkCount) + (2 * graph.VertexCount) + 4);
+    // Each fork is its two lengths and then its links. There is room for the longest one beyond the quota.
+    private readonly Buffer<int> _found = pool.RentUninitialized<int>(Quota(graph) + (2 * graph.VertexCount) + 4);
     private int _end;
+
+    /// <summary>Whether the batch's quota is used up, so that its lesser forks wait for a later round.</summary>
+    public bool IsFull => _end > Quota(graph);
 
     public void Search(Batch batch, double negligible)
     {
@@ -51,8 +54,8 @@ internal sealed class ForkFinder(BufferPool pool, RoadGraph graph, Buffer<double
         }
 
         _keys.Slice(0, kept).Sort(_suspects.Slice(0, kept));
-        foreach (int link in _suspects.Slice(0, kept))
-            Trace(batch, link, threshold);
+        for (int i = 0; i < kept && !IsFull; i++)
+            Trace(batch, _suspects[i], threshold);
     }
 
     /// <summary>Hands over the forks found, and is empty again.</summary>
@@ -68,6 +71,10 @@ internal sealed class ForkFinder(BufferPool pool, RoadGraph graph, Buffer<double
         _end = 0;
     }
 
+    // In heavy congestion nearly every link yields a long fork, and most are useless once the first few have been balanced. This
+    // keeps their cost in proportion to that of the sweep.
+    private static int Quota(RoadGraph graph) => Math.Max(graph.LinkCount / 2, 4096);
+
     /// <summary>Flow × reduced cost, for each origin. Over all links, these add up to the gap's numerator.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Lanes Excess(int link, Lanes units, Lanes weight)
@@ -81,12 +88,10 @@ internal sealed class ForkFinder(BufferPool pool, RoadGraph graph, Buffer<double
     private void Trace(Batch batch, int link, double threshold)
     {
         Lanes units = batch[link], excess = Excess(link, units, batch.Weight);
-        while (excess.Sum() > threshold)
+        while (excess.Sum() > threshold && !IsFull)
         {
             int lane = Lanes.IndexOfMax(excess);
             Fork fork = tracer.TraceFork(batch, lane, link);
-            if (_end + 2 + fork.From.Length + fork.To.Length > _found.Length)
-                return;
             Lanes.At(ref excess, lane) = 0;
             if (fork.From.SequenceEqual(fork.To))
                 continue;

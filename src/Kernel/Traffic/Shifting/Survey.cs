@@ -22,6 +22,9 @@ internal sealed class Survey(BufferPool pool, RoadGraph graph, Buffer<double> co
     private int _favoured;
     private OriginFlows? _flows;
 
+    /// <summary>Set when a batch has more forks than it may hand over.</summary>
+    public bool IsCrowded { get; set; }
+
     /// <summary>Surveys every batch at the present costs, with which the hierarchy must be weighted.</summary>
     /// <param name="flows">The batches of one class.</param>
     /// <param name="turn">Counts the surveys of this class.</param>
@@ -61,6 +64,7 @@ internal sealed class Survey(BufferPool pool, RoadGraph graph, Buffer<double> co
     void IOrderedJob.Commit(int worker, int item)
     {
         _sum.Add(_shortest[worker]);
+        IsCrowded |= _finders[worker].IsFull;
         _finders[worker].MoveInto(forks);
     }
 
