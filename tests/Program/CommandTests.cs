@@ -117,6 +117,6 @@ public sealed class CommandTests : IDisposable
         JsonNode report = Virealtime.Run("inspect", model, "--json").Succeeds().Json;
         Assert.Equal(("village", 4, "auto"), ((string)report["model"], (int)report["links"], (string)report["methods"][0]));
         Assert.True((long)report["memoryBytes"] > 0);
-        Assert.Contains("7 trips have no route", (string)report["warnings"][0]);
+        Assert.Contains(report["warnings"].AsArray(), warning => ((string)warning).Contains("7 trips have no route"));
     }
 }
