@@ -56,6 +56,7 @@ public class MethodTests
                     continue;
                 fitted++;
                 using var solver = new ViSolver(map, set(), method);
+                double[] origin = [0, 0, 0];
                 foreach (double offset in new[] { -4, -5, -4.0 })
                 {
                     double[] expected = Contract(affine ? new AffineOperator(Matrix, [offset, 2, -9]) : new Curved(offset), set());
@@ -65,7 +66,7 @@ public class MethodTests
                     else
                         solver.GetOperator<Curved>().Offset = offset;
                     if (offset == -4)
-                        solver.Restart([0, 0, 0]);
+                        solver.Restart(origin);
                     SolveResult result = solver.Solve(options), again = solver.Solve(options);
                     long allocated = GC.GetAllocatedBytesForCurrentThread() - before;
 
