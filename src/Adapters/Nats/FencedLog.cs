@@ -9,7 +9,6 @@ namespace ViRealtime.Adapters.Nats;
 /// </summary>
 internal sealed class FencedLog(Broker broker, INatsJSStream stream, long lease)
 {
-    private const int WrongPosition = 10071;
     private const int MostBytesInPart = 512 << 10;
     private const int BytesForHeaders = 512;
 
@@ -87,7 +86,7 @@ internal sealed class FencedLog(Broker broker, INatsJSStream stream, long lease)
         _isUnsure = true;
         PubAckResponse answer = await broker.JetStream
             .PublishAsync(_subject, message, null, new NatsJSPubOpts { ExpectedLastSequence = (ulong)_tail }, null, cancellation).ConfigureAwait(false);
-        if (answer.Error is { ErrCode: WrongPosition })
+        if (answer.Error is { ErrCode: Streams.WrongPosition })
             return false;
         answer.EnsureSuccess();
         (_tail, _isUnsure) = ((long)answer.Seq, false);

@@ -14,7 +14,6 @@ internal readonly record struct BucketEntry(string Key, string? Value, long Revi
 internal sealed class LeaseBucket(Broker broker)
 {
     private const string Name = "virealtime-leases";
-    private const int WrongRevision = 10071;
 
     private INatsKVStore? _store;
 
@@ -46,7 +45,7 @@ internal sealed class LeaseBucket(Broker broker)
     /// <summary>Deletes a key that has a revision, or any if that is 0; false if it had another.</summary>
     public Task<bool> TryDeleteAsync(string key, long revision, CancellationToken cancellation) => broker.CallAsync(
         async token => await Store.TryDeleteAsync(key, new NatsKVDeleteOpts { Revision = (ulong)revision }, token).ConfigureAwait(false) is var result
-            && (result.Success || (result.Error is NatsKVWrongLastRevisionException or NatsJSApiException { Error.ErrCode: WrongRevision } ? false : throw result.Error)),
+            && (result.Success || (result.Error is NatsKVWrongLastRevisionException or NatsJSApiException { Error.ErrCode: Streams.WrongPosition } ? false : throw result.Error)),
         cancellation);
 
     /// <summary>A key's revision; null if it has no value.</summary>

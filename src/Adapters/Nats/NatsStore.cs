@@ -38,9 +38,9 @@ internal sealed class NatsStore : IUpdateStore
         async token =>
         {
             var names = new NatsNames(model.Name);
-            var config = new StreamConfig(names.LogStream, [names.LogSubject]) { Description = Format + model.Fingerprint };
+            var config = new StreamConfig(names.LogStream, [names.LogSubject]) { Description = Describe(model) };
             INatsJSStream stream = await broker.FindOrCreateAsync(config, token).ConfigureAwait(false);
-            Check(stream.Info.Config, model);
+            Check(stream.Info.Config, config.Description);
             var store = new NatsStore(broker, stream, lease);
             foreach ((RecordKind kind, byte[] bytes) in await store._log.ReadAsync(token).ConfigureAwait(false))
                 store.Take(kind, bytes);
@@ -58,7 +58,7 @@ internal sealed class NatsStore : IUpdateStore
             await foreach (INatsJSStream stream in broker.JetStream.ListStreamsAsync("virealtime.*.log", token).ConfigureAwait(false))
             {
                 if (byStream.TryGetValue(stream.Info.Config.Name!, out Model? model))
-                    Check(stream.Info.Config, model);
+                    Check(stream.Info.Config, Describe(model));
             }
         },
         cancellation);
@@ -78,11 +78,13 @@ internal sealed class NatsStore : IUpdateStore
         // The connection is the node's.
     }
 
-    private static void Check(StreamConfig stream, Model model)
+    private static string Describe(Model model) => Format + model.Fingerprint;
+
+    private static void Check(StreamConfig stream, string description)
     {
         if (stream.Description?.StartsWith(Format, StringComparison.Ordinal) != true)
             throw new InputException($"the stream {stream.Name} is not a ViRealtime log of format {FormatVersion}; its description is {InputException.Quote(stream.Description ?? "")}");
-        if (stream.Description != Format + model.Fingerprint)
+        if (stream.Description != description)
             throw new InputException($"the stream {stream.Name} belongs to another version of the model; restore its files and options, or delete the stream to start afresh");
     }
 

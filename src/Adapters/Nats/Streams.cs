@@ -7,6 +7,9 @@ namespace ViRealtime.Adapters.Nats;
 /// <summary>What the log and the inbox both do with a stream.</summary>
 internal static class Streams
 {
+    /// <summary>The server's code for a write that expected another last message, or another revision of a key.</summary>
+    public const int WrongPosition = 10071;
+
     private const int NameInUse = 10058;
 
     private static readonly NatsJSConsumeOpts Pull = new() { MaxMsgs = 256, Expires = TimeSpan.FromSeconds(20), IdleHeartbeat = TimeSpan.FromSeconds(5) };

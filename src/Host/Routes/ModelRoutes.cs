@@ -88,8 +88,12 @@ internal sealed class ModelRoutes(IModelRouter router)
         return Tables(context, solution.Tables, solution.Facts);
     }
 
-    private async Task<Reply> SummaryAsync(HttpContext context, HostedModel model) =>
-        new(JsonOutput.Object([.. (await ReadAsync(context, model).ConfigureAwait(false)).Facts, .. router.NotesOn(model)]));
+    private async Task<Reply> SummaryAsync(HttpContext context, HostedModel model)
+    {
+        Solution solution = await ReadAsync(context, model).ConfigureAwait(false);
+        Fact[] notes = [.. router.NotesOn(model)];
+        return notes is [] ? new Reply(solution.SummaryJson) : new Reply(JsonOutput.Object([.. solution.Facts, .. notes]));
+    }
 
     private async Task<Reply> SolutionAsync(HttpContext context, HostedModel model)
     {
