@@ -13,8 +13,15 @@ internal sealed class NatsServer : IAsyncDisposable
     private Process _process;
 
     public NatsServer(Scratch scratch, params string[] lines)
+        : this(scratch, fillStore: null, lines)
+    {
+    }
+
+    /// <summary>Starts with the streams that <paramref name="fillStore"/> puts in the folder that it is given.</summary>
+    public NatsServer(Scratch scratch, Action<string> fillStore, params string[] lines)
     {
         Port = Tool.FreePort();
+        fillStore?.Invoke(scratch[$"nats-{Port}"]);
         _configuration = scratch.Write($"nats-{Port}.conf", string.Join('\n',
             [$"listen: 127.0.0.1:{Port}", $"log_file: \"{scratch[$"nats-{Port}.log"]}\"", $"jetstream {{ store_dir: \"{scratch[$"nats-{Port}"]}\" }}", .. lines, ""]));
         _client = new NatsConnection(new NatsOpts { Url = Url, RetryOnInitialConnect = true, ReconnectWaitMin = TimeSpan.FromMilliseconds(50), ReconnectWaitMax = TimeSpan.FromMilliseconds(200) });
