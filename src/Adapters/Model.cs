@@ -13,10 +13,13 @@ namespace ViRealtime.Adapters;
 /// </summary>
 public abstract class Model
 {
-    private protected Model(string name, IReadOnlyList<string> warnings)
+    private protected Model(string name, ReadingReport report)
     {
         Name = name;
-        Warnings = warnings;
+        Warnings = report.Warnings;
+        Assumptions = report.Assumptions;
+        IsStrict = report.IsStrict;
+        HasCorrectedReading = report.HasCorrectedReading;
     }
 
     /// <summary>Unless another was given, the name of its file or folder, without the extension and <c>_net</c>.</summary>
@@ -32,7 +35,13 @@ public abstract class Model
     internal abstract IReadOnlyList<string> Methods { get; }
 
     /// <summary>The units and defaults that were taken where the files are silent.</summary>
-    internal virtual IReadOnlyList<string> Assumptions => [];
+    internal IReadOnlyList<string> Assumptions { get; }
+
+    /// <inheritdoc cref="ReadingReport.IsStrict"/>
+    internal bool IsStrict { get; }
+
+    /// <inheritdoc cref="ReadingReport.HasCorrectedReading"/>
+    internal bool HasCorrectedReading { get; }
 
     /// <summary>The fields that its changes may have.</summary>
     internal abstract IEnumerable<string> ChangeFields { get; }
@@ -55,17 +64,24 @@ public abstract class Model
     /// <summary>Reads and validates a model.</summary>
     /// <param name="path">A TNTP network, a GMNS folder, a JSON model, or a market's folder of CSV tables.</param>
     /// <param name="options">What to use in place of the files' own values.</param>
-    /// <exception cref="InputException">A file is missing or wrong.</exception>
+    /// <exception cref="InputException">A file is missing or wrong, or a strict reading has a warning.</exception>
     public static Model Load(string path, ModelOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(path);
-        (bool isFolder, string name) = (Directory.Exists(path), NameOf(path));
         options ??= new ModelOptions();
-        Model model = isFolder && !GmnsFolder.Holds(path) ? MarketFolder.Read(path, name)
-            : !isFolder && FileNames.HasExtension(path, ".json") ? JsonModel.Read(TextFile.Read(path), name, options)
-            : TrafficFiles.Load(path, name, options);
-        model.Name = options.Name ?? name;
+        var report = new ReadingReport { IsStrict = options.Strict };
+        Model model = Read(path, options, report);
+        model.Name = options.Name ?? model.Name;
+        model.RefuseIfStrict(model.Warnings);
         return model;
+    }
+
+    /// <summary>Turns warnings about the model's input into an error, if the user has asked for that.</summary>
+    /// <exception cref="InputException">There are warnings, and the model was loaded strictly.</exception>
+    internal void RefuseIfStrict(params IReadOnlyList<string> warnings)
+    {
+        if (IsStrict && warnings.Count > 0)
+            throw new InputException(string.Join("\nwarning: ", [$"{Name}: a strict reading allows no warnings", .. warnings]));
     }
 
     internal static string NameOf(string path)
@@ -110,4 +126,15 @@ public abstract class Model
     private protected abstract void AddTo(Digest digest);
 
     private protected abstract LiveModel CreateLive(string method, int threads);
+
+    private static Model Read(string path, ModelOptions options, ReadingReport report)
+    {
+        bool isFolder = Directory.Exists(path);
+        string name = NameOf(path);
+        if (isFolder && !GmnsFolder.Holds(path))
+            return MarketFolder.Read(path, name, report);
+        if (!isFolder && FileNames.HasExtension(path, ".json"))
+            return JsonModel.Read(TextFile.Read(path), name, options, report);
+        return new TrafficModel(name, TrafficFiles.Read(path, options, [], report), report);
+    }
 }

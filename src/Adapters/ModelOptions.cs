@@ -27,6 +27,9 @@ public sealed record ModelOptions
     /// <summary>What a GMNS network's <c>capacity</c> column is for: a lane, by default, or a link.</summary>
     public string? CapacityPer { get; init; }
 
+    /// <summary>Whether to refuse a model that would be loaded with warnings.</summary>
+    public bool Strict { get; init; }
+
     internal bool AllowMissingDemand { get; init; }
 
     /// <summary>Whether to read the coordinates that lie beside a network.</summary>

@@ -38,6 +38,8 @@ internal sealed record ProgramRun(int Code, string Output, string Error)
 
     public JsonNode Json => Assert.Single(Lines);
 
+    public string[] Warnings => [.. Error.Split('\n').Where(line => line.StartsWith("warning: ", StringComparison.Ordinal))];
+
     public ProgramRun Succeeds()
     {
         Assert.True(Code == 0, $"Exit code {Code}: {Error}{Output}");

@@ -11,7 +11,7 @@ internal static class GmnsFolder
 {
     public static bool Holds(string folder) => FileNames.Find(folder, "link.csv", "node.csv") is not null;
 
-    public static RoadNetwork Read(string folder, TextFile[] trips, ModelOptions options, WarningList warnings)
+    public static RoadNetwork Read(string folder, TextFile[] trips, ModelOptions options, ReadingReport report)
     {
         TextFile? Optional(string name) => FileNames.Find(folder, name) is { } path ? TextFile.Read(path) : null;
         TextFile Required(string name) => Optional(name) ?? throw new InputException($"{folder}: a GMNS folder needs a {name}");
@@ -20,9 +20,9 @@ internal static class GmnsFolder
             ? new CsvTable(file, cells => cells.Select(Names.Key).Intersect(["longlength", "speed", "crs", "datasetname"]).Any(), "long_length and speed").Rows.FirstOrDefault()
             : null;
         var nodes = new GmnsNodes(Required("node.csv"), config);
-        var zones = new GmnsZones(nodes, warnings);
-        VehicleClass[] classes = [.. trips.Select(table => new VehicleClass { Demand = ReadDemand(table, zones, warnings) })];
-        var links = new GmnsLinks(Required("link.csv"), Optional("geometry.csv"), nodes, config, options, warnings);
+        var zones = new GmnsZones(nodes, report);
+        VehicleClass[] classes = [.. trips.Select(table => new VehicleClass { Demand = ReadDemand(table, zones, report) })];
+        var links = new GmnsLinks(Required("link.csv"), Optional("geometry.csv"), nodes, config, options, report);
         zones.Complete();
         Link[] all = [.. links.Links.Select(link => link with { From = zones.Number(link.From), To = zones.Number(link.To) }), .. zones.Connectors()];
         int count = zones.Table.Count;
@@ -36,15 +36,15 @@ internal static class GmnsFolder
             Epsg = nodes.Epsg,
         };
         return Optional("movement.csv") is { } movements
-            ? network with { Problem = problem with { Turns = GmnsMovements.Read(movements, network, warnings) } }
+            ? network with { Problem = problem with { Turns = GmnsMovements.Read(movements, network, report) } }
             : network;
     }
 
-    private static ReadOnlyMemory<PairDemand> ReadDemand(TextFile file, GmnsZones zones, WarningList warnings)
+    private static ReadOnlyMemory<PairDemand> ReadDemand(TextFile file, GmnsZones zones, ReadingReport report)
     {
         int Zone(int index) => zones.Exists($"{index + 1}") ? zones.Find($"{index + 1}") : throw file.Fault($"{index + 1} is not a zone of the network");
         return DemandFile.IsTable(file)
-            ? new DemandFile(file, zones.Exists, zones.Find, warnings).Read()
-            : TntpTrips.Read(new TntpFile(file), null, warnings).ToArray().Select(pair => new PairDemand(Zone(pair.Origin), Zone(pair.Destination), pair.Trips)).ToArray();
+            ? new DemandFile(file, zones.Exists, zones.Find, report).Read()
+            : TntpTrips.Read(new TntpFile(file), null, report).ToArray().Select(pair => new PairDemand(Zone(pair.Origin), Zone(pair.Destination), pair.Trips)).ToArray();
     }
 }

@@ -11,7 +11,7 @@ internal sealed class GmnsLinks
 {
     private readonly GmnsNodes _nodes;
 
-    public GmnsLinks(TextFile file, TextFile? geometries, GmnsNodes nodes, CsvRow? config, ModelOptions options, WarningList warnings)
+    public GmnsLinks(TextFile file, TextFile? geometries, GmnsNodes nodes, CsvRow? config, ModelOptions options, ReadingReport report)
     {
         _nodes = nodes;
         var table = new CsvTable(file, "from_node_id", "to_node_id") { MostRows = TrafficLimits.Links };
@@ -21,12 +21,12 @@ internal sealed class GmnsLinks
             throw table.Fault("the file has no links");
 
         double? metresInUnit = Median(rows.Select(entry => MetresOf(entry.Road) / entry.Row.Amount("length")));
-        var units = new GmnsUnits(config, options, metresInUnit, warnings);
-        var values = new GmnsValues(table, units, options, warnings);
+        var units = new GmnsUnits(config, options, metresInUnit, report);
+        var values = new GmnsValues(table, units, options, report);
         HashSet<(int, int)> listed = [.. rows.Select(entry => (entry.Road.From, entry.Road.To))];
         foreach ((CsvRow row, Road road) in rows)
         {
-            bool isTwoWay = road.From != road.To && IsTwoWay(row, listed.Contains((road.To, road.From)), warnings);
+            bool isTwoWay = road.From != road.To && IsTwoWay(row, listed.Contains((road.To, road.From)), report);
             Link link = values.Read(row, MetresOf(road));
             Add(link, road with { IsTwoWay = isTwoWay });
             if (isTwoWay)
@@ -35,7 +35,7 @@ internal sealed class GmnsLinks
 
         double? speed = Median(Links.Select(link => (double?)(units.Metres(link.Length) * 0.06 / link.FreeFlowTime)));
         if (units.Doubt(Median(Links.Select(link => (double?)link.Length)) ?? 0, speed ?? 50) is { } doubt)
-            warnings.Add("units", $"{file.Name}: {doubt}");
+            report.Warn("units", $"{file.Name}: {doubt}");
     }
 
     public IdTable Table { get; } = new("link");
@@ -48,7 +48,7 @@ internal sealed class GmnsLinks
         values.Where(value => value is > 0 and < double.PositiveInfinity).Order().ToArray() is { Length: > 0 } sorted ? sorted[sorted.Length / 2] : null;
 
     // A dir_flag of 0 means "both ways" to some tools, and "no geometry" to others, which then list each direction.
-    private static bool IsTwoWay(CsvRow row, bool isReverseListed, WarningList warnings)
+    private static bool IsTwoWay(CsvRow row, bool isReverseListed, ReadingReport report)
     {
         switch (row.OptionalId("directed") is { } directed ? Ids.Normal(directed).ToLowerInvariant() : null)
         {
@@ -61,7 +61,7 @@ internal sealed class GmnsLinks
         }
 
         bool isTwoWay = row.OptionalNumber("dir_flag") == 0 && !isReverseListed;
-        warnings.Assume(isTwoWay ? "'directed' is blank and dir_flag is 0: the link runs both ways" : "'directed' is blank: the link runs one way");
+        report.Assume(isTwoWay ? "'directed' is blank and dir_flag is 0: the link runs both ways" : "'directed' is blank: the link runs one way");
         return isTwoWay;
     }
 

@@ -10,7 +10,7 @@ internal static class GmnsMovements
 {
     private const double SecondsInMinute = 60;
 
-    public static Turn[] Read(TextFile file, RoadNetwork network, WarningList warnings)
+    public static Turn[] Read(TextFile file, RoadNetwork network, ReadingReport report)
     {
         var find = new RoadFinder(network);
         var penalties = new Dictionary<(int From, int To), double>();
@@ -21,7 +21,7 @@ internal static class GmnsMovements
             penalties[turn] = Math.Min((row.Amount("penalty") ?? 0) / SecondsInMinute, penalties.GetValueOrDefault(turn, double.PositiveInfinity));
         }
 
-        warnings.Assume("from a link in movement.csv, a turn that is not listed is banned; penalties are in seconds");
+        report.Assume("from a link in movement.csv, a turn that is not listed is banned; penalties are in seconds");
         ILookup<int, int> leaving = Enumerable.Range(0, network.Roads.Length).ToLookup(link => network.Roads[link].From);
         return
         [

@@ -23,8 +23,8 @@ internal sealed class GmnsUnits
     /// <param name="config">The row of config.csv.</param>
     /// <param name="options">The user's options.</param>
     /// <param name="metresInUnit">How long one unit of a typical link's length is on the ground, if coordinates tell.</param>
-    /// <param name="warnings">Receives the units, and where they came from.</param>
-    public GmnsUnits(CsvRow? config, ModelOptions options, double? metresInUnit, WarningList warnings)
+    /// <param name="report">Receives the units, and where they came from.</param>
+    public GmnsUnits(CsvRow? config, ModelOptions options, double? metresInUnit, ReadingReport report)
     {
         // A road is a little longer than the straight line between its ends.
         _measured = Array.Find(Lengths, unit => metresInUnit / unit.Metres is > 0.75 and < 1.15);
@@ -32,9 +32,9 @@ internal sealed class GmnsUnits
         (Unit? speed, string? speedSource) = Given(Speeds, "speed", options.SpeedUnit, config, "speed");
         _length = length ?? _measured ?? (speed is null || speed == Speeds[0] ? Lengths[0] : Lengths[1]);
         _speed = speed ?? (_length.Name is "km" or "metre" ? Speeds[1] : Speeds[0]);
-        warnings.Assume($"length unit: {_length.Name}, {lengthSource ?? (_measured is null ? "as nothing says otherwise" : "judging by the coordinates")}");
-        warnings.Assume($"speed unit: {_speed.Name}, {speedSource ?? "to go with the lengths"}");
-        warnings.Assume("times and costs are in minutes");
+        report.Assume($"length unit: {_length.Name}, {lengthSource ?? (_measured is null ? "as nothing says otherwise" : "judging by the coordinates")}");
+        report.Assume($"speed unit: {_speed.Name}, {speedSource ?? "to go with the lengths"}");
+        report.Assume("times and costs are in minutes");
     }
 
     public double Metres(double length) => length * _length.Metres;

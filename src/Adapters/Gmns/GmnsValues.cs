@@ -12,13 +12,13 @@ internal sealed class GmnsValues
     private static readonly string[] VdfColumns = ["vdffftt", "vdfcap", "vdfalpha", "vdfbeta", "vdftoll", "vdfpreload"];
 
     private readonly GmnsUnits _units;
-    private readonly WarningList _warnings;
+    private readonly ReadingReport _report;
     private readonly bool _isPerLane;
     private readonly string _period;
 
-    public GmnsValues(CsvTable table, GmnsUnits units, ModelOptions options, WarningList warnings)
+    public GmnsValues(CsvTable table, GmnsUnits units, ModelOptions options, ReadingReport report)
     {
-        (_units, _warnings) = (units, warnings);
+        (_units, _report) = (units, report);
         _isPerLane = options.CapacityPer?.ToLowerInvariant() switch
         {
             null or "lane" => true,
@@ -32,7 +32,7 @@ internal sealed class GmnsValues
         ];
         _period = periods.FirstOrDefault(period => period.Length > 0) ?? "";
         if (periods.Count(period => period.Length > 0) > 1)
-            warnings.Add("period", $"{table.File.Name}: there are VDF columns for several periods; those of period {_period} are used");
+            report.Warn("period", $"{table.File.Name}: there are VDF columns for several periods; those of period {_period} are used");
     }
 
     /// <summary>The link of a row, with no ends yet.</summary>
@@ -58,7 +58,7 @@ internal sealed class GmnsValues
         if (link.Fault is { } fault)
             throw row.Fault(fault);
         if (!link.IsPassable)
-            _warnings.Add($"closed {link.Closed}", $"{row.Place}: the link is closed, as {(link.Closed ? "cars may not use it" : link.Capacity > 0 ? "its speed is 0" : "it has no capacity")}");
+            _report.Warn($"closed {link.Closed}", $"{row.Place}: the link is closed, as {(link.Closed ? "cars may not use it" : link.Capacity > 0 ? "its speed is 0" : "it has no capacity")}");
         return link;
     }
 
@@ -90,13 +90,13 @@ internal sealed class GmnsValues
     {
         double speed = row.Amount("free_speed") is { } given ? _units.KilometresAnHour(given) : Assume(Usual(row).Speed, "free_speed is blank: it goes by facility_type");
         if (speed > FastestPlausible)
-            _warnings.Add("speed", $"{row.Place}: a speed of {speed:F0} km/h is implausible");
+            _report.Warn("speed", $"{row.Place}: a speed of {speed:F0} km/h is implausible");
         return length == 0 ? 0 : 60 * _units.Metres(length) / (1000 * speed);
     }
 
     private double Assume(double value, string assumption)
     {
-        _warnings.Assume(assumption);
+        _report.Assume(assumption);
         return value;
     }
 }

@@ -12,15 +12,15 @@ internal sealed class GmnsZones
     private const double ShareThatIsAConvention = 0.9;
 
     private readonly GmnsNodes _nodes;
-    private readonly WarningList _warnings;
+    private readonly ReadingReport _report;
     private readonly ILookup<string, int> _members;
     private readonly bool _haveOwnNodes;
     private readonly List<int[]> _access = [];
     private readonly Dictionary<int, int> _claimed = [];
 
-    public GmnsZones(GmnsNodes nodes, WarningList warnings)
+    public GmnsZones(GmnsNodes nodes, ReadingReport report)
     {
-        (_nodes, _warnings) = (nodes, warnings);
+        (_nodes, _report) = (nodes, report);
         _members = Enumerable.Range(0, nodes.Table.Count).Where(node => nodes.Zones[node].Id is not null).ToLookup(node => nodes.Zones[node].Id!);
 
         // Tools write 0 or -1 for a node in no zone, so those are zones only if they have trips or a centroid of that id.
@@ -29,7 +29,7 @@ internal sealed class GmnsZones
         Array.ForEach(zones, zone => Find(zone.Key));
         if (zones.Any(zone => !zone.Any(IsCentroid)) || zones is [])
         {
-            warnings.Assume(_haveOwnNodes
+            report.Assume(_haveOwnNodes
                 ? "a zone with no centroid is at the node that has its id, and routes may cross that node"
                 : "a zone with no centroid is at every node that has its zone_id, and routes may cross those nodes");
         }
@@ -45,7 +45,7 @@ internal sealed class GmnsZones
         if (Table.TryFind(id) is { } known)
             return known;
         if (!_members.Contains(id) && _members.Count > 0)
-            _warnings.Add("zone", $"no node has the zone_id {InputException.Quote(id)}, which has trips; they go to the node with that id");
+            _report.Warn("zone", $"no node has the zone_id {InputException.Quote(id)}, which has trips; they go to the node with that id");
         int[] access = _members[id].Any(IsCentroid) ? [] : OwnNode(id) is { } own ? [own] : [.. _members[id]];
         if (access is [var only] && IsCentroid(only))
             (_claimed[only], access) = (Table.Count, []);

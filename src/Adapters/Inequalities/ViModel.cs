@@ -12,7 +12,9 @@ using ViRealtime.Sets;
 namespace ViRealtime.Adapters.Inequalities;
 
 /// <summary>An affine variational inequality.</summary>
-internal sealed class ViModel(string name, AffineOperator map, Func<ConvexSet> createSet, string setText, double[] start) : Model(name, [])
+internal sealed class ViModel(
+    string name, AffineOperator map, Func<ConvexSet> createSet, string setText, double[] start, ReadingReport report)
+    : Model(name, report)
 {
     private const int LargestAnalysed = 1000;
 
@@ -23,7 +25,7 @@ internal sealed class ViModel(string name, AffineOperator map, Func<ConvexSet> c
     internal override IEnumerable<string> ChangeFields => ["index", "offset", "lower", "upper"];
 
     /// <summary>Reads the fields of a JSON model. A matrix's path is relative to <paramref name="folder"/>.</summary>
-    public static ViModel Read(JsonObject json, string name, string folder)
+    public static ViModel Read(JsonObject json, string name, string folder, ReadingReport report)
     {
         RowMatrix matrix = json.Required("matrix") switch
         {
@@ -38,7 +40,8 @@ internal sealed class ViModel(string name, AffineOperator map, Func<ConvexSet> c
             new AffineOperator(matrix, json.Numbers("offset", matrix.Size)),
             SetJson.Read(new JsonObject(set, "set"), matrix.Size),
             string.Concat(set.GetRawText().Where(letter => !char.IsWhiteSpace(letter))),
-            json.Has("start") ? json.Numbers("start", matrix.Size) : []);
+            json.Has("start") ? json.Numbers("start", matrix.Size) : [],
+            report);
     }
 
     internal override IEnumerable<Fact> Describe()

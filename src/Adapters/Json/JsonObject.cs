@@ -39,6 +39,9 @@ internal sealed class JsonObject : Record
 
     private JsonObject(JsonProperty only, string place) => (_unread, _place) = ([(only.Name.Trim(), only.Value)], place);
 
+    /// <summary>The names of the fields that have not been read, but for those that hold null or an empty list.</summary>
+    public string[] Unread => _unread.Count == 0 ? [] : [.. _unread.Where(entry => !IsEmpty(entry.Value)).Select(entry => entry.Name)];
+
     private string Path => _index < 0 ? _place : $"{_place}[{_index}]";
 
     /// <summary>Parses a text and reads its object, which is valid only inside <paramref name="read"/>.</summary>
@@ -161,6 +164,9 @@ internal sealed class JsonObject : Record
         if (_unread.Count > 0)
             throw Fault($"the field {InputException.Quote(_unread[0].Name)} is unknown, or does not belong here");
     }
+
+    private static bool IsEmpty(JsonElement value) =>
+        value.ValueKind == JsonValueKind.Null || (value.ValueKind == JsonValueKind.Array && value.GetArrayLength() == 0);
 
     private string ToId(string name, JsonElement value) => value.ValueKind switch
     {

@@ -4,7 +4,7 @@ using ViRealtime.Markets;
 namespace ViRealtime.Adapters.Markets;
 
 /// <summary>Puts a market together from records of any format. Rows must be added before those that refer to them.</summary>
-internal sealed class MarketBuilder
+internal sealed class MarketBuilder(ReadingReport report)
 {
     private readonly List<Demand> _zones = [];
     private readonly List<Unit> _units = [];
@@ -14,8 +14,6 @@ internal sealed class MarketBuilder
     private bool _listsFirms;
 
     public MarketIds Ids { get; } = new();
-
-    public WarningList Warnings { get; } = new();
 
     /// <summary>Reads a number, and refuses one that the field cannot take.</summary>
     public static double? Optional(Record record, string name, MarketField field)
@@ -95,7 +93,7 @@ internal sealed class MarketBuilder
         foreach ((int firm, (_, Dictionary<int, double> contracts)) in _firms.Index())
         {
             foreach (int zone in contracts.Keys.Where(zone => !present.Contains((firm, zone))))
-                Warnings.Add("contract", $"firm {InputException.Quote(Ids.Firms[firm])} has no unit in zone {InputException.Quote(Ids.Zones[zone])}, so its contract there has no effect");
+                report.Warn("contract", $"firm {InputException.Quote(Ids.Firms[firm])} has no unit in zone {InputException.Quote(Ids.Zones[zone])}, so its contract there has no effect");
         }
 
         var market = new Market
@@ -106,13 +104,13 @@ internal sealed class MarketBuilder
             Firms = [.. _firms.Select(firm => new Firm(firm.Conduct, firm.Contracts))],
             Limits = [.. _limits.Select(limit => new Limit(limit.Max, limit.Weights))],
         };
-        return new MarketModel(name, market, Ids, Warnings);
+        return new MarketModel(name, market, Ids, report);
     }
 
     private int AddUnlistedFirm(Record unit, string id)
     {
         if (_listsFirms)
-            Warnings.Add("firm", unit.Fault("firm", $"{InputException.Quote(id)} is not among the firms, and is taken for a Cournot firm with no contracts").Message);
+            report.Warn("firm", unit.Fault("firm", $"{InputException.Quote(id)} is not among the firms, and is taken for a Cournot firm with no contracts").Message);
         _firms.Add((1, []));
         return Ids.Firms.Add(id);
     }

@@ -8,9 +8,9 @@ internal static class MarketFolder
 {
     private static readonly string[] Tables = ["zones", "firms", "units", "contracts", "lines", "limits", "weights"];
 
-    public static MarketModel Read(string folder, string name)
+    public static MarketModel Read(string folder, string name, ReadingReport report)
     {
-        var market = new MarketBuilder();
+        var market = new MarketBuilder(report);
         MarketIds ids = market.Ids;
         ILookup<string, string> files = Directory.EnumerateFiles(folder)
             .Where(path => FileNames.HasExtension(path, ".csv"))
@@ -29,7 +29,7 @@ internal static class MarketFolder
                 }
 
                 foreach (string heading in hasRows ? csv.Unread : [])
-                    market.Warnings.Add(table, $"{csv.File.Name}: the column {InputException.Quote(heading)} is unknown, and is not used");
+                    report.Warn(table, $"{csv.File.Name}: the column {InputException.Quote(heading)} is unknown, and is not used");
             }
         }
 
@@ -43,7 +43,7 @@ internal static class MarketFolder
         if (ids.Limits.Count > 0 && !files.Contains("weights"))
             throw new InputException($"{folder}: limits.csv needs a weights.csv beside it");
         foreach (string path in files.Where(table => !Tables.Contains(table.Key)).SelectMany(table => table))
-            market.Warnings.Add("file", $"{path}: the file is not one of a market's tables, and is not used");
+            report.Warn("file", $"{path}: the file is not one of a market's tables, and is not used");
         try
         {
             return market.Build(name);

@@ -1,4 +1,5 @@
 using ViRealtime.Adapters.Json;
+using ViRealtime.Adapters.Text;
 using ViRealtime.Markets;
 
 namespace ViRealtime.Adapters.Markets;
@@ -6,9 +7,9 @@ namespace ViRealtime.Adapters.Markets;
 /// <summary>Reads the tables of a market in JSON.</summary>
 internal static class MarketJson
 {
-    public static MarketModel Read(JsonObject json, string name)
+    public static MarketModel Read(JsonObject json, string name, ReadingReport report)
     {
-        var market = new MarketBuilder();
+        var market = new MarketBuilder(report);
         void Each(string table, int most, Action<JsonObject> read)
         {
             foreach (JsonObject row in json.Has(table) || table is "zones" or "units" ? json.Objects(table, most) : [])

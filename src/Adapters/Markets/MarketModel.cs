@@ -6,7 +6,7 @@ using ViRealtime.Methods;
 namespace ViRealtime.Adapters.Markets;
 
 /// <summary>A Nash–Cournot market.</summary>
-internal sealed class MarketModel(string name, Market market, MarketIds ids, WarningList warnings) : Model(name, warnings.ToArray())
+internal sealed class MarketModel(string name, Market market, MarketIds ids, ReadingReport report) : Model(name, report)
 {
     private readonly MarketData _data = new(market);
 

@@ -55,13 +55,22 @@ internal abstract class LiveModel<TChange>(ISolver solver, IUpdatable<TChange> p
         _supposed = problem.TryUpdate(Typed(trial).Changes, out Refusal refusal) ? Typed(trial).Changes : throw Typed(trial).Fault(refusal);
     }
 
-    protected sealed override Update Read(string? id, IReadOnlyList<JsonObject> changes)
+    protected sealed override Update Read(string? id, IReadOnlyList<JsonObject> changes, Action<string>? onObsolete)
     {
         var read = new List<TChange>(changes.Count);
         var entries = new List<int>(changes.Count);
         for (int entry = 0; entry < changes.Count; entry++)
         {
-            ReadChange(changes[entry], read);
+            try
+            {
+                ReadChange(changes[entry], read);
+            }
+            catch (InputException e) when (e.IsObsolete && onObsolete is not null)
+            {
+                onObsolete(e.Message);
+                continue;
+            }
+
             changes[entry].RefuseUnread();
             if (read.Count == entries.Count)
                 throw changes[entry].Fault("the change sets nothing");

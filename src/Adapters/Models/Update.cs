@@ -9,8 +9,15 @@ internal abstract class Update
     /// <summary>The stopwatch's timestamp when reading it began.</summary>
     public long ReceivedAt { get; set; }
 
+    /// <summary>The fields beside <c>id</c> and <c>set</c> that are not known to be harmless.</summary>
+    public string[] UnreadFields { get; set; } = [];
+
     /// <summary>How many values it sets.</summary>
     public abstract int Size { get; }
+
+    /// <summary>What to tell the user of one of the <see cref="UnreadFields"/>.</summary>
+    public static string DescribeUnread(string field) =>
+        $"the field {InputException.Quote(field)} of an update is not used, and may bear on the result";
 }
 
 /// <inheritdoc/>

@@ -12,6 +12,9 @@ internal static class UpdateFile
 
     public static List<UpdateText> Split(TextFile file, Model model, Action<string> warn)
     {
+        var report = new ReadingReport();
+        file.ReportEncoding(report);
+        Array.ForEach(report.Warnings, warn);
         if (IsCsv(file.Name))
         {
             var csv = new UpdateCsv(model.ChangeFields);

@@ -7,7 +7,7 @@ using ViRealtime.Adapters.Storage;
 
 namespace ViRealtime.Adapters.Nats;
 
-/// <summary>One model's log in a JetStream stream, whose description holds the format's version and the model's fingerprint.</summary>
+/// <summary>One model's log in a JetStream stream, whose description holds the format's version and the model's stamp.</summary>
 internal sealed class NatsStore : IUpdateStore
 {
     public const int FormatVersion = 1;
@@ -21,11 +21,21 @@ internal sealed class NatsStore : IUpdateStore
     private readonly Broker _broker;
     private readonly INatsJSStream _stream;
     private readonly FencedLog _log;
+    private readonly string _stamp;
     private LogEntry _found = LogEntry.Empty();
     private long _logged;
     private long _checkpointed;
 
-    private NatsStore(Broker broker, INatsJSStream stream, long lease) => (_broker, _stream, _log) = (broker, stream, new FencedLog(broker, stream, lease));
+    private NatsStore(Broker broker, INatsJSStream stream, long lease, string stamp)
+    {
+        _broker = broker;
+        _stream = stream;
+        _stamp = stamp;
+        Match = Check(stream.Info.Config, stamp);
+        _log = new FencedLog(broker, stream, lease);
+    }
+
+    public StampMatch Match { get; }
 
     public bool WantsCheckpoint => _logged > Math.Max(BytesBetweenCheckpoints, _checkpointed);
 
@@ -38,10 +48,10 @@ internal sealed class NatsStore : IUpdateStore
         async token =>
         {
             var names = new NatsNames(model.Name);
-            var config = new StreamConfig(names.LogStream, [names.LogSubject]) { Description = Describe(model) };
+            string stamp = ModelStamp.Of(model);
+            var config = new StreamConfig(names.LogStream, [names.LogSubject]) { Description = Format + stamp };
             INatsJSStream stream = await broker.FindOrCreateAsync(config, token).ConfigureAwait(false);
-            Check(stream.Info.Config, config.Description);
-            var store = new NatsStore(broker, stream, lease);
+            var store = new NatsStore(broker, stream, lease, stamp);
             foreach ((RecordKind kind, byte[] bytes) in await store._log.ReadAsync(token).ConfigureAwait(false))
                 store.Take(kind, bytes);
             await store._log.WriteAsync(RecordKind.Claim, default, token).ConfigureAwait(false);
@@ -58,12 +68,21 @@ internal sealed class NatsStore : IUpdateStore
             await foreach (INatsJSStream stream in broker.JetStream.ListStreamsAsync("virealtime.*.log", token).ConfigureAwait(false))
             {
                 if (byStream.TryGetValue(stream.Info.Config.Name!, out Model? model))
-                    Check(stream.Info.Config, Describe(model));
+                    Check(stream.Info.Config, ModelStamp.Of(model));
             }
         },
         cancellation);
 
     public LogEntry Read() => Interlocked.Exchange(ref _found, LogEntry.Empty());
+
+    // Where the fingerprint is the same, the stamp stays, so that nodes of release 0.1.0 can share the model during an upgrade.
+    public async ValueTask StampAsync()
+    {
+        if (Match != StampMatch.EarlierReading)
+            return;
+        StreamConfig stamped = _stream.Info.Config with { Description = Format + _stamp };
+        await _broker.CallAsync(token => _broker.JetStream.UpdateStreamAsync(stamped, token)).ConfigureAwait(false);
+    }
 
     public async ValueTask AppendAsync(LogEntry entry) => await WriteAsync(RecordKind.Entry, entry).ConfigureAwait(false);
 
@@ -78,14 +97,14 @@ internal sealed class NatsStore : IUpdateStore
         // The connection is the node's.
     }
 
-    private static string Describe(Model model) => Format + model.Fingerprint;
-
-    private static void Check(StreamConfig stream, string description)
+    private static StampMatch Check(StreamConfig stream, string stamp)
     {
         if (stream.Description?.StartsWith(Format, StringComparison.Ordinal) != true)
             throw new InputException($"the stream {stream.Name} is not a ViRealtime log of format {FormatVersion}; its description is {InputException.Quote(stream.Description ?? "")}");
-        if (stream.Description != description)
+        StampMatch match = ModelStamp.Compare(stream.Description[Format.Length..], stamp);
+        if (match == StampMatch.Other)
             throw new InputException($"the stream {stream.Name} belongs to another version of the model; restore its files and options, or delete the stream to start afresh");
+        return match;
     }
 
     private async Task<long> WriteAsync(RecordKind kind, LogEntry entry)

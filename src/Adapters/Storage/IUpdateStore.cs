@@ -6,6 +6,12 @@ internal interface IUpdateStore : IDisposable
     /// <summary>Whether the log has grown enough for a checkpoint to be worth its cost.</summary>
     bool WantsCheckpoint { get; }
 
+    /// <summary>How the stamp that was found relates to the model. A store that is for another model does not open.</summary>
+    StampMatch Match { get; }
+
+    /// <summary>Stamps the state as the present model's, once its updates are known to fit.</summary>
+    ValueTask StampAsync();
+
     /// <summary>The whole log, as one entry. It is read once, before anything is written.</summary>
     LogEntry Read();
 

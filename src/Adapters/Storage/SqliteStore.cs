@@ -25,6 +25,7 @@ internal sealed class SqliteStore : IUpdateStore
     private readonly SqliteConnection _connection;
     private readonly Dictionary<string, SqliteCommand> _commands = [];
     private readonly string _path;
+    private readonly string _stamp;
     private long _logged;
     private long _checkpointed;
 
@@ -32,12 +33,13 @@ internal sealed class SqliteStore : IUpdateStore
     public SqliteStore(string folder, Model model)
     {
         _path = Path.Combine(folder, $"{Uri.EscapeDataString(model.Name)}.db");
+        _stamp = ModelStamp.Of(model);
         _connection = new SqliteConnection(new SqliteConnectionStringBuilder { DataSource = _path, Pooling = false, DefaultTimeout = 1 }.ToString());
         try
         {
             Directory.CreateDirectory(folder);
             _connection.Open();
-            Prepare(model.Fingerprint);
+            Prepare();
         }
         catch (Exception e) when (e is SqliteException or IOException or UnauthorizedAccessException or InputException)
         {
@@ -47,6 +49,14 @@ internal sealed class SqliteStore : IUpdateStore
     }
 
     public bool WantsCheckpoint => _logged > Math.Max(CharactersBetweenCheckpoints, _checkpointed);
+
+    public StampMatch Match { get; private set; }
+
+    public ValueTask StampAsync()
+    {
+        Transact(() => Run("UPDATE model SET fingerprint = ?1", _stamp));
+        return ValueTask.CompletedTask;
+    }
 
     public LogEntry Read() => new(
         Query("SELECT sequence, body FROM updates ORDER BY sequence", row => new StoredUpdate(row.GetInt64(0), row.GetString(1))),
@@ -89,7 +99,7 @@ internal sealed class SqliteStore : IUpdateStore
         _connection.Dispose();
     }
 
-    private void Prepare(string fingerprint)
+    private void Prepare()
     {
         Run("PRAGMA locking_mode = EXCLUSIVE");
         long application = Scalar("PRAGMA application_id"), version = Scalar("PRAGMA user_version");
@@ -105,9 +115,10 @@ internal sealed class SqliteStore : IUpdateStore
             if (!isNew)
                 return;
             Run(Schema);
-            Run("INSERT INTO model VALUES (?1)", fingerprint);
+            Run("INSERT INTO model VALUES (?1)", _stamp);
         });
-        if (Query("SELECT fingerprint FROM model", row => row.GetString(0)).Single() != fingerprint)
+        Match = ModelStamp.Compare(Query("SELECT fingerprint FROM model", row => row.GetString(0)).Single(), _stamp);
+        if (Match == StampMatch.Other)
             throw new InputException("the state belongs to another version of the model; restore its files and options, or move this file away to start afresh");
         _logged = Scalar($"SELECT coalesce(sum(length(body) + {CharactersForRow}), 0) FROM updates");
     }

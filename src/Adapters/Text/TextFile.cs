@@ -13,6 +13,9 @@ internal sealed class TextFile(string name, string text)
 
     public string Text => text;
 
+    /// <summary>If the code page had to be guessed, and the guess matters, a word that it may have garbled.</summary>
+    private (int Line, string Word)? Doubtful { get; init; }
+
     public static TextFile Read(string path)
     {
         try
@@ -68,7 +71,17 @@ internal sealed class TextFile(string name, string text)
             throw new InputException($"{name}: this is not a text file");
         if (text.AsSpan().ContainsAny('\r', '\uFEFF', '\u001A'))
             text = text.Replace("\r\n", "\n").Replace('\r', '\n').Replace("\uFEFF", "").TrimEnd('\u001A');
-        return new TextFile(name, text);
+        return new TextFile(name, text) { Doubtful = encoding is null ? LegacyText.FindDoubtfulWord(text) : null };
+    }
+
+    /// <summary>For a file that may hold names: warns if they could be garbled.</summary>
+    public void ReportEncoding(ReadingReport report)
+    {
+        if (Doubtful is var (line, word))
+        {
+            report.Warn("encoding", $"{Place(line)}: the file is not UTF-8, and is read as Windows-1252; "
+                + $"if {InputException.Quote(word)} looks wrong, save it as UTF-8");
+        }
     }
 
     /// <summary>The lines that are not blank.</summary>

@@ -10,8 +10,8 @@ internal static class TntpNetwork
     /// <summary>Reads the network, with no demand yet.</summary>
     /// <param name="file">The network file.</param>
     /// <param name="zones">The number of zones, by this file or else by its trips.</param>
-    /// <param name="warnings">Receives what the user should know.</param>
-    public static RoadNetwork Read(TntpFile file, TntpTag zones, WarningList warnings)
+    /// <param name="report">Receives what the user should know.</param>
+    public static RoadNetwork Read(TntpFile file, TntpTag zones, ReadingReport report)
     {
         TextFile source = file.Source;
         TntpTag? declaredLinks = file.Count("NUMBER OF LINKS"), declaredNodes = file.Count("NUMBER OF NODES");
@@ -31,7 +31,7 @@ internal static class TntpNetwork
             if (link.Fault is { } fault)
                 throw source.Fault(lines.Number, fault);
             if (!link.IsPassable)
-                warnings.Add("closed", $"{source.Place(lines.Number)}: link {rows.Count + 1} is closed, as {WhyClosed(link)}");
+                report.Warn("closed", $"{source.Place(lines.Number)}: link {rows.Count + 1} is closed, as {WhyClosed(link)}");
             read[rows.Count] = link;
             rows.Add(row);
             CheckSize(source, lines.Number, 0, rows.Count, zones.Value);
@@ -42,11 +42,11 @@ internal static class TntpNetwork
         if (rows.Count == 0)
             throw source.Fault(Math.Max(1, lines.Number), "the file has no links");
 
-        warnings.Assume("lengths, times and capacities are in the file's own units");
+        report.Assume("lengths, times and capacities are in the file's own units");
         if (!Enumerable.Range(0, fieldsInFirst).Any(position => columns.ValueAt(position) == TntpColumns.Toll))
-            warnings.Assume("there is no toll column: no link has a toll");
+            report.Assume("there is no toll column: no link has a toll");
         if (file.Count("FIRST THRU NODE") is null)
-            warnings.Assume("<FIRST THRU NODE> is missing: routes may cross zones");
+            report.Assume("<FIRST THRU NODE> is missing: routes may cross zones");
         RoadNetwork network = Number(rows, read.AsMemory(0, rows.Count), (int)zones.Value, file.Count("FIRST THRU NODE")?.Value ?? 0);
         CheckSize(source, zones.Line, network.Problem.NodeCount, rows.Count, zones.Value);
         if (declaredNodes is { } nodes && nodes.Value < network.Problem.NodeCount)

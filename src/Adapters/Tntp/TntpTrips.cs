@@ -13,7 +13,7 @@ internal static class TntpTrips
     private const double FaultShare = 1e-4;
 
     /// <summary>Reads the pairs, with zone 1 as 0. If the network's zones are counted, those of the table must be among them.</summary>
-    public static ReadOnlyMemory<PairDemand> Read(TntpFile file, int? networkZones, WarningList warnings)
+    public static ReadOnlyMemory<PairDemand> Read(TntpFile file, int? networkZones, ReadingReport report)
     {
         int zones = networkZones ?? TrafficLimits.Zones;
         TextFile source = file.Source;
@@ -44,7 +44,7 @@ internal static class TntpTrips
                 if (pair.Trips == 0)
                     continue;
                 if (lastOriginTo[pair.Destination] == origin + 1)
-                    warnings.Add("repeated", $"{source.Place(line)}: pair {origin + 1} to {pair.Destination + 1} is repeated; its trips are added up");
+                    report.Warn("repeated", $"{source.Place(line)}: pair {origin + 1} to {pair.Destination + 1} is repeated; its trips are added up");
                 lastOriginTo[pair.Destination] = origin + 1;
                 if (count == demand.Length)
                     Array.Resize(ref demand, (2 * count) + 1);
@@ -54,7 +54,7 @@ internal static class TntpTrips
 
         TntpTag? declaredTotal = file.Tag("TOTAL OD FLOW");
         if (declaredTotal is { } tag)
-            CheckTotal(source, tag, total, warnings);
+            CheckTotal(source, tag, total, report);
         else if (origin < 0)
             throw source.Fault(Math.Max(1, lines.Number), "the file has no trips; is this a TNTP trip table?");
         return demand.AsMemory(0, count);
@@ -76,14 +76,14 @@ internal static class TntpTrips
             ? (int)id - 1
             : throw file.Source.Fault(line, $"{what} {id} is not a zone; the network's zones are 1 to {zones}");
 
-    private static void CheckTotal(TextFile source, TntpTag tag, double total, WarningList warnings)
+    private static void CheckTotal(TextFile source, TntpTag tag, double total, ReadingReport report)
     {
         double difference = Math.Abs(total - tag.Value) - (LastDigit(tag.Text) / 2);
         string cause = string.Create(CultureInfo.InvariantCulture, $"<TOTAL OD FLOW> is {tag.Text}, but the trips add up to {total:G10}");
         if (difference > FaultShare * tag.Value)
             throw source.Fault(tag.Line, $"{cause}; if the file is whole, correct the tag or remove it");
         if (difference > RoundingShare * tag.Value)
-            warnings.Add("total", $"{source.Place(tag.Line)}: {cause}");
+            report.Warn("total", $"{source.Place(tag.Line)}: {cause}");
     }
 
     // What one unit of a number's last written digit is worth: 10 for 1.36148e+006.

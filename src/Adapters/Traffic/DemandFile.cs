@@ -8,8 +8,8 @@ namespace ViRealtime.Adapters.Traffic;
 /// <param name="file">The file.</param>
 /// <param name="isZone">Whether an id names a zone.</param>
 /// <param name="zoneOf">That zone's number.</param>
-/// <param name="warnings">Receives what the user should know.</param>
-internal sealed class DemandFile(TextFile file, Func<string, bool> isZone, Func<string, int> zoneOf, WarningList warnings)
+/// <param name="report">Receives what the user should know.</param>
+internal sealed class DemandFile(TextFile file, Func<string, bool> isZone, Func<string, int> zoneOf, ReadingReport report)
 {
     private static readonly string[][] LongColumns =
     [
@@ -44,7 +44,7 @@ internal sealed class DemandFile(TextFile file, Func<string, bool> isZone, Func<
     {
         string[] columns = [.. LongColumns.Select(names => table.Headings[names.Select(table.Find).First(column => column >= 0)])];
         if (LongColumns[2].Count(name => table.Find(name) >= 0) > 1)
-            warnings.Add("column", $"{file.Name}: several columns could hold the trips; {InputException.Quote(columns[2])} is used");
+            report.Warn("column", $"{file.Name}: several columns could hold the trips; {InputException.Quote(columns[2])} is used");
         foreach (CsvRow row in table.Rows.Where(row => !IsTotal(row.OptionalId(columns[0]) ?? "") || isZone(row.Id(columns[0]))))
             Add(row, Zone(row, row.Id(columns[0])), Zone(row, row.Id(columns[1])), row.Number(columns[2]));
     }
@@ -79,7 +79,7 @@ internal sealed class DemandFile(TextFile file, Func<string, bool> isZone, Func<
         if (trips == 0)
             return;
         if (!_seen.Add(((long)origin * TrafficLimits.Nodes) + destination))
-            warnings.Add("repeated", $"{file.Place(row.Line)}: the pair is repeated; its trips are added up");
+            report.Warn("repeated", $"{file.Place(row.Line)}: the pair is repeated; its trips are added up");
         _pairs.Add(new PairDemand(origin, destination, trips));
     }
 }

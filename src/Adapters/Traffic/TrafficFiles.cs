@@ -8,14 +8,8 @@ namespace ViRealtime.Adapters.Traffic;
 /// <summary>Puts a network together from its TNTP file or GMNS folder, its trip tables and its coordinates.</summary>
 internal static class TrafficFiles
 {
-    public static TrafficModel Load(string path, string name, ModelOptions options)
-    {
-        var warnings = new WarningList();
-        return new TrafficModel(name, Read(path, options, [], warnings), warnings);
-    }
-
     /// <summary>Reads a network with a class for each trip table or, given none, with the one that the options name or that lies beside it.</summary>
-    public static RoadNetwork Read(string path, ModelOptions options, string[] classTrips, WarningList warnings)
+    public static RoadNetwork Read(string path, ModelOptions options, string[] classTrips, ReadingReport report)
     {
         bool isFolder = Directory.Exists(path);
         TextFile? file = isFolder ? null : TextFile.Read(path);
@@ -23,11 +17,11 @@ internal static class TrafficFiles
         string? trips = classTrips.FirstOrDefault() ?? options.Trips
             ?? (isFolder ? FileNames.Find(path, "demand.csv") : FileNames.Find(folder, $"{name}_trips{extension}", $"{name}_trips.csv"));
         TextFile[] demand = [.. (classTrips is [] && trips is not null ? [trips] : classTrips).Select(TextFile.Read)];
-        RoadNetwork network = file is null ? GmnsFolder.Read(path, demand, options, warnings) : TntpModel.Read(file, demand, options, warnings);
+        RoadNetwork network = file is null ? GmnsFolder.Read(path, demand, options, report) : TntpModel.Read(file, demand, options, report);
         if (trips is null)
         {
             string missing = $"{path}: there is no {(isFolder ? "demand.csv in" : $"{name}_trips.tntp beside")} it; name the trip table with --trips";
-            warnings.Add("trips", options.AllowMissingDemand ? missing : throw new InputException(missing));
+            report.Warn("trips", options.AllowMissingDemand ? missing : throw new InputException(missing));
         }
 
         network = network.WithClasses(classTrips.Length > 0, options);
@@ -40,7 +34,7 @@ internal static class TrafficFiles
         }
         catch (InputException e)
         {
-            warnings.Add("nodes", $"{e.Message}; the model goes without coordinates");
+            report.Warn("nodes", $"{e.Message}; the model goes without coordinates");
             return network;
         }
     }
@@ -48,9 +42,9 @@ internal static class TrafficFiles
     /// <summary>Reads a TNTP network whose files are already in memory.</summary>
     public static TrafficModel Read(string name, TextFile network, TextFile trips, TextFile nodes, ModelOptions options)
     {
-        var warnings = new WarningList();
-        RoadNetwork roads = TntpModel.Read(network, [trips], options, warnings).WithClasses(false, options);
-        return new TrafficModel(name, roads with { Positions = NodeFile.Read(nodes, roads.Nodes) }, warnings);
+        var report = new ReadingReport();
+        RoadNetwork roads = TntpModel.Read(network, [trips], options, report).WithClasses(false, options);
+        return new TrafficModel(name, roads with { Positions = NodeFile.Read(nodes, roads.Nodes) }, report);
     }
 
     // The readers give a class for each trip table.

@@ -7,7 +7,7 @@ namespace ViRealtime.Adapters.Traffic;
 /// <summary>Reads a JSON model of kind <c>traffic</c>: the files of a network, and what they cannot say.</summary>
 internal static class TrafficJson
 {
-    public static TrafficModel Read(JsonObject json, string name, string folder, ModelOptions options)
+    public static TrafficModel Read(JsonObject json, string name, string folder, ModelOptions options, ReadingReport report)
     {
         string? FileOf(JsonObject owner, string field) => owner.OptionalId(field) is { } path ? Path.Combine(folder, path.Replace('\\', '/')) : null;
         IReadOnlyList<JsonObject> classes = json.Has("classes") ? json.Objects("classes", TrafficLimits.Classes) : [];
@@ -27,9 +27,8 @@ internal static class TrafficJson
         if (classes.Count > 0 && options.Trips is not null)
             throw json.Fault("classes", "each class has its own trips, so 'trips' and --trips cannot be given too");
 
-        var warnings = new WarningList();
         string[] classTrips = [.. classes.Select(one => FileOf(one, "trips") ?? throw one.Missing("trips"))];
-        RoadNetwork network = TrafficFiles.Read(FileOf(json, "network") ?? throw json.Missing("network"), options, classTrips, warnings);
+        RoadNetwork network = TrafficFiles.Read(FileOf(json, "network") ?? throw json.Missing("network"), options, classTrips, report);
         var find = new RoadFinder(network);
         var names = new IdTable("class");
         network = network with
@@ -41,7 +40,7 @@ internal static class TrafficJson
             },
         };
         network = CostsJson.Read(json, network with { Classes = [.. classes.Select((_, i) => names[i])] }, find);
-        return network.Problem.FindFault() is { } fault ? throw json.Fault(fault) : new TrafficModel(name, network, warnings);
+        return network.Problem.FindFault() is { } fault ? throw json.Fault(fault) : new TrafficModel(name, network, report);
     }
 
     public static double? Factor(JsonObject json, string field) =>

@@ -5,7 +5,7 @@ using ViRealtime.Traffic;
 namespace ViRealtime.Adapters.Traffic;
 
 /// <summary>A road network and its demand.</summary>
-internal sealed class TrafficModel(string name, RoadNetwork network, WarningList warnings) : Model(name, warnings.ToArray())
+internal sealed class TrafficModel(string name, RoadNetwork network, ReadingReport report) : Model(name, report)
 {
     private readonly RoadFinder _find = new(network);
 
@@ -14,8 +14,6 @@ internal sealed class TrafficModel(string name, RoadNetwork network, WarningList
     public RoadNetwork Network => network;
 
     internal override IReadOnlyList<string> Methods => ["auto"];
-
-    internal override IReadOnlyList<string> Assumptions { get; } = warnings.Assumptions;
 
     internal override IEnumerable<string> ChangeFields =>
     [

@@ -20,6 +20,7 @@ internal static class CommonOptions
     private static readonly Option<string> CapacityPer = Text("--capacity-per", "WHAT", "For GMNS: lane or link [default: lane]");
     private static readonly Option<double?> TollFactor = Number<double>("--toll-factor", "The time that one unit of toll is worth");
     private static readonly Option<double?> DistanceFactor = Number<double>("--distance-factor", "The time that one unit of length is worth");
+    private static readonly Option<bool> Strict = new("--strict") { Description = "End with code 2 on any warning about the input" };
     private static readonly Option<double?> Tolerance =
         Number<double>("--tolerance", "The gap or residual to reach [default: 1e-6 for traffic, else 1e-8]", "--gap");
 
@@ -28,7 +29,7 @@ internal static class CommonOptions
     private static readonly Option<int?> Threads = Number<int>("--threads", "The most threads in one solve [default: the cores, up to 4]");
     private static readonly Option<string> Method = Text("--method", "NAME", "The method; 'inspect' lists those that fit [default: auto]");
 
-    public static Option[] ForModel => [Trips, Nodes, TollFactor, DistanceFactor, LengthUnit, SpeedUnit, CapacityPer];
+    public static Option[] ForModel => [Trips, Nodes, TollFactor, DistanceFactor, LengthUnit, SpeedUnit, CapacityPer, Strict];
 
     public static Option[] ForSolver => [Tolerance, Deadline, MaxIterations, Threads, Method];
 
@@ -51,6 +52,7 @@ internal static class CommonOptions
         CapacityPer = parsed.GetValue(CapacityPer),
         TollFactor = parsed.GetValue(TollFactor),
         DistanceFactor = parsed.GetValue(DistanceFactor),
+        Strict = parsed.GetValue(Strict),
     };
 
     public static SolverSettings SolverSettings(this ParseResult parsed) => new()

@@ -47,7 +47,7 @@ internal static class InspectCommand
             Terminal.PrintList([.. facts, new("methods", string.Join(", ", model.Methods)), .. assumed, new("warnings", warnings.Count)]);
         }
 
-        warnings.ForEach(Terminal.Warn);
+        Terminal.Warn(model, warnings);
         return ExitCode.Converged;
     }
 }

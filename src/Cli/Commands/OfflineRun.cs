@@ -15,6 +15,7 @@ internal sealed class OfflineRun : IDisposable
 
     private readonly SolutionFile? _out;
     private readonly PosixSignalRegistration _interrupt;
+    private readonly bool _hasWorkZones;
     private string? _warned;
     private long _sequence;
 
@@ -22,10 +23,10 @@ internal sealed class OfflineRun : IDisposable
     {
         bool needsCoordinates = parsed.GetValue(CommonOptions.Out) is not null || parsed.HasWorkZones();
         var model = Model.Load(parsed.GetRequiredValue(CommonOptions.ModelPath), parsed.ModelOptions() with { NeedsCoordinates = needsCoordinates });
-        foreach (string warning in model.Warnings)
-            Terminal.Warn(warning);
+        Terminal.Warn(model, model.Warnings);
         _out = parsed.GetValue(CommonOptions.Out) is { } path ? new SolutionFile(path, model) : null;
-        string[] workZones = parsed.WorkZoneUpdates(model, Terminal.Warn);
+        string[] workZones = parsed.WorkZoneUpdates(model, warning => Terminal.Warn(model, warning));
+        _hasWorkZones = workZones.Length > 0;
         Engine = new ModelEngine(model, parsed.SolverSettings(), refines: false);
         Array.ForEach(workZones, update => Engine.Enqueue(Engine.Live.Read(update), sequence: 0));
         Engine.Start();
@@ -66,7 +67,13 @@ internal sealed class OfflineRun : IDisposable
 
         Solution solution = solving.GetAwaiter().GetResult();
         if (solution.Warning is { } warning && warning != _warned)
+        {
+            // Trips with no route are a fault of the input only while nothing has changed the model.
+            if (update is null && !_hasWorkZones)
+                Engine.Model.RefuseIfStrict(warning);
             Terminal.Warn(warning);
+        }
+
         _warned = solution.Warning;
         History.Add(solution, new Fact("id", update?.Id));
         Outcome = Math.Max(Outcome, solution.Summary.Result.Converged ? ExitCode.Converged : ExitCode.NotConverged);

@@ -29,7 +29,9 @@ internal static class ReplayCommand
         OutputFile? historyFile = parsed.GetValue(History) is { } path ? new OutputFile(path) : null;
         using var run = new OfflineRun(parsed);
         var table = new RunningTable();
-        List<UpdateText> updates = UpdateFile.Split(file, run.Engine.Model, Terminal.Warn);
+        Model model = run.Engine.Model;
+        List<UpdateText> updates = UpdateFile.Split(file, model, warning => Terminal.Warn(model, warning));
+        var unreadFields = new HashSet<string>();
         Action<Solution> report = asJson ? solution => Terminal.PrintLine(solution.SummaryJson) : solution => table.Print(Terminal.Readable(solution));
         report(run.Solve());
         foreach ((int line, string json, string? fault) in updates)
@@ -40,9 +42,12 @@ internal static class ReplayCommand
                 break;
             }
 
+            string[] warnings = [];
             try
             {
-                report(run.Solve(fault is null ? run.Engine.Live.Read(json) : throw new InputException(fault)));
+                Update update = fault is null ? run.Engine.Live.Read(json) : throw new InputException(fault);
+                report(run.Solve(update));
+                warnings = [.. update.UnreadFields.Where(unreadFields.Add).Select(Update.DescribeUnread)];
             }
             catch (InputException e)
             {
@@ -52,6 +57,8 @@ internal static class ReplayCommand
                 Console.Error.WriteLine($"rejected: {error}");
                 run.Outcome = ExitCode.BadInput;
             }
+
+            Terminal.Warn(model, [.. warnings.Select(warning => $"{file.Place(line)}: {warning}")]);
         }
 
         historyFile?.Write(CsvOutput.Write(run.History.ToTable()));

@@ -115,10 +115,7 @@ internal static class ServeCommand
         options.Models.AddRange((parsed.GetValue(Models) ?? []).Select(path => new ModelSettings { Path = Absolute(path) }));
         foreach (ModelSettings model in options.Models)
         {
-            (model.Trips, model.TollFactor, model.DistanceFactor) =
-                (Absolute(files.Trips) ?? model.Trips, files.TollFactor ?? model.TollFactor, files.DistanceFactor ?? model.DistanceFactor);
-            (model.Nodes, model.LengthUnit, model.SpeedUnit, model.CapacityPer) =
-                (Absolute(files.Nodes) ?? model.Nodes, files.LengthUnit ?? model.LengthUnit, files.SpeedUnit ?? model.SpeedUnit, files.CapacityPer ?? model.CapacityPer);
+            model.Override(files with { Trips = Absolute(files.Trips), Nodes = Absolute(files.Nodes) });
             (model.Tolerance, model.DeadlineMs, model.MaxIterations) =
                 (solver.Tolerance ?? model.Tolerance, solver.DeadlineMs ?? model.DeadlineMs, solver.MaxIterations ?? model.MaxIterations);
             (model.Threads, model.Method) = (solver.Threads ?? model.Threads, solver.Method ?? model.Method);

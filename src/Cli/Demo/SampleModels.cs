@@ -14,7 +14,8 @@ internal static class SampleModels
     public static Model City(ModelOptions options) =>
         TrafficFiles.Read(CityName, Read($"{CityName}_net.tntp"), Read($"{CityName}_trips.tntp"), Read($"{CityName}_node.tntp"), options);
 
-    public static Model Market() => JsonModel.Read(Read($"{MarketName}.json"), MarketName, new ModelOptions());
+    public static Model Market() =>
+        JsonModel.Read(Read($"{MarketName}.json"), MarketName, new ModelOptions(), new ReadingReport());
 
     private static TextFile Read(string name)
     {

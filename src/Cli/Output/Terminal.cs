@@ -14,6 +14,15 @@ internal static class Terminal
 
     public static void Warn(string warning) => Console.Error.WriteLine($"warning: {warning}");
 
+    /// <summary>Prints warnings about a model's input.</summary>
+    /// <exception cref="InputException">There are some, and the model was loaded strictly.</exception>
+    public static void Warn(Model model, params IReadOnlyList<string> warnings)
+    {
+        model.RefuseIfStrict(warnings);
+        foreach (string warning in warnings)
+            Warn(warning);
+    }
+
     public static void PrintJson(IEnumerable<Fact> facts) => PrintLine(JsonOutput.Object(facts));
 
     public static void PrintLine(ReadOnlyMemory<byte> line) => StandardOutput.Write([.. line.Span, (byte)'\n']);

@@ -1,3 +1,5 @@
+using ViRealtime.Adapters;
+
 namespace ViRealtime.Hosting;
 
 /// <summary>A model to load, how to solve it, and its own feeds.</summary>
@@ -9,29 +11,59 @@ public sealed record ModelSettings : SolverSettings
     /// <summary>The name to serve it under, in place of its file's.</summary>
     public string? Name { get; set; }
 
-    /// <inheritdoc cref="Adapters.ModelOptions.Trips"/>
+    /// <inheritdoc cref="ModelOptions.Trips"/>
     public string? Trips { get; set; }
 
-    /// <inheritdoc cref="Adapters.ModelOptions.TollFactor"/>
+    /// <inheritdoc cref="ModelOptions.TollFactor"/>
     public double? TollFactor { get; set; }
 
-    /// <inheritdoc cref="Adapters.ModelOptions.DistanceFactor"/>
+    /// <inheritdoc cref="ModelOptions.DistanceFactor"/>
     public double? DistanceFactor { get; set; }
 
-    /// <inheritdoc cref="Adapters.ModelOptions.Nodes"/>
+    /// <inheritdoc cref="ModelOptions.Nodes"/>
     public string? Nodes { get; set; }
 
-    /// <inheritdoc cref="Adapters.ModelOptions.LengthUnit"/>
+    /// <inheritdoc cref="ModelOptions.LengthUnit"/>
     public string? LengthUnit { get; set; }
 
-    /// <inheritdoc cref="Adapters.ModelOptions.SpeedUnit"/>
+    /// <inheritdoc cref="ModelOptions.SpeedUnit"/>
     public string? SpeedUnit { get; set; }
 
-    /// <inheritdoc cref="Adapters.ModelOptions.CapacityPer"/>
+    /// <inheritdoc cref="ModelOptions.CapacityPer"/>
     public string? CapacityPer { get; set; }
+
+    /// <inheritdoc cref="ModelOptions.Strict"/>
+    public bool Strict { get; set; }
 
     /// <summary>Its feeds.</summary>
     public List<FeedSettings> Feeds { get; } = [];
+
+    /// <summary>The options to load it with. Relative paths start from <paramref name="root"/>.</summary>
+    internal ModelOptions ToModelOptions(string root) => new()
+    {
+        Name = Name,
+        Trips = Trips is null ? null : System.IO.Path.Combine(root, Trips),
+        Nodes = Nodes is null ? null : System.IO.Path.Combine(root, Nodes),
+        TollFactor = TollFactor,
+        DistanceFactor = DistanceFactor,
+        LengthUnit = LengthUnit,
+        SpeedUnit = SpeedUnit,
+        CapacityPer = CapacityPer,
+        Strict = Strict,
+    };
+
+    /// <summary>Takes the values that some options give, in place of its own.</summary>
+    internal void Override(ModelOptions options)
+    {
+        Trips = options.Trips ?? Trips;
+        Nodes = options.Nodes ?? Nodes;
+        TollFactor = options.TollFactor ?? TollFactor;
+        DistanceFactor = options.DistanceFactor ?? DistanceFactor;
+        LengthUnit = options.LengthUnit ?? LengthUnit;
+        SpeedUnit = options.SpeedUnit ?? SpeedUnit;
+        CapacityPer = options.CapacityPer ?? CapacityPer;
+        Strict |= options.Strict;
+    }
 }
 
 /// <summary>A followed file, or a polled URL.</summary>

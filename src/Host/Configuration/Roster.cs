@@ -26,17 +26,8 @@ internal sealed class Roster
         foreach ((int i, ModelSettings settings) in options.Value.Models.Index())
         {
             string place = $"ViRealtime:Models:{i}";
-            var model = Model.Load(Path.Combine(root, settings.Path ?? throw new InputException($"{place}: Path is missing")), new ModelOptions
-            {
-                Name = settings.Name,
-                Trips = settings.Trips is null ? null : Path.Combine(root, settings.Trips),
-                Nodes = settings.Nodes is null ? null : Path.Combine(root, settings.Nodes),
-                LengthUnit = settings.LengthUnit,
-                SpeedUnit = settings.SpeedUnit,
-                CapacityPer = settings.CapacityPer,
-                TollFactor = settings.TollFactor,
-                DistanceFactor = settings.DistanceFactor,
-            });
+            string path = settings.Path ?? throw new InputException($"{place}: Path is missing");
+            var model = Model.Load(Path.Combine(root, path), settings.ToModelOptions(root));
             Models.Add(new ModelEntry(model, settings));
             Feeds.AddRange(settings.Feeds.Select((feed, k) => new FeedEntry(model.Name, Create(feed, model, root, $"{place}:Feeds:{k}"))));
         }

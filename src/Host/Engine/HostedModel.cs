@@ -76,7 +76,9 @@ internal sealed partial class HostedModel : IDisposable
     {
         try
         {
-            Verdict[] verdicts = await (Sequencer.TrySubmit([(Engine.Live.Read(json), json)])
+            Update update = Engine.Live.Read(json);
+            Direct.WarnOfUnreadFields(update);
+            Verdict[] verdicts = await (Sequencer.TrySubmit([(update, json)])
                 ?? throw new UnavailableException($"{Sequencer.Capacity} updates are already waiting") { IsBusy = true }).ConfigureAwait(false);
             Direct.Count(verdicts[0].Refusal is { } refusal ? throw refusal : verdicts[0]);
             return verdicts[0];

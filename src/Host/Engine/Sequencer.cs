@@ -46,8 +46,7 @@ internal sealed partial class Sequencer(ModelEngine engine, IUpdateStore? store,
         {
             if (_sequence > 0 && stored.Sequence != _sequence + 1)
                 throw new InputException($"the state of {engine.Model.Name} lacks update {_sequence + 1}");
-            Update update = engine.Live.Read(stored.Json, int.MaxValue);
-            engine.Live.Commit(update);
+            engine.Live.Commit(ReadStored(stored));
             _sequence = stored.Sequence;
         }
 
@@ -98,6 +97,11 @@ internal sealed partial class Sequencer(ModelEngine engine, IUpdateStore? store,
 
     public async Task RunAsync()
     {
+        if (store is { Match: StampMatch.EarlierReading })
+            LogEarlierReading(engine.Model.Name, Sequence);
+        if (store is { Match: not StampMatch.Same })
+            await TryStoreAsync(_ => store.StampAsync(), LogEntry.Empty()).ConfigureAwait(false);
+
         var batch = new List<Submission>();
         while (await _queue.Reader.WaitToReadAsync().ConfigureAwait(false))
         {
@@ -114,6 +118,21 @@ internal sealed partial class Sequencer(ModelEngine engine, IUpdateStore? store,
     }
 
     private static int Weight(Update update) => 1 + (update.Size / 100);
+
+    private Update ReadStored(StoredUpdate stored)
+    {
+        try
+        {
+            return engine.Live.ReadStored(stored.Json, reason => LogObsoleteChange(engine.Model.Name, stored.Sequence, reason));
+        }
+        catch (InputException e)
+        {
+            throw new InputException(
+                $"the state of {engine.Model.Name} belongs to another version of the model, or is damaged: "
+                + $"update {stored.Sequence} does not fit: {e.Message}",
+                e);
+        }
+    }
 
     private async ValueTask ProcessAsync(List<Submission> batch)
     {
@@ -196,6 +215,13 @@ internal sealed partial class Sequencer(ModelEngine engine, IUpdateStore? store,
 
     [LoggerMessage(LogLevel.Error, "{Model} refuses updates until it can store them: {Reason}")]
     private partial void LogStoreFault(string model, string reason);
+
+    [LoggerMessage(LogLevel.Warning, "{Model}: its state was stored by an earlier release, which read its files differently. "
+        + "The updates up to {Sequence} are kept, but whether the files have changed since cannot be checked")]
+    private partial void LogEarlierReading(string model, long sequence);
+
+    [LoggerMessage(LogLevel.Warning, "{Model}: a change in the stored update {Sequence} has no effect any more: {Reason}")]
+    private partial void LogObsoleteChange(string model, long sequence, string reason);
 
     private sealed record Submission(IReadOnlyList<(Update Update, string Json)> Updates, (string Feed, string Cursor)? Cursor)
     {

@@ -16,6 +16,9 @@ internal enum FeedState
 /// <summary>One feed's state and counts, which it logs as they change.</summary>
 internal sealed partial class FeedHealth(string name, string model, ILogger log)
 {
+    private const int MostFieldsNamed = 20;
+
+    private readonly HashSet<string> _unreadFields = [];
     private long _accepted;
     private long _duplicates;
     private long _rejected;
@@ -65,6 +68,19 @@ internal sealed partial class FeedHealth(string name, string model, ILogger log)
     }
 
     public void Warn(string warning) => LogWarning(model, name, warning);
+
+    /// <summary>Warns of each field that an update has and the service does not use, the first time that it comes.</summary>
+    public void WarnOfUnreadFields(Update update)
+    {
+        foreach (string field in update.UnreadFields)
+        {
+            lock (_unreadFields)
+            {
+                if (_unreadFields.Count < MostFieldsNamed && _unreadFields.Add(field))
+                    Warn(Update.DescribeUnread(field));
+            }
+        }
+    }
 
     [LoggerMessage(LogLevel.Warning, "{Model}: rejected an update from {Feed}: {Reason}")]
     private partial void LogRejected(string model, string feed, string reason);

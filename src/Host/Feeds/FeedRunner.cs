@@ -66,6 +66,9 @@ internal sealed class FeedRunner(IFeed feed, HostedModel model, FeedHealth healt
             }
         }
 
+        foreach ((Update update, _) in read)
+            health.WarnOfUnreadFields(update);
+
         Task<Verdict[]>? storing;
         while ((storing = model.Sequencer.TrySubmit(read, cursor is null ? null : (feed.Name, cursor))) is null)
             await Task.Delay(WaitForRoom, cancellation).ConfigureAwait(false);

@@ -1,0 +1,45 @@
+namespace ViRealtime.Adapters.Storage;
+
+/// <summary>How a stored state relates to a model.</summary>
+internal enum StampMatch
+{
+    /// <summary>It was stored for this very model.</summary>
+    Same,
+
+    /// <summary>It was stored for this model, but its stamp does not yet say which readers made the model.</summary>
+    SameUnmarked,
+
+    /// <summary>It was stored for another model, which may be what earlier readers made of the same files.</summary>
+    EarlierReading,
+
+    /// <summary>It was stored for another model.</summary>
+    Other,
+}
+
+/// <summary>
+/// The text by which a store ties its state to a model: the model's fingerprint and, if the model owes something to a correction
+/// of the readers, the edition of those readers.
+/// </summary>
+/// <remarks>
+/// A correction changes the fingerprint of files that have not changed. So if a model has a corrected reading and a state's
+/// stamp has no edition, the two fingerprints cannot be compared. Such a state is taken over, with a warning, provided that its
+/// updates fit the model. It is then stamped again, and from there on an edited model is noticed as usual.
+/// </remarks>
+internal static class ModelStamp
+{
+    private const string Edition = ", reading 2";
+
+    public static string Of(Model model) => model.HasCorrectedReading ? model.Fingerprint + Edition : model.Fingerprint;
+
+    /// <summary>Compares a stored stamp with the present model's.</summary>
+    public static StampMatch Compare(string stored, string present)
+    {
+        if (stored == present || stored == present + Edition)
+            return StampMatch.Same;
+        if (stored + Edition == present)
+            return StampMatch.SameUnmarked;
+        return HasEdition(present) && !stored.Contains(',') ? StampMatch.EarlierReading : StampMatch.Other;
+    }
+
+    private static bool HasEdition(string stamp) => stamp.EndsWith(Edition, StringComparison.Ordinal);
+}
