@@ -23,7 +23,7 @@ public sealed class MarketFileTests : IDisposable
         ["title"] = text => "sep=,\nMarket model, \"draft\n,,\n" + text,
         ["blank rows"] = text => text.Replace("\n", "\r\n,,,\r\n\r\n"),
         ["reordered columns"] = text => EachLine(text, cells => cells.Reverse()),
-        ["an extra column"] = text => EachLine(text, cells => cells.Append("note")),
+        ["an extra column"] = text => EachLine(text, cells => cells.Append("ramp")),
         ["header in capitals"] = text => text[..text.IndexOf('\n')].Replace("costSlope", "cost slope").ToUpperInvariant() + text[text.IndexOf('\n')..],
     };
 

@@ -38,7 +38,7 @@ public class TextTests
     public void GeoJSON_nodes_may_start_with_a_comment(string comment)
     {
         var file = new TextFile("nodes.json", comment + """{"type":"FeatureCollection","features":[{"type":"Feature","id":1,"geometry":{"type":"Point","coordinates":[3,4]}}]}""");
-        Assert.Equal(new Position(3, 4), NodeFile.Read(file, Ids.Counting(1))[0]);
+        Assert.Equal(new Position(3, 4), NodeFile.Read(file, Ids.Counting(1), new ReadingReport())[0]);
     }
 
     [Theory]

@@ -2,30 +2,73 @@ using ViRealtime.Adapters.Text;
 
 namespace ViRealtime.Adapters.Csv;
 
-/// <summary>One row of a <see cref="CsvTable"/>. A blank cell is a field that is not given.</summary>
+/// <summary>One row of a <see cref="CsvTable"/>. A cell that is blank, or marked as missing, is a field that is not given.</summary>
 internal sealed class CsvRow(CsvTable table, int line, string[] cells) : Record
 {
     public int Line => line;
 
     public string Place => table.File.Place(line);
 
+    public string[] Cells => cells;
+
     /// <summary>The cell at a position; empty if the row ends before it.</summary>
     public string this[int column] => column >= 0 && column < cells.Length ? cells[column] : "";
 
-    public override bool Has(string name) => OptionalId(name) is not null;
+    /// <summary>Whether a cell is blank, or holds what pandas, R, Excel or a database writes for a missing value.</summary>
+    public static bool IsMissing(string cell) => cell is "" or "NaN" or "nan" or "NAN" or "NA" or "na" or "<NA>" or "N/A" or "n/a"
+        or "#N/A" or "null" or "NULL" or "Null" or "<Null>";
 
-    public override string? OptionalId(string name) => this[table.Find(name)] is { Length: > 0 } cell ? cell : null;
+    public override bool Has(string name) => !IsMissing(this[table.Find(name)]);
 
-    public override double? OptionalNumber(string name, double? whenNull = null) => ToNumber(name, this[table.Find(name)], whenNull);
+    public override string? OptionalId(string name) => Text(table.Find(name));
 
-    public double? OptionalNumber(int column) => ToNumber(table.Headings[column], this[column], null);
+    // Where an id is needed, "NA" is one.
+    public override string Id(string name) => this[table.Find(name)] is { Length: > 0 } cell ? cell : throw Missing(name);
+
+    public override double? OptionalNumber(string name, double? whenNull = null) => ToNumber(name, OptionalId(name), whenNull);
+
+    public double? OptionalNumber(int column) => column < 0 ? null : ToNumber(table.Headings[column], Text(column), null);
+
+    /// <summary>The cell at a position, or null if it is not given.</summary>
+    public string? Text(int column)
+    {
+        string cell = this[column];
+        if (!IsMissing(cell))
+            return cell;
+        if (cell.Length > 0)
+        {
+            table.Report.NoteCorrectedReading();
+            if (!table.ExpectsMissingValues)
+                Warn($"{InputException.Quote(cell)} under {InputException.Quote(table.Headings[column])} is taken for a blank");
+        }
+
+        return null;
+    }
+
+    /// <summary>The cell at a position as an id in its normal form. In a file that groups thousands, "1.300" is 1300.</summary>
+    public string NormalId(int column) => this[column] is { Length: > 0 } cell
+        ? Ids.Normal(table.Numbers.Ungroup(cell))
+        : throw Missing(table.Headings[column]);
+
+    public override InputException Missing(string name) => this[table.Find(name)] is { Length: > 0 } mark
+        ? Fault(name, $"{InputException.Quote(mark)} is not a number")
+        : base.Missing(name);
 
     public override InputException Fault(string cause) => table.File.Fault(line, cause);
 
     public override InputException Fault(string name, string cause) => Fault($"{name}: {cause}");
 
-    private double? ToNumber(string name, string cell, double? whenNull) => cell.Length == 0 ? null
-        : table.Numbers.Read(cell, out double value) is { } fault ? throw Fault(name, fault)
-        : double.IsFinite(value) || value == whenNull ? value
-        : throw Fault(name, "the number is not finite");
+    public InputException Fault(int column, string cause) => Fault(table.Headings[column], cause);
+
+    /// <summary>Warns of something in this row. Other rows of which the same is said are only counted.</summary>
+    public void Warn(string what) => table.Report.Tally(table.File, line, what);
+
+    private double? ToNumber(string name, string? cell, double? whenNull)
+    {
+        if (cell is null)
+            return null;
+        if (table.Numbers.Read(cell, out double value) is { } fault)
+            throw Fault(name, fault);
+        return double.IsFinite(value) || value == whenNull ? value : throw Fault(name, "the number is not finite");
+    }
 }

@@ -1,65 +1,80 @@
-using nietras.SeparatedValues;
 using ViRealtime.Adapters.Text;
 
 namespace ViRealtime.Adapters.Csv;
 
 /// <summary>
-/// A table as a spreadsheet saves it: parted by commas, semicolons, tabs or bars, with any title above its header, blank rows,
-/// and columns in any order and letter case.
+/// A table as a spreadsheet saves it: with any title above its header, blank rows, a row of totals, and columns in any order and
+/// letter case. It notes which columns are asked for, so that it can account for the others.
 /// </summary>
 internal sealed class CsvTable
 {
     private const int MostTitleLines = 50;
-    private const string Separators = ",;\t|";
 
     private readonly Dictionary<string, int> _columns = [];
     private readonly Dictionary<string, int> _asked = [];
-    private readonly string _body;
+    private readonly HashSet<int> _used = [];
+    private readonly List<(int Earlier, int Later)> _twins = [];
+    private readonly ColumnValues _values;
+    private readonly string _body = "";
     private readonly char _separator;
     private readonly int _headerLine;
 
     /// <param name="file">The file.</param>
+    /// <param name="report">Receives what the user should know.</param>
     /// <param name="needed">The columns by which its header is known.</param>
-    public CsvTable(TextFile file, params string[] needed)
-        : this(file, cells => !needed.Select(Names.Key).Except(cells.Select(Names.Key)).Any(), $"the columns {string.Join(", ", needed)}")
+    public CsvTable(TextFile file, ReadingReport report, params string[] needed)
+        : this(file, report, cells => needed.All(name => Has(cells, name)), $"the columns {string.Join(", ", needed)}")
     {
     }
 
     /// <param name="file">The file.</param>
+    /// <param name="report">Receives what the user should know.</param>
     /// <param name="isHeader">Whether the cells of a line make it the header.</param>
     /// <param name="needed">What a header has, for the complaint if there is none.</param>
-    public CsvTable(TextFile file, Func<string[], bool> isHeader, string needed)
+    public CsvTable(TextFile file, ReadingReport report, Func<string[], bool> isHeader, string needed)
     {
         File = file;
+        Report = report;
         var lines = new LineReader(file.Text);
-        (Headings, _body) = ([], "");
-        while (Headings.Length == 0 && lines.Number < MostTitleLines && lines.Next(out _))
+        while (Headings is [] && lines.Number < MostTitleLines && lines.Next(out _))
         {
-            if (TryHeader(lines.Untrimmed.ToString(), isHeader) is var (cells, separator))
-                (Headings, _separator, _headerLine, _body) = (cells, separator, lines.Number, lines.Rest.ToString());
+            if (CsvText.TryHeader(lines.Untrimmed.ToString(), isHeader) is not var (cells, separator))
+                continue;
+            Headings = cells;
+            _separator = separator;
+            _headerLine = lines.Number;
+            _body = lines.Rest.ToString();
         }
 
-        if (Headings.Length == 0)
+        if (Headings is [])
             throw file.Fault(1, $"there is no header with {needed}");
-        foreach ((int column, string heading) in Headings.Index())
-        {
-            if (Names.Key(heading) is { Length: > 0 } key && !_columns.TryAdd(key, column))
-                throw file.Fault(_headerLine, $"the column {InputException.Quote(heading)} is given twice");
-        }
+        file.ReportEncoding(report);
+        _values = new ColumnValues(Headings.Length);
+        IndexHeadings();
 
         // A comma can be part of a number only if it parts no fields, or stands in quotes.
-        if (_body.Contains(',') && (_separator != ',' || _body.Contains('"')))
-        {
-            foreach (string cell in Split(_body, _separator).SelectMany(row => row.Cells))
-                Numbers.Observe(cell);
-        }
+        if (_separator == ';' || (_body.Contains(',') && (_separator != ',' || _body.Contains('"'))))
+            Numbers = DecimalMark.Find(this, FilledRows(), pointsMayGroup: _separator == ';');
     }
 
     public TextFile File { get; }
 
-    public string[] Headings { get; }
+    public ReadingReport Report { get; }
+
+    public string[] Headings { get; } = [];
 
     public NumberReader Numbers { get; } = new();
+
+    /// <summary>Whether the format lets <c>NaN</c> and the like stand for a blank. If not, they do so with a warning.</summary>
+    public bool ExpectsMissingValues { get; init; }
+
+    /// <summary>
+    /// Whether, of two columns with one name and different values, the later counts, with a warning. If not, it is an error.
+    /// </summary>
+    public bool LaterTwinCounts { get; init; }
+
+    /// <summary>Whether a last row with this label may be a row of totals. It is not, if the label is somebody's name.</summary>
+    public Func<string, bool> MayLabelTotals { get; init; } = _ => true;
 
     /// <summary>Refuses a table with more rows, before any is read.</summary>
     public int MostRows
@@ -71,54 +86,124 @@ internal sealed class CsvTable
         }
     }
 
-    /// <summary>The rows that are not blank. A header that is repeated, as in files that were joined, is passed over.</summary>
-    public IEnumerable<CsvRow> Rows => Split(_body, _separator)
-        .Where(row => row.Cells.Any(cell => cell.Length > 0) && !row.Cells.SequenceEqual(Headings))
-        .Select(row => Check(new CsvRow(this, _headerLine + row.Line, row.Cells), row.Cells));
+    /// <summary>The rows that hold data. A header that is repeated, as in files that were joined, is passed over.</summary>
+    public IEnumerable<CsvRow> Rows
+    {
+        get
+        {
+            CsvRow? held = null;
+            foreach (CsvRow row in FilledRows())
+            {
+                if (held is not null)
+                    yield return Admit(held);
+                held = row;
+            }
 
-    /// <summary>The headings of the columns that no row was asked for.</summary>
-    public IEnumerable<string> Unread => _columns.Values.Except(_asked.Values).Select(column => Headings[column]);
+            if (held is null)
+                yield break;
+            if (!TotalRow.SumsUp(held, FilledRows().SkipLast(1), this))
+            {
+                yield return Admit(held);
+                yield break;
+            }
+
+            Report.Assume($"{held.Place} is a row of totals");
+            Report.NoteCorrectedReading();
+        }
+    }
+
+    /// <summary>Whether some headings include a name, in any spelling.</summary>
+    public static bool Has(string[] headings, string name) =>
+        Array.Exists(headings, heading => Names.Key(heading) == Names.Key(name) || Names.IsCutFrom(heading, name));
 
     /// <summary>A complaint about the header.</summary>
     public InputException Fault(string cause) => File.Fault(_headerLine, cause);
 
-    /// <summary>A column's position, or -1.</summary>
-    public int Find(string name) =>
-        _asked.TryGetValue(name, out int column) ? column : _asked[name] = _columns.GetValueOrDefault(Names.Key(name), -1);
-
-    /// <summary>Splits a line by the separator that gives it the most columns, among those whose names make it a header.</summary>
-    public static (string[] Headings, char Separator)? TryHeader(string line, Func<string[], bool> isHeader) => Separators
-        .Select(separator => (Headings: SplitLine(line, separator), Separator: separator))
-        .Where(header => isHeader(header.Headings))
-        .OrderByDescending(header => header.Headings.Length)
-        .Cast<(string[], char)?>()
-        .FirstOrDefault();
-
-    public static string[] SplitLine(string line, char separator) => Split(line, separator).FirstOrDefault().Cells ?? [];
-
-    private static IEnumerable<(int Line, string[] Cells)> Split(string text, char separator)
+    /// <summary>A column's position, or -1. From now on the column counts as used.</summary>
+    public int Find(string name)
     {
-        using SepReader reader = Sep.New(separator)
-            .Reader(options => options with { HasHeader = false, DisableColCountCheck = true, Unescape = true, Trim = SepTrim.Outer })
-            .FromText(text);
-        for (int line = 1; reader.MoveNext(); line += 1 + reader.Current.Span.Count('\n'))
-            yield return (line, Copy(reader.Current));
+        if (_asked.TryGetValue(name, out int column))
+            return column;
+        if (!_columns.TryGetValue(Names.Key(name), out column))
+            column = Array.FindIndex(Headings, heading => Names.IsCutFrom(heading, name));
+        _asked[name] = column;
+        return Use(column);
     }
 
-    private static string[] Copy(SepReader.Row row)
+    /// <summary>The position of the first of some names that the table has, or -1.</summary>
+    public int FindFirst(IEnumerable<string> names) => names.Select(Find).FirstOrDefault(column => column >= 0, -1);
+
+    /// <summary>Makes a column count as used, and returns it.</summary>
+    public int Use(int column)
     {
-        var cells = new string[row.ColCount];
-        for (int i = 0; i < cells.Length; i++)
-            cells[i] = row[i].Span.Trim().ToString();
-        return cells;
+        _used.Add(column);
+        return column;
     }
 
-    private CsvRow Check(CsvRow row, string[] cells)
+    /// <summary>Once the rows are read, warns of the columns that hold values and are neither used nor harmless.</summary>
+    public void ReportUnread(NameList harmless, string? advice = null)
     {
-        int filled = Array.FindLastIndex(cells, cell => cell.Length > 0) + 1, named = Array.FindLastIndex(Headings, heading => heading.Length > 0) + 1;
-        return filled > Headings.Length ? throw row.Fault($"the row has {filled} fields, and the header {Headings.Length}; does a value hold '{_separator}'?")
-            : cells.Length < named ? throw row.Fault($"the row has {cells.Length} fields, and the header {named}; is it cut short, or is a quote left open?")
-            : cells.Any(cell => cell.Contains('\n') && cell.Count(_separator) >= named - 1 && named > 1) ? throw row.Fault("a quote is left open")
-            : row;
+        var unread = new List<string>();
+        foreach ((int column, string heading) in Headings.Index())
+        {
+            // A data frame writes its row numbers in a first column with no heading.
+            bool isIndex = column == 0 && heading is "";
+            bool isTwin = _twins.Exists(twins => twins.Earlier == column);
+            if (_used.Contains(column) || isIndex || isTwin || _values.IsBlank(column))
+                continue;
+            if (!harmless.Contains(heading, _values.OnlyValue(column)))
+                unread.Add(heading is "" ? $"number {column + 1}" : heading);
+        }
+
+        Report.WarnOfUnread(File.Name, "column", unread, advice);
+    }
+
+    private void IndexHeadings()
+    {
+        foreach ((int column, string heading) in Headings.Index())
+        {
+            string key = Names.Key(heading);
+            if (key is "")
+                continue;
+            if (_columns.TryGetValue(key, out int earlier))
+                _twins.Add((earlier, column));
+            _columns[key] = column;
+        }
+    }
+
+    private IEnumerable<CsvRow> FilledRows() => CsvText.Split(_body, _separator)
+        .Where(row => Array.Exists(row.Cells, cell => cell.Length > 0) && !row.Cells.AsSpan().SequenceEqual(Headings))
+        .Select(row => new CsvRow(this, _headerLine + row.Line, row.Cells));
+
+    private CsvRow Admit(CsvRow row)
+    {
+        CheckWidth(row);
+        foreach ((int earlier, int later) in _twins)
+        {
+            if (row[earlier] == row[later])
+                continue;
+            string cause = $"the column {InputException.Quote(Headings[later])} is given twice, with different values";
+            if (!LaterTwinCounts)
+                throw row.Fault(cause);
+            row.Warn($"{cause}; the later one counts");
+        }
+
+        _values.Observe(row);
+        return row;
+    }
+
+    private void CheckWidth(CsvRow row)
+    {
+        int filled = Array.FindLastIndex(row.Cells, cell => cell.Length > 0) + 1;
+        int named = Array.FindLastIndex(Headings, heading => heading.Length > 0) + 1;
+        if (filled > Headings.Length)
+            throw row.Fault($"the row has {filled} fields, and the header {Headings.Length}; does a value hold '{_separator}'?");
+        if (row.Cells.Length < named)
+            throw row.Fault($"the row has {row.Cells.Length} fields, and the header {named}; is it cut short, or is a quote left open?");
+        foreach (string cell in row.Cells)
+        {
+            if (named > 1 && cell.Contains('\n') && cell.AsSpan().Count(_separator) >= named - 1)
+                throw row.Fault("a quote is left open");
+        }
     }
 }

@@ -27,8 +27,8 @@ internal sealed class UpdateCsv(IEnumerable<string> changeFields)
         foreach ((int line, string text) in lines)
         {
             if (HasHeader)
-                rows.Add((line, CsvTable.SplitLine(text, _separator)));
-            else if (CsvTable.TryHeader(text, cells => cells.Select(Names.Key).Any(key => key != "id" && _fields.ContainsKey(key))) is var (headings, separator))
+                rows.Add((line, CsvText.SplitLine(text, _separator)));
+            else if (CsvText.TryHeader(text, cells => cells.Select(Names.Key).Any(key => key != "id" && _fields.ContainsKey(key))) is var (headings, separator))
                 (_headings, _separator) = (headings, separator);
         }
 

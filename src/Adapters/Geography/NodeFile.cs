@@ -11,7 +11,7 @@ internal static class NodeFile
     private static readonly string[] IdNames = ["node_id", "id", "node", "n"];
 
     /// <summary>Each node's position, or null for a node that the file leaves out.</summary>
-    public static Position?[] Read(TextFile file, Ids nodes)
+    public static Position?[] Read(TextFile file, Ids nodes, ReadingReport report)
     {
         var positions = new Position?[nodes.Count];
         void Place(string id, Position? position)
@@ -27,7 +27,7 @@ internal static class NodeFile
         }
         else if (FileNames.HasExtension(file.Name, ".csv"))
         {
-            foreach (CsvRow row in new CsvTable(file, "node_id", "x_coord", "y_coord").Rows)
+            foreach (CsvRow row in new CsvTable(file, report, "node_id", "x_coord", "y_coord").Rows)
                 Place(row.Id("node_id"), PositionIn(row));
         }
         else

@@ -17,9 +17,9 @@ internal static class GmnsFolder
         TextFile Required(string name) => Optional(name) ?? throw new InputException($"{folder}: a GMNS folder needs a {name}");
 
         CsvRow? config = Optional("config.csv") is { } file
-            ? new CsvTable(file, cells => cells.Select(Names.Key).Intersect(["longlength", "speed", "crs", "datasetname"]).Any(), "long_length and speed").Rows.FirstOrDefault()
+            ? new CsvTable(file, report, cells => cells.Select(Names.Key).Intersect(["longlength", "speed", "crs", "datasetname"]).Any(), "long_length and speed").Rows.FirstOrDefault()
             : null;
-        var nodes = new GmnsNodes(Required("node.csv"), config);
+        var nodes = new GmnsNodes(Required("node.csv"), config, report);
         var zones = new GmnsZones(nodes, report);
         VehicleClass[] classes = [.. trips.Select(table => new VehicleClass { Demand = ReadDemand(table, zones, report) })];
         var links = new GmnsLinks(Required("link.csv"), Optional("geometry.csv"), nodes, config, options, report);

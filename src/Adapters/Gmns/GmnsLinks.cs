@@ -14,8 +14,8 @@ internal sealed class GmnsLinks
     public GmnsLinks(TextFile file, TextFile? geometries, GmnsNodes nodes, CsvRow? config, ModelOptions options, ReadingReport report)
     {
         _nodes = nodes;
-        var table = new CsvTable(file, "from_node_id", "to_node_id") { MostRows = TrafficLimits.Links };
-        ILookup<string, CsvRow> shared = (geometries is null ? [] : new CsvTable(geometries, "geometry_id", "geometry").Rows).ToLookup(row => Ids.Normal(row.Id("geometry_id")));
+        var table = new CsvTable(file, report, "from_node_id", "to_node_id") { MostRows = TrafficLimits.Links };
+        ILookup<string, CsvRow> shared = (geometries is null ? [] : new CsvTable(geometries, report, "geometry_id", "geometry").Rows).ToLookup(row => Ids.Normal(row.Id("geometry_id")));
         (CsvRow Row, Road Road)[] rows = [.. table.Rows.Select((row, i) => (row, ReadRoad(row, i, table.Find("link_id") >= 0, shared)))];
         if (rows is [])
             throw table.Fault("the file has no links");

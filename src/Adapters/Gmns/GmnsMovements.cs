@@ -14,7 +14,7 @@ internal static class GmnsMovements
     {
         var find = new RoadFinder(network);
         var penalties = new Dictionary<(int From, int To), double>();
-        foreach (CsvRow row in new CsvTable(file, "ib_link_id", "ob_link_id") { MostRows = TrafficLimits.Links }.Rows.Where(row => !row.IsNotForCars()))
+        foreach (CsvRow row in new CsvTable(file, report, "ib_link_id", "ob_link_id") { MostRows = TrafficLimits.Links }.Rows.Where(row => !row.IsNotForCars()))
         {
             // A turn may have a row for each of its lanes.
             (int, int) turn = find.Turn(row, "ib_link_id", "ob_link_id", "node_id");

@@ -8,10 +8,10 @@ namespace ViRealtime.Adapters.Gmns;
 /// <summary>A GMNS node table.</summary>
 internal sealed class GmnsNodes
 {
-    public GmnsNodes(TextFile file, CsvRow? config)
+    public GmnsNodes(TextFile file, CsvRow? config, ReadingReport report)
     {
         var positions = new List<Position?>();
-        foreach (CsvRow row in new CsvTable(file, "node_id") { MostRows = TrafficLimits.Nodes }.Rows)
+        foreach (CsvRow row in new CsvTable(file, report, "node_id") { MostRows = TrafficLimits.Nodes }.Rows)
         {
             string id = Ids.Normal(row.Id("node_id"));
             bool isCentroid = Names.Key(row.OptionalId("node_type") ?? "").Contains("centroid", StringComparison.Ordinal);

@@ -51,7 +51,7 @@ internal sealed class MarketBuilder(ReadingReport report)
         Ids.Units.Define(record);
         var unit = new Unit(Ids.Zones.Find(record, "zone"), Required(record, "cost", MarketField.Cost))
         {
-            Firm = record.OptionalId("firm") is { Length: > 0 } firm ? Ids.Firms.TryFind(firm) ?? AddUnlistedFirm(record, firm) : null,
+            Firm = record.OptionalId("firm") is { Length: > 0 } firm ? FindFirm(record, firm) : null,
             CostSlope = Optional(record, "costSlope", MarketField.CostSlope) ?? 0,
             CostPower = Optional(record, "costPower", MarketField.CostPower) ?? 1,
             Min = Optional(record, "min", MarketField.UnitMin) ?? 0,
@@ -107,8 +107,15 @@ internal sealed class MarketBuilder(ReadingReport report)
         return new MarketModel(name, market, Ids, report);
     }
 
-    private int AddUnlistedFirm(Record unit, string id)
+    private int FindFirm(Record unit, string id)
     {
+        if (Ids.Firms.TryFind(id) is { } firm)
+        {
+            if (Ids.Firms[firm] != id)
+                report.NoteCorrectedReading();
+            return firm;
+        }
+
         if (_listsFirms)
             report.Warn("firm", unit.Fault("firm", $"{InputException.Quote(id)} is not among the firms, and is taken for a Cournot firm with no contracts").Message);
         _firms.Add((1, []));

@@ -7,6 +7,7 @@ namespace ViRealtime.Adapters.Markets;
 internal static class MarketFolder
 {
     private static readonly string[] Tables = ["zones", "firms", "units", "contracts", "lines", "limits", "weights"];
+    private static readonly NameList HarmlessColumns = new(NameList.Remarks, "name, label, fuel, technology");
 
     public static MarketModel Read(string folder, string name, ReadingReport report)
     {
@@ -19,18 +20,17 @@ internal static class MarketFolder
         {
             if (files[table].Count() > 1 || (!files.Contains(table) && table is "zones" or "units"))
                 throw new InputException($"{folder}: a market's folder needs exactly one {table}.csv, and a network's needs node.csv and link.csv");
-            foreach (CsvTable csv in files[table].Select(path => new CsvTable(TextFile.Read(path), columns)))
-            {
-                bool hasRows = false;
-                foreach (CsvRow row in csv.Rows)
-                {
-                    read(row);
-                    hasRows = true;
-                }
+            if (files[table].FirstOrDefault() is not { } path)
+                return;
 
-                foreach (string heading in hasRows ? csv.Unread : [])
-                    report.Warn(table, $"{csv.File.Name}: the column {InputException.Quote(heading)} is unknown, and is not used");
-            }
+            // Total is also the name of a firm.
+            var csv = new CsvTable(TextFile.Read(path), report, columns)
+            {
+                MayLabelTotals = label => table != "firms" && ids.Firms.TryFind(label) is null,
+            };
+            foreach (CsvRow row in csv.Rows)
+                read(row);
+            csv.ReportUnread(HarmlessColumns);
         }
 
         Each("zones", ["id"], row => market.AddZone(row, row));
@@ -42,8 +42,8 @@ internal static class MarketFolder
         Each("weights", ["limit", "unit", "weight"], row => market.AddWeight(ids.Limits.Find(row, "limit"), ids.Units.Find(row, "unit"), row, "weight"));
         if (ids.Limits.Count > 0 && !files.Contains("weights"))
             throw new InputException($"{folder}: limits.csv needs a weights.csv beside it");
-        foreach (string path in files.Where(table => !Tables.Contains(table.Key)).SelectMany(table => table))
-            report.Warn("file", $"{path}: the file is not one of a market's tables, and is not used");
+        IEnumerable<string> others = files.Where(table => !Tables.Contains(table.Key)).SelectMany(table => table);
+        report.WarnOfUnread(folder, "file", others.Select(path => Path.GetFileName(path)).Order(StringComparer.Ordinal));
         try
         {
             return market.Build(name);

@@ -1,6 +1,6 @@
 namespace ViRealtime.Adapters.Text;
 
-/// <summary>The ids of one table's rows, in order.</summary>
+/// <summary>The ids of one table's rows, in order. They are kept as written, and compared in their normal form.</summary>
 /// <param name="noun">What a row is called in messages.</param>
 internal sealed class IdTable(string noun)
 {
@@ -11,11 +11,11 @@ internal sealed class IdTable(string noun)
 
     public string this[int row] => _ids[row];
 
-    public int? TryFind(string id) => _rows.TryGetValue(id, out int row) ? row : null;
+    public int? TryFind(string id) => _rows.TryGetValue(Ids.Normal(id), out int row) ? row : null;
 
     public int Add(string id)
     {
-        _rows.Add(id, _ids.Count);
+        _rows.Add(Ids.Normal(id), _ids.Count);
         _ids.Add(id);
         return _ids.Count - 1;
     }

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text;
 using ViRealtime.Adapters.Models;
 
 namespace ViRealtime.Adapters.Text;
@@ -21,14 +22,37 @@ internal sealed class Ids(int count, Func<int, Cell> at, Func<string, int> find)
     {
         // A browser rounds a number beyond 2⁵³.
         bool areNumbers = Enumerable.Range(0, table.Count).All(row => table[row].Length < 16 && $"{Whole(table[row])}" == table[row]);
-        return new(table.Count, index => areNumbers ? Whole(table[index])!.Value : table[index], id => table.TryFind(Normal(id)) ?? -1);
+        return new(table.Count, index => areNumbers ? Whole(table[index])!.Value : table[index], id => table.TryFind(id) ?? -1);
     }
 
-    /// <summary>An id without the ".0" that a data frame puts after a whole number.</summary>
-    public static string Normal(string id) => id is [.., '.' or ',', '0'] && Whole(id[..^2]) is not null ? id[..^2] : id;
+    /// <summary>
+    /// The form in which ids are compared. Every kind of space is a plain one, and a whole number has none of the dress that data
+    /// frames give it: "17.0" and "17.000000" are 17, and "1e+05" is 100000.
+    /// </summary>
+    public static string Normal(string id)
+    {
+        if (!Ascii.IsValid(id))
+            id = string.Concat(id.Where(IsVisible).Select(letter => char.IsWhiteSpace(letter) ? ' ' : letter)).Trim();
+        int mark = id.AsSpan().IndexOfAny('.', ',', '+');
+        if (mark < 1 || mark == id.Length - 1)
+            return id;
+
+        // "1,000" is more likely a thousand than one.
+        bool hasOnlyZeros = id[mark] != '+' && !id.AsSpan(mark + 1).ContainsAnyExcept('0') && id.AsSpan(mark) is not ",000";
+        if (hasOnlyZeros && Whole(id[..mark]) is not null)
+            return id[..mark];
+        return id.Contains("e+", StringComparison.OrdinalIgnoreCase)
+            && decimal.TryParse(id, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal number)
+            && decimal.IsInteger(number)
+            ? decimal.Truncate(number).ToString(CultureInfo.InvariantCulture)
+            : id;
+    }
 
     /// <summary>An id's position, or -1.</summary>
     public int IndexOf(string id) => find(Normal(id));
+
+    // These are the zero-width space, the word joiner and the soft hyphen, which come along with text from web pages.
+    private static bool IsVisible(char letter) => letter is not ('\u200B' or '\u2060' or '\u00AD');
 
     private static long? Whole(string id) => long.TryParse(id, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out long number) ? number : null;
 }

@@ -11,6 +11,21 @@ internal sealed class NumberReader
     private bool _sawDecimalPoint;
     private bool _sawDecimalComma;
 
+    /// <summary>Whether one of the fields so far has told the decimal mark.</summary>
+    public bool KnowsDecimalMark => _sawDecimalPoint || _sawDecimalComma;
+
+    /// <summary>Whether a field could be a whole number with points between its thousands.</summary>
+    public static bool CouldGroupByPoints(string field) => !field.Contains(',') && IsGrouped(field, '.', ',');
+
+    public void TakeCommaAsDecimalMark() => _sawDecimalComma = true;
+
+    /// <summary>A whole number without the marks that this file puts between thousands. Any other field stays as it is.</summary>
+    public string Ungroup(string field)
+    {
+        (char group, char mark) = _sawDecimalComma ? ('.', ',') : (',', '.');
+        return _sawDecimalComma != _sawDecimalPoint && IsGrouped(field, group, mark) ? field.Replace($"{group}", "") : field;
+    }
+
     /// <summary>Looks at one of the file's fields before any is read. That may be left out if no field holds a comma.</summary>
     public void Observe(ReadOnlySpan<char> field)
     {

@@ -14,7 +14,7 @@ internal abstract class Record
 
     public abstract InputException Fault(string name, string cause);
 
-    public string Id(string name) => OptionalId(name) is { Length: > 0 } id ? id : throw Missing(name);
+    public virtual string Id(string name) => OptionalId(name) is { Length: > 0 } id ? id : throw Missing(name);
 
     public double Number(string name) => OptionalNumber(name) ?? throw Missing(name);
 
@@ -22,5 +22,5 @@ internal abstract class Record
         : double.IsInteger(value) && value >= least && value <= most ? (int)value
         : throw Fault(name, $"a whole number from {least} to {most} is needed");
 
-    public InputException Missing(string name) => Fault($"the field '{name}' is missing");
+    public virtual InputException Missing(string name) => Fault($"the field '{name}' is missing");
 }

@@ -25,7 +25,7 @@ internal sealed class DemandFile(TextFile file, Func<string, bool> isZone, Func<
 
     public ReadOnlyMemory<PairDemand> Read()
     {
-        var table = new CsvTable(file, cells => IsLong(cells) || IsSquare(cells), "origin, destination and trips, or a zone over each column");
+        var table = new CsvTable(file, report, cells => IsLong(cells) || IsSquare(cells), "origin, destination and trips, or a zone over each column");
         if (IsLong(table.Headings))
             ReadLong(table);
         else

@@ -26,11 +26,11 @@ internal static class TrafficFiles
 
         network = network.WithClasses(classTrips.Length > 0, options);
         if (options.Nodes is { } nodes)
-            return network with { Positions = NodeFile.Read(TextFile.Read(nodes), network.Nodes), Epsg = null };
+            return network with { Positions = NodeFile.Read(TextFile.Read(nodes), network.Nodes, report), Epsg = null };
         try
         {
             string? beside = isFolder ? null : FileNames.Find(folder, $"{name}_node{extension}", $"{name}_node.geojson", $"{name}_nodes.geojson");
-            return beside is null || !options.NeedsCoordinates ? network : network with { Positions = NodeFile.Read(TextFile.Read(beside), network.Nodes) };
+            return beside is null || !options.NeedsCoordinates ? network : network with { Positions = NodeFile.Read(TextFile.Read(beside), network.Nodes, report) };
         }
         catch (InputException e)
         {
@@ -44,7 +44,7 @@ internal static class TrafficFiles
     {
         var report = new ReadingReport();
         RoadNetwork roads = TntpModel.Read(network, [trips], options, report).WithClasses(false, options);
-        return new TrafficModel(name, roads with { Positions = NodeFile.Read(nodes, roads.Nodes) }, report);
+        return new TrafficModel(name, roads with { Positions = NodeFile.Read(nodes, roads.Nodes, report) }, report);
     }
 
     // The readers give a class for each trip table.
