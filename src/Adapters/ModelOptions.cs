@@ -6,7 +6,7 @@ public sealed record ModelOptions
     /// <summary>The name to serve the model under.</summary>
     public string? Name { get; init; }
 
-    /// <summary>The path of a network's trip table, in place of the one beside it.</summary>
+    /// <summary>The path of a network's trip table, in place of the one beside it; <c>FILE.omx:NAME</c> is one matrix.</summary>
     public string? Trips { get; init; }
 
     /// <summary>The time that one unit of toll is worth.</summary>
@@ -26,6 +26,12 @@ public sealed record ModelOptions
 
     /// <summary>What a GMNS network's <c>capacity</c> column is for: a lane, by default, or a link.</summary>
     public string? CapacityPer { get; init; }
+
+    /// <summary>What every capacity is multiplied by at load, such as 3 for three hours of trips on hourly capacities.</summary>
+    public double? CapacityFactor { get; init; }
+
+    /// <summary>What all trips are multiplied by at load.</summary>
+    public double? DemandFactor { get; init; }
 
     /// <summary>Whether to refuse a model that would be loaded with warnings.</summary>
     public bool Strict { get; init; }

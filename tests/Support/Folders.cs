@@ -6,6 +6,9 @@ internal static class Folders
 
     public static string Sample(string path) => Path.Combine(Repository, "samples", path);
 
+    /// <summary>A small input that is kept with the tests.</summary>
+    public static string Case(string path) => Path.Combine(Repository, "tests", "Cases", path);
+
     /// <summary>A file of the public data sets. The test is skipped without them.</summary>
     public static string Data(string path)
     {

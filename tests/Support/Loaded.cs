@@ -16,5 +16,14 @@ internal static class Loaded
         return live.Capture(new Summary(0, result, default, 0));
     }
 
+    /// <summary>Asserts that the model has one warning, with this phrase in it; or none, if the phrase is null.</summary>
+    public static void WarnsOf(this Model model, string? phrase)
+    {
+        if (phrase is null)
+            Assert.Equal("", string.Join('\n', model.Warnings));
+        else
+            Assert.True(model.Warnings is [var only] && only.Contains(phrase), $"'{phrase}' in: {string.Join('\n', model.Warnings)}");
+    }
+
     public static double[] Flows(this Model model, params string[] updates) => model.Solve(updates).GetColumn("links", "flow");
 }

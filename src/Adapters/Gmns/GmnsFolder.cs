@@ -1,7 +1,7 @@
 using ViRealtime.Adapters.Csv;
 using ViRealtime.Adapters.Text;
-using ViRealtime.Adapters.Tntp;
 using ViRealtime.Adapters.Traffic;
+using ViRealtime.Adapters.Trips;
 using ViRealtime.Traffic;
 
 namespace ViRealtime.Adapters.Gmns;
@@ -11,7 +11,7 @@ internal static class GmnsFolder
 {
     public static bool Holds(string folder) => FileNames.Find(folder, "link.csv", "node.csv") is not null;
 
-    public static RoadNetwork Read(string folder, TextFile[] trips, ModelOptions options, ReadingReport report)
+    public static RoadNetwork Read(string folder, TripTable[] trips, ModelOptions options, ReadingReport report)
     {
         TextFile? Optional(string name) => FileNames.Find(folder, name) is { } path ? TextFile.Read(path) : null;
         TextFile Required(string name) => Optional(name) ?? throw new InputException($"{folder}: a GMNS folder needs a {name}");
@@ -21,7 +21,7 @@ internal static class GmnsFolder
             : null;
         var nodes = new GmnsNodes(Required("node.csv"), config, report);
         var zones = new GmnsZones(nodes, report);
-        VehicleClass[] classes = [.. trips.Select(table => new VehicleClass { Demand = ReadDemand(table, zones, report) })];
+        VehicleClass[] classes = [.. trips.Select(table => table.Read(zones, report))];
         var links = new GmnsLinks(Required("link.csv"), Optional("geometry.csv"), nodes, config, options, report);
         zones.Complete();
         Link[] all = [.. links.Links.Select(link => link with { From = zones.Number(link.From), To = zones.Number(link.To) }), .. zones.Connectors()];
@@ -38,13 +38,5 @@ internal static class GmnsFolder
         return Optional("movement.csv") is { } movements
             ? network with { Problem = problem with { Turns = GmnsMovements.Read(movements, network, report) } }
             : network;
-    }
-
-    private static ReadOnlyMemory<PairDemand> ReadDemand(TextFile file, GmnsZones zones, ReadingReport report)
-    {
-        int Zone(int index) => zones.Exists($"{index + 1}") ? zones.Find($"{index + 1}") : throw file.Fault($"{index + 1} is not a zone of the network");
-        return DemandFile.IsTable(file)
-            ? new DemandFile(file, zones.Exists, zones.Find, report).Read()
-            : TntpTrips.Read(new TntpFile(file), null, report).ToArray().Select(pair => new PairDemand(Zone(pair.Origin), Zone(pair.Destination), pair.Trips)).ToArray();
     }
 }

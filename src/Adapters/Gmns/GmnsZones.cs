@@ -1,4 +1,5 @@
 using ViRealtime.Adapters.Text;
+using ViRealtime.Adapters.Trips;
 using ViRealtime.Traffic;
 
 namespace ViRealtime.Adapters.Gmns;
@@ -7,7 +8,7 @@ namespace ViRealtime.Adapters.Gmns;
 /// Decides where each zone's trips start and end. Every zone is a node of the problem that no route crosses: its centroids
 /// are that node, and any other nodes that stand for it are joined to it by links that cost nothing.
 /// </summary>
-internal sealed class GmnsZones
+internal sealed class GmnsZones : IZones
 {
     private const double ShareThatIsAConvention = 0.9;
 

@@ -6,7 +6,12 @@ namespace ViRealtime.Adapters.Tntp;
 /// <summary>What all TNTP files share: a head of tags, comments and titles, and then a body of fields.</summary>
 internal sealed class TntpFile
 {
-    private readonly Dictionary<string, (string Value, int Line)> _tags = [];
+    private static readonly NameList HarmlessTags = new(
+        NameList.Remarks,
+        "end of metadata, original header, number of zones, scenario, name, title, location, author, date, year, version");
+
+    private readonly List<(string Key, string Name, string Text, int Line)> _tags = [];
+    private readonly HashSet<string> _askedTags = [];
     private readonly NumberReader _numbers = new();
     private readonly int _bodyStart;
     private readonly int _linesBeforeBody;
@@ -18,7 +23,7 @@ internal sealed class TntpFile
         while (lines.Next(out ReadOnlySpan<char> line) && !IsData(line))
         {
             if (line.TrimStart('"') is ['<', .. var tag] && tag.IndexOf('>') is > 0 and var end)
-                _tags[Names.Key(tag[..end].ToString())] = (new TntpFields(tag[(end + 1)..]).Next().ToString(), lines.Number);
+                _tags.Add((Names.Key(tag[..end].ToString()), tag[..end].ToString(), tag[(end + 1)..].ToString(), lines.Number));
             else
                 Headings.Add(line.ToString());
             (_bodyStart, _linesBeforeBody) = (source.Text.Length - lines.Rest.Length, lines.Number);
@@ -70,14 +75,33 @@ internal sealed class TntpFile
         return false;
     }
 
+    /// <summary>All that follows a tag on its line, or null.</summary>
+    public string? TagText(string name) => _tags.FindLast(tag => tag.Key == Names.Key(name)).Text;
+
+    /// <summary>A tag's number. If the tag is given twice, the later one counts.</summary>
     public TntpTag? Tag(string name)
     {
-        if (!_tags.TryGetValue(Names.Key(name), out (string Value, int Line) tag))
+        string key = Names.Key(name);
+        _askedTags.Add(key);
+        if (_tags.FindLast(tag => tag.Key == key) is not (_, _, { } text, int line))
             return null;
-        string? fault = NumberReader.ReadAlone(tag.Value, out double value);
+        string field = FirstField(text);
+        string? fault = NumberReader.ReadAlone(field, out double value);
         return fault is null && value is >= 0 and < double.PositiveInfinity
-            ? new TntpTag(value, tag.Value, tag.Line)
-            : throw Source.Fault(tag.Line, $"<{name}>: {fault ?? "the value must be finite and not negative"}");
+            ? new TntpTag(value, field, line)
+            : throw Source.Fault(line, $"<{name}>: {fault ?? "the value must be finite and not negative"}");
+    }
+
+    /// <summary>Once the file is read, warns of the tags that are neither used nor harmless, or that contradict themselves.</summary>
+    public void ReportUnreadTags(ReadingReport report)
+    {
+        IEnumerable<string> unasked = _tags.Where(tag => !_askedTags.Contains(tag.Key)).Select(tag => tag.Name);
+        report.WarnOfUnread(Source.Name, "tag", unasked.Where(name => !HarmlessTags.Contains(name)));
+        foreach (string key in _askedTags)
+        {
+            if (_tags.Where(tag => tag.Key == key).DistinctBy(tag => FirstField(tag.Text)).ToArray() is [_, .., var later])
+                report.Warn("tag", $"{Source.Place(later.Line)}: <{later.Name}> is given twice; the later value counts");
+        }
     }
 
     public TntpTag? Count(string name) =>
@@ -93,6 +117,8 @@ internal sealed class TntpFile
         long.TryParse(field, NumberStyles.None, NumberFormatInfo.InvariantInfo, out long id) ? id
         : Number(field, line, what) is >= 0 and < 1e15 and var value && double.IsInteger(value) ? (long)value
         : throw Source.Fault(line, $"{what}: {InputException.Quote(field)} must be a whole number from 0 to {long.MaxValue}");
+
+    private static string FirstField(string text) => new TntpFields(text).Next().ToString();
 
     // A title may start with a number ("2020 base network"), and a bad row may hold a word, so two of three fields decide.
     private static bool IsData(ReadOnlySpan<char> line)

@@ -1,19 +1,48 @@
 using System.Globalization;
 using ViRealtime.Adapters.Text;
+using ViRealtime.Adapters.Traffic;
+using ViRealtime.Adapters.Trips;
 using ViRealtime.Memory;
 using ViRealtime.Traffic;
 
 namespace ViRealtime.Adapters.Tntp;
 
 /// <summary>Reads a TNTP trip table: "Origin 3", and then any number of "destination : trips;".</summary>
-internal static class TntpTrips
+internal sealed class TntpTrips(TntpFile table) : TripTable
 {
     // Published totals are sums of unrounded trips. A shortfall beyond the larger share means that part of the table is missing.
     private const double RoundingShare = 2e-6;
     private const double FaultShare = 1e-4;
 
-    /// <summary>Reads the pairs, with zone 1 as 0. If the network's zones are counted, those of the table must be among them.</summary>
-    public static ReadOnlyMemory<PairDemand> Read(TntpFile file, int? networkZones, ReadingReport report)
+    public override TntpTag? ZoneCount => table.Count("NUMBER OF ZONES");
+
+    public override VehicleClass Read(IZones zones, ReadingReport report)
+    {
+        ReadOnlyMemory<PairDemand> demand = ReadPairs(table, (zones as NumberedZones)?.Count, report);
+        if (zones is not NumberedZones)
+        {
+            demand = Array.ConvertAll(
+                demand.ToArray(), pair => pair with { Origin = Find(zones, pair.Origin), Destination = Find(zones, pair.Destination) });
+        }
+
+        double multiplier = table.Tag("DEMAND MULTIPLIER")?.Value ?? 1;
+        var vehicles = new VehicleClass
+        {
+            Demand = LoadFactors.ScaleTrips(demand, multiplier),
+            TollFactor = table.Tag("TOLL FACTOR")?.Value,
+            DistanceFactor = table.Tag("DISTANCE FACTOR")?.Value,
+        };
+        if (multiplier != 1 || (vehicles.TollFactor ?? vehicles.DistanceFactor) is not null)
+            report.NoteCorrectedReading();
+        table.ReportUnreadTags(report);
+        return vehicles;
+    }
+
+    private int Find(IZones zones, int index) =>
+        zones.Exists($"{index + 1}") ? zones.Find($"{index + 1}") : throw table.Source.Fault($"{index + 1} is not a zone of the network");
+
+    // Zone 1 is 0 in the pairs. If the network's zones are counted, those of the table must be among them.
+    private static ReadOnlyMemory<PairDemand> ReadPairs(TntpFile file, int? networkZones, ReadingReport report)
     {
         int zones = networkZones ?? TrafficLimits.Zones;
         TextFile source = file.Source;

@@ -43,7 +43,9 @@ internal sealed class LiveTraffic(RoadNetwork network, RoadFinder find, TrafficS
         else if (change.Has("destination") || change.Has("trips"))
         {
             int origin = find.Zone(change, "origin"), destination = find.Zone(change, "destination");
-            int[] classes = find.Classes(change) is [var only] ? [only] : throw change.Fault($"a pair's trips need a 'class'; {find.ClassesInWords()}");
+            int[] classes = !change.Has("class") && network.DefaultClass is { } usual ? [usual] : find.Classes(change);
+            if (classes is not [_])
+                throw change.Fault($"a pair's trips need a 'class'; {find.ClassesInWords()}");
             Set("trips", classes, (one, value) => TrafficChange.Trips(origin, destination, value, one));
         }
         else if (change.Has("origin"))

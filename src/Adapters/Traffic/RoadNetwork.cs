@@ -22,6 +22,9 @@ internal sealed record RoadNetwork(Ids Nodes, Ids Zones, Ids Rows, Road[] Roads,
     /// <summary>The names of the classes; empty if the model has one class with no name.</summary>
     public string[] Classes { get; init; } = [];
 
+    /// <summary>The class that a change to a pair's trips is for if it names none, where there is such a class.</summary>
+    public int? DefaultClass { get; init; }
+
     /// <summary>Its delay functions, junctions and objective, unless they are the usual ones, in words that never change.</summary>
     public string[] CostRules { get; init; } = [];
 

@@ -2,60 +2,85 @@ using ViRealtime.Adapters.Geography;
 using ViRealtime.Adapters.Gmns;
 using ViRealtime.Adapters.Text;
 using ViRealtime.Adapters.Tntp;
+using ViRealtime.Adapters.Trips;
 
 namespace ViRealtime.Adapters.Traffic;
 
 /// <summary>Puts a network together from its TNTP file or GMNS folder, its trip tables and its coordinates.</summary>
 internal static class TrafficFiles
 {
-    /// <summary>Reads a network with a class for each trip table or, given none, with the one that the options name or that lies beside it.</summary>
-    public static RoadNetwork Read(string path, ModelOptions options, string[] classTrips, ReadingReport report)
+    /// <summary>Reads a network with some classes or, given none, with the trips that the options name or that lie beside it.</summary>
+    public static RoadNetwork Read(string path, ModelOptions options, TravelClass[] classes, ReadingReport report)
     {
-        bool isFolder = Directory.Exists(path);
-        TextFile? file = isFolder ? null : TextFile.Read(path);
-        (string folder, string name, string extension) = (Path.GetDirectoryName(path) ?? "", Model.NameOf(path), FileNames.Extension(path));
-        string? trips = classTrips.FirstOrDefault() ?? options.Trips
-            ?? (isFolder ? FileNames.Find(path, "demand.csv") : FileNames.Find(folder, $"{name}_trips{extension}", $"{name}_trips.csv"));
-        TextFile[] demand = [.. (classTrips is [] && trips is not null ? [trips] : classTrips).Select(TextFile.Read)];
-        RoadNetwork network = file is null ? GmnsFolder.Read(path, demand, options, report) : TntpModel.Read(file, demand, options, report);
-        if (trips is null)
-        {
-            string missing = $"{path}: there is no {(isFolder ? "demand.csv in" : $"{name}_trips.tntp beside")} it; name the trip table with --trips";
-            report.Warn("trips", options.AllowMissingDemand ? missing : throw new InputException(missing));
-        }
-
-        network = network.WithClasses(classTrips.Length > 0, options);
-        if (options.Nodes is { } nodes)
-            return network with { Positions = NodeFile.Read(TextFile.Read(nodes), network.Nodes, report), Epsg = null };
-        try
-        {
-            string? beside = isFolder ? null : FileNames.Find(folder, $"{name}_node{extension}", $"{name}_node.geojson", $"{name}_nodes.geojson");
-            return beside is null || !options.NeedsCoordinates ? network : network with { Positions = NodeFile.Read(TextFile.Read(beside), network.Nodes, report) };
-        }
-        catch (InputException e)
-        {
-            report.Warn("nodes", $"{e.Message}; the model goes without coordinates");
+        LoadFactors.Check(options);
+        if (classes is [] && options.Trips is not null)
+            classes = [new TravelClass(null, options.Trips)];
+        RoadNetwork network = Directory.Exists(path)
+            ? ReadGmns(path, options, classes, report)
+            : ReadTntp(path, options, classes, report);
+        if (options.Nodes is not { } nodes)
             return network;
-        }
+        return network with { Positions = NodeFile.Read(TextFile.Read(nodes), network.Nodes, report), Epsg = null };
     }
 
     /// <summary>Reads a TNTP network whose files are already in memory.</summary>
     public static TrafficModel Read(string name, TextFile network, TextFile trips, TextFile nodes, ModelOptions options)
     {
+        LoadFactors.Check(options);
         var report = new ReadingReport();
-        RoadNetwork roads = TntpModel.Read(network, [trips], options, report).WithClasses(false, options);
+        RoadNetwork roads = TntpModel.Read(network, [new TntpTrips(new TntpFile(trips))], options, report);
+        roads = LoadFactors.Apply(roads, [new TravelClass(null, trips.Name)], options, report);
         return new TrafficModel(name, roads with { Positions = NodeFile.Read(nodes, roads.Nodes, report) }, report);
     }
 
-    // The readers give a class for each trip table.
-    private static RoadNetwork WithClasses(this RoadNetwork network, bool keepsClasses, ModelOptions options) => network with
+    private static RoadNetwork ReadGmns(string folder, ModelOptions options, TravelClass[] classes, ReadingReport report)
     {
-        Problem = network.Problem with
+        if (classes is [])
+            classes = [new TravelClass(null, FileNames.Find(folder, "demand.csv", "demand.omx"))];
+        RoadNetwork network = GmnsFolder.Read(folder, [.. classes.Select(one => TripTable.Open(one.Trips))], options, report);
+        RequireTrips(classes, $"{folder}: there is no demand.csv in it", options, report);
+        return LoadFactors.Apply(network, classes, options, report);
+    }
+
+    private static RoadNetwork ReadTntp(string path, ModelOptions options, TravelClass[] classes, ReadingReport report)
+    {
+        var file = TextFile.Read(path);
+        string folder = Path.GetDirectoryName(path) ?? "", name = Model.NameOf(path), extension = FileNames.Extension(path);
+        if (classes is [])
         {
-            Demand = !keepsClasses && network.Problem.Classes is [var only] ? only.Demand : default,
-            Classes = keepsClasses ? network.Problem.Classes : [],
-            TollFactor = options.TollFactor ?? network.Problem.TollFactor,
-            DistanceFactor = options.DistanceFactor ?? network.Problem.DistanceFactor,
-        },
-    };
+            string? trips = FileNames.Find(folder, $"{name}_trips{extension}", $"{name}_trips.csv", $"{name}_trips.omx");
+            classes = [new TravelClass(null, trips)];
+        }
+
+        RoadNetwork network = TntpModel.Read(file, [.. classes.Select(one => TripTable.Open(one.Trips))], options, report);
+        RequireTrips(classes, $"{path}: there is no {name}_trips.tntp beside it", options, report);
+        network = LoadFactors.Apply(network, classes, options, report);
+        if (options.Nodes is not null || !options.NeedsCoordinates)
+            return network;
+        string[] nodeFiles = [$"{name}_node{extension}", $"{name}_node.geojson", $"{name}_nodes.geojson", $"{name}_nodes{extension}"];
+        return FileNames.Find(folder, nodeFiles) is { } nodes ? WithCoordinatesIfReadable(network, nodes, report) : network;
+    }
+
+    private static void RequireTrips(TravelClass[] classes, string lack, ModelOptions options, ReadingReport report)
+    {
+        if (classes is not [{ Trips: null }])
+            return;
+        string message = $"{lack}; name the trip table with --trips";
+        if (!options.AllowMissingDemand)
+            throw new InputException(message);
+        report.Warn(message);
+    }
+
+    private static RoadNetwork WithCoordinatesIfReadable(RoadNetwork network, string path, ReadingReport report)
+    {
+        try
+        {
+            return network with { Positions = NodeFile.Read(TextFile.Read(path), network.Nodes, report) };
+        }
+        catch (InputException e)
+        {
+            report.Warn($"{e.Message}; the model goes without coordinates");
+            return network;
+        }
+    }
 }

@@ -9,55 +9,75 @@ internal static class TrafficJson
 {
     public static TrafficModel Read(JsonObject json, string name, string folder, ModelOptions options, ReadingReport report)
     {
-        string? FileOf(JsonObject owner, string field) => owner.OptionalId(field) is { } path ? Path.Combine(folder, path.Replace('\\', '/')) : null;
-        IReadOnlyList<JsonObject> classes = json.Has("classes") ? json.Objects("classes", TrafficLimits.Classes) : [];
-        (string? trips, string? nodes) = (FileOf(json, "trips"), FileOf(json, "nodes"));
-        (double? toll, double? distance) = (Factor(json, "tollFactor"), Factor(json, "distanceFactor"));
-        (string? length, string? speed, string? capacity) = (json.OptionalId("lengthUnit"), json.OptionalId("speedUnit"), json.OptionalId("capacityPer"));
-        options = options with
-        {
-            Trips = options.Trips ?? trips,
-            Nodes = options.Nodes ?? nodes,
-            TollFactor = options.TollFactor ?? toll,
-            DistanceFactor = options.DistanceFactor ?? distance,
-            LengthUnit = options.LengthUnit ?? length,
-            SpeedUnit = options.SpeedUnit ?? speed,
-            CapacityPer = options.CapacityPer ?? capacity,
-        };
-        if (classes.Count > 0 && options.Trips is not null)
+        IReadOnlyList<JsonObject> entries = json.Has("classes") ? json.Objects("classes", TrafficLimits.Classes) : [];
+        options = ReadOptions(json, folder, options);
+        if (entries.Count > 0 && options.Trips is not null)
             throw json.Fault("classes", "each class has its own trips, so 'trips' and --trips cannot be given too");
 
-        string[] classTrips = [.. classes.Select(one => FileOf(one, "trips") ?? throw one.Missing("trips"))];
-        RoadNetwork network = TrafficFiles.Read(FileOf(json, "network") ?? throw json.Missing("network"), options, classTrips, report);
-        var find = new RoadFinder(network);
         var names = new IdTable("class");
-        network = network with
-        {
-            Problem = network.Problem with
-            {
-                Classes = [.. classes.Zip(network.Problem.Classes, (one, vehicles) => ReadClass(one, vehicles, names, find))],
-                Turns = ReadTurns(json, network, find),
-            },
-        };
-        network = CostsJson.Read(json, network with { Classes = [.. classes.Select((_, i) => names[i])] }, find);
+        TravelClass[] classes = [.. entries.Select(entry => ReadClass(entry, folder, names))];
+        string path = FileOf(json, "network", folder) ?? throw json.Missing("network");
+        RoadNetwork network = TrafficFiles.Read(path, options, classes, report);
+        var find = new RoadFinder(network);
+        TrafficProblem problem = network.Problem;
+        if (entries.Count > 0)
+            problem = problem with { Classes = [.. entries.Zip(problem.Classes, (entry, vehicles) => AddBans(entry, vehicles, find))] };
+        problem = problem with { Turns = ReadTurns(json, network, find) };
+        network = CostsJson.Read(json, network with { Problem = problem }, find);
         return network.Problem.FindFault() is { } fault ? throw json.Fault(fault) : new TrafficModel(name, network, report);
     }
 
     public static double? Factor(JsonObject json, string field) =>
         json.OptionalNumber(field) is var value && TrafficLimits.Allows(value ?? 0) ? value : throw json.Fault(field, "it" + TrafficLimits.Range);
 
-    private static VehicleClass ReadClass(JsonObject json, VehicleClass vehicles, IdTable names, RoadFinder find)
+    private static string? FileOf(JsonObject json, string field, string folder) =>
+        json.OptionalId(field) is { } path ? Path.Combine(folder, path.Replace('\\', '/')) : null;
+
+    // Every field is read, so that it is checked, and known not to be a stray one, even where an option counts over it.
+    private static ModelOptions ReadOptions(JsonObject json, string folder, ModelOptions options)
     {
-        names.Define(json, "name");
-        vehicles = vehicles with
+        var own = new ModelOptions
+        {
+            Trips = FileOf(json, "trips", folder),
+            Nodes = FileOf(json, "nodes", folder),
+            TollFactor = Factor(json, "tollFactor"),
+            DistanceFactor = Factor(json, "distanceFactor"),
+            LengthUnit = json.OptionalId("lengthUnit"),
+            SpeedUnit = json.OptionalId("speedUnit"),
+            CapacityPer = json.OptionalId("capacityPer"),
+            CapacityFactor = Factor(json, "capacityFactor"),
+            DemandFactor = Factor(json, "demandFactor"),
+        };
+        return options with
+        {
+            Trips = options.Trips ?? own.Trips,
+            Nodes = options.Nodes ?? own.Nodes,
+            TollFactor = options.TollFactor ?? own.TollFactor,
+            DistanceFactor = options.DistanceFactor ?? own.DistanceFactor,
+            LengthUnit = options.LengthUnit ?? own.LengthUnit,
+            SpeedUnit = options.SpeedUnit ?? own.SpeedUnit,
+            CapacityPer = options.CapacityPer ?? own.CapacityPer,
+            CapacityFactor = options.CapacityFactor ?? own.CapacityFactor,
+            DemandFactor = options.DemandFactor ?? own.DemandFactor,
+        };
+    }
+
+    private static TravelClass ReadClass(JsonObject json, string folder, IdTable names)
+    {
+        int index = names.Define(json, "name");
+        return new TravelClass(names[index], FileOf(json, "trips", folder) ?? throw json.Missing("trips"))
         {
             Pce = Factor(json, "pce") ?? 1,
             TollFactor = Factor(json, "tollFactor"),
             DistanceFactor = Factor(json, "distanceFactor"),
-            BannedLinks = json.OptionalIds("bannedLinks")?.SelectMany(id => find.Links(json, "bannedLinks", id)).ToArray(),
         };
+    }
+
+    private static VehicleClass AddBans(JsonObject json, VehicleClass vehicles, RoadFinder find)
+    {
+        int[] banned = [.. json.OptionalIds("bannedLinks")?.SelectMany(id => find.Links(json, "bannedLinks", id)) ?? []];
         json.RefuseUnread();
-        return vehicles;
+        return vehicles with { BannedLinks = (int[])[.. banned, .. vehicles.BannedLinks.Span] };
     }
 
     // A turn in the model counts over the same one in a movement table.

@@ -13,13 +13,19 @@ internal static class CommonOptions
     public static readonly Option<bool> Json = new("--json") { Description = "Print JSON" };
     public static readonly Option<string> Out = Text("--out", "FILE", "Write the final solution as .csv, .json, .geojson or .html");
 
-    private static readonly Option<string> Trips = Text("--trips", "FILE", "The trip table, if it is not X_trips.tntp or demand.csv");
+    private static readonly Option<string> Trips =
+        Text("--trips", "FILE", "The trip table, if it is not X_trips.tntp or demand.csv; FILE.omx:NAME is one matrix");
+
     private static readonly Option<string> Nodes = Text("--nodes", "FILE", "The nodes' coordinates, as TNTP, GeoJSON or CSV");
     private static readonly Option<string> LengthUnit = Text("--length-unit", "UNIT", "For GMNS: mile, km, metre or foot");
     private static readonly Option<string> SpeedUnit = Text("--speed-unit", "UNIT", "For GMNS: mph, km/h or m/s");
     private static readonly Option<string> CapacityPer = Text("--capacity-per", "WHAT", "For GMNS: lane or link [default: lane]");
     private static readonly Option<double?> TollFactor = Number<double>("--toll-factor", "The time that one unit of toll is worth");
     private static readonly Option<double?> DistanceFactor = Number<double>("--distance-factor", "The time that one unit of length is worth");
+    private static readonly Option<double?> CapacityFactor = Number<double>("--capacity-factor", "Multiply every capacity by this");
+
+    private static readonly Option<double?> DemandFactor = Number<double>("--demand-factor", "Multiply all trips by this");
+
     private static readonly Option<bool> Strict = new("--strict") { Description = "End with code 2 on any warning about the input" };
     private static readonly Option<double?> Tolerance =
         Number<double>("--tolerance", "The gap or residual to reach [default: 1e-6 for traffic, else 1e-8]", "--gap");
@@ -29,7 +35,11 @@ internal static class CommonOptions
     private static readonly Option<int?> Threads = Number<int>("--threads", "The most threads in one solve [default: the cores, up to 4]");
     private static readonly Option<string> Method = Text("--method", "NAME", "The method; 'inspect' lists those that fit [default: auto]");
 
-    public static Option[] ForModel => [Trips, Nodes, TollFactor, DistanceFactor, LengthUnit, SpeedUnit, CapacityPer, Strict];
+    public static Option[] ForModel =>
+    [
+        Trips, Nodes, TollFactor, DistanceFactor, LengthUnit, SpeedUnit, CapacityPer,
+        CapacityFactor, DemandFactor, Strict,
+    ];
 
     public static Option[] ForSolver => [Tolerance, Deadline, MaxIterations, Threads, Method];
 
@@ -52,6 +62,8 @@ internal static class CommonOptions
         CapacityPer = parsed.GetValue(CapacityPer),
         TollFactor = parsed.GetValue(TollFactor),
         DistanceFactor = parsed.GetValue(DistanceFactor),
+        CapacityFactor = parsed.GetValue(CapacityFactor),
+        DemandFactor = parsed.GetValue(DemandFactor),
         Strict = parsed.GetValue(Strict),
     };
 

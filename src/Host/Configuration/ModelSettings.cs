@@ -32,6 +32,12 @@ public sealed record ModelSettings : SolverSettings
     /// <inheritdoc cref="ModelOptions.CapacityPer"/>
     public string? CapacityPer { get; set; }
 
+    /// <inheritdoc cref="ModelOptions.CapacityFactor"/>
+    public double? CapacityFactor { get; set; }
+
+    /// <inheritdoc cref="ModelOptions.DemandFactor"/>
+    public double? DemandFactor { get; set; }
+
     /// <inheritdoc cref="ModelOptions.Strict"/>
     public bool Strict { get; set; }
 
@@ -49,6 +55,8 @@ public sealed record ModelSettings : SolverSettings
         LengthUnit = LengthUnit,
         SpeedUnit = SpeedUnit,
         CapacityPer = CapacityPer,
+        CapacityFactor = CapacityFactor,
+        DemandFactor = DemandFactor,
         Strict = Strict,
     };
 
@@ -62,6 +70,8 @@ public sealed record ModelSettings : SolverSettings
         LengthUnit = options.LengthUnit ?? LengthUnit;
         SpeedUnit = options.SpeedUnit ?? SpeedUnit;
         CapacityPer = options.CapacityPer ?? CapacityPer;
+        CapacityFactor = options.CapacityFactor ?? CapacityFactor;
+        DemandFactor = options.DemandFactor ?? DemandFactor;
         Strict |= options.Strict;
     }
 }

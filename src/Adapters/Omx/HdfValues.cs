@@ -1,0 +1,96 @@
+using System.Globalization;
+using System.Numerics;
+using System.Runtime.InteropServices;
+using PureHDF;
+using PureHDF.Selections;
+using PureHDF.VOL.Native;
+
+namespace ViRealtime.Adapters.Omx;
+
+/// <summary>Reads HDF5 numbers of any width as doubles.</summary>
+/// <remarks>
+/// PureHDF finds its decoders by reflection, and a native program has only those that <c>PureHdf.rd.xml</c> lists. To keep that
+/// list short, values are read as unsigned integers of their width, and their bits are then taken for what they are.
+/// </remarks>
+internal static class HdfValues
+{
+    private interface ISource
+    {
+        void Read<T>(Span<T> values);
+    }
+
+    public static bool IsNumeric(IH5DataType type) => type switch
+    {
+        { Class: H5DataTypeClass.FixedPoint, Size: 1 or 2 or 4 or 8 } => true,
+        { Class: H5DataTypeClass.FloatingPoint, Size: 2 or 4 or 8 } => true,
+        _ => false,
+    };
+
+    /// <summary>Reads whole rows of a numeric matrix, as many as fill <paramref name="values"/>.</summary>
+    public static void ReadRows(NativeDataset matrix, int firstRow, Span<double> values)
+    {
+        ulong columns = matrix.Space.Dimensions[1];
+        var rows = new HyperslabSelection(rank: 2, starts: [(ulong)firstRow, 0], blocks: [(ulong)values.Length / columns, columns]);
+        Read(new DatasetPart(matrix, rows), matrix.Type, values);
+    }
+
+    /// <summary>The number in an attribute, or null if it holds anything else.</summary>
+    public static double? ReadNumber(NativeAttribute attribute)
+    {
+        if (!IsNumeric(attribute.Type) || attribute.Space.Type == H5DataspaceType.Null || attribute.Space.Dimensions is not ([] or [1]))
+            return null;
+        Span<double> value = stackalloc double[1];
+        Read(new WholeAttribute(attribute), attribute.Type, value);
+        return value[0];
+    }
+
+    /// <summary>Reads a list of numbers or texts as texts.</summary>
+    public static string[] ReadLabels(NativeDataset list, int count)
+    {
+        if (!IsNumeric(list.Type))
+        {
+            var texts = new string?[count];
+            list.Read(texts.AsSpan());
+            return Array.ConvertAll(texts, text => text?.Trim() ?? "");
+        }
+
+        var numbers = new double[count];
+        Read(new DatasetPart(list, null), list.Type, numbers);
+        return Array.ConvertAll(numbers, number => number.ToString("G17", CultureInfo.InvariantCulture));
+    }
+
+    private static void Read(ISource source, IH5DataType type, Span<double> values)
+    {
+        bool isFloat = type.Class == H5DataTypeClass.FloatingPoint;
+        bool isSigned = !isFloat && type.FixedPoint.IsSigned;
+        Action<ISource, Span<double>> read = type.Size switch
+        {
+            1 => isSigned ? Read<byte, sbyte> : Read<byte, byte>,
+            2 => isFloat ? Read<ushort, Half> : isSigned ? Read<ushort, short> : Read<ushort, ushort>,
+            4 => isFloat ? Read<uint, float> : isSigned ? Read<uint, int> : Read<uint, uint>,
+            _ => isFloat ? Read<ulong, double> : isSigned ? Read<ulong, long> : Read<ulong, ulong>,
+        };
+        read(source, values);
+    }
+
+    private static void Read<TBits, TValue>(ISource source, Span<double> values)
+        where TBits : struct
+        where TValue : struct, INumberBase<TValue>
+    {
+        Span<TBits> bits = new TBits[values.Length];
+        source.Read(bits);
+        ReadOnlySpan<TValue> stored = MemoryMarshal.Cast<TBits, TValue>(bits);
+        for (int i = 0; i < values.Length; i++)
+            values[i] = double.CreateTruncating(stored[i]);
+    }
+
+    private sealed class DatasetPart(NativeDataset dataset, Selection? part) : ISource
+    {
+        public void Read<T>(Span<T> values) => dataset.Read(values, part);
+    }
+
+    private sealed class WholeAttribute(NativeAttribute attribute) : ISource
+    {
+        public void Read<T>(Span<T> values) => attribute.Read(values);
+    }
+}
