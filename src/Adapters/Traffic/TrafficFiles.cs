@@ -3,6 +3,8 @@ using ViRealtime.Adapters.Gmns;
 using ViRealtime.Adapters.Text;
 using ViRealtime.Adapters.Tntp;
 using ViRealtime.Adapters.Trips;
+using ViRealtime.Traffic;
+using ViRealtime.Traffic.Network;
 
 namespace ViRealtime.Adapters.Traffic;
 
@@ -18,6 +20,7 @@ internal static class TrafficFiles
         RoadNetwork network = Directory.Exists(path)
             ? ReadGmns(path, options, classes, report)
             : ReadTntp(path, options, classes, report);
+        CheckRebates(path, network);
         if (options.Nodes is not { } nodes)
             return network;
         return network with { Positions = NodeFile.Read(TextFile.Read(nodes), network.Nodes, report), Epsg = null };
@@ -69,6 +72,16 @@ internal static class TrafficFiles
         if (!options.AllowMissingDemand)
             throw new InputException(message);
         report.Warn(message);
+    }
+
+    private static void CheckRebates(string path, RoadNetwork network)
+    {
+        ReadOnlySpan<Link> links = network.Problem.Links.Span;
+        for (int link = 0; link < network.Roads.Length; link++)
+        {
+            if (!Rebates.KeepsCostFromZero(network.Problem, links[link]))
+                throw new InputException($"{path}: link {network.IdOf(link)}: {Rebates.CostIsNegative}; is the toll factor too high?");
+        }
     }
 
     private static RoadNetwork WithCoordinatesIfReadable(RoadNetwork network, string path, ReadingReport report)

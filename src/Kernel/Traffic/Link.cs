@@ -19,7 +19,7 @@ public readonly record struct Link(int From, int To, double Capacity, double Fre
     /// <summary>The length, which <see cref="TrafficProblem.DistanceFactor"/> weighs.</summary>
     public double Length { get; init; }
 
-    /// <summary>The toll, which <see cref="TrafficProblem.TollFactor"/> weighs.</summary>
+    /// <summary>The toll, which <see cref="TrafficProblem.TollFactor"/> weighs. It may be negative while the cost is not.</summary>
     public double Toll { get; init; }
 
     /// <summary>A fixed flow, such as buses, which slows the link but is not assigned.</summary>
@@ -40,7 +40,7 @@ public readonly record struct Link(int From, int To, double Capacity, double Fre
         : !TrafficLimits.Allows(Alpha) ? "the BPR factor" + TrafficLimits.Range
         : !TrafficLimits.Allows(Power) ? "the BPR power" + TrafficLimits.Range
         : !TrafficLimits.Allows(Length) ? "the length" + TrafficLimits.Range
-        : !TrafficLimits.Allows(Toll) ? "the toll" + TrafficLimits.Range
+        : !TrafficLimits.Allows(Math.Abs(Toll)) ? "the toll must be a number from -1e30 to 1e30"
         : !TrafficLimits.Allows(Preload) ? "the preload" + TrafficLimits.Range
         : null;
 }

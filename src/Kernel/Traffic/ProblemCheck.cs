@@ -1,3 +1,5 @@
+using ViRealtime.Traffic.Network;
+
 namespace ViRealtime.Traffic;
 
 /// <summary>Validates a <see cref="TrafficProblem"/>.</summary>
@@ -22,6 +24,7 @@ internal static class ProblemCheck
             string? fault = (uint)link.From >= problem.NodeCount || (uint)link.To >= problem.NodeCount ? "there is no such node"
                 : (uint)link.DelayFunction >= functions.Length || functions[link.DelayFunction] is null ? "there is no such delay function"
                 : link.Fault ?? functions[link.DelayFunction].FaultOn(link);
+            fault ??= Rebates.KeepsCostFromZero(problem, link) ? null : Rebates.CostIsNegative;
             if (fault is not null)
                 return $"Links[{i}]: {fault}";
         }

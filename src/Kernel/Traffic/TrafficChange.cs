@@ -1,3 +1,5 @@
+using ViRealtime.Traffic.Network;
+
 namespace ViRealtime.Traffic;
 
 /// <summary>Sets one value of a <see cref="TrafficProblem"/>. Demand = trips × the origin's factor × the global factor.</summary>
@@ -72,11 +74,11 @@ public readonly record struct TrafficChange
         return Field switch
         {
             TrafficField.None => "the change is empty",
-            TrafficField.FreeFlowTime => TrafficLimits.AllowsTime(Value) ? null : "the free-flow time" + TrafficLimits.Range,
+            TrafficField.FreeFlowTime when !TrafficLimits.AllowsTime(Value) => "the free-flow time" + TrafficLimits.Range,
+            TrafficField.FreeFlowTime or TrafficField.Toll => Rebates.FaultOf(this, problem),
             _ when TrafficLimits.Allows(Value) => null,
             TrafficField.Capacity => "the capacity" + TrafficLimits.Range,
             TrafficField.CapacityFactor => "the capacity factor" + TrafficLimits.Range,
-            TrafficField.Toll => "the toll" + TrafficLimits.Range,
             TrafficField.Preload => "the preload" + TrafficLimits.Range,
             TrafficField.Trips => "the trips" + TrafficLimits.Range,
             _ => "the demand factor" + TrafficLimits.Range,

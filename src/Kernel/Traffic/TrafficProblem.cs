@@ -44,5 +44,19 @@ public sealed record TrafficProblem
 
     internal int ClassCount => Math.Max(1, Classes.Count);
 
+    internal bool HasRebates
+    {
+        get
+        {
+            foreach (ref readonly Link link in Links.Span)
+            {
+                if (link.Toll < 0)
+                    return true;
+            }
+
+            return false;
+        }
+    }
+
     internal IReadOnlyList<VehicleClass> AllClasses => Classes.Count > 0 ? Classes : [new VehicleClass { Demand = Demand }];
 }

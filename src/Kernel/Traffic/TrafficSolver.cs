@@ -40,6 +40,10 @@ public sealed partial class TrafficSolver : ISolver, IUpdatable<TrafficChange>
             throw new ArgumentException(fault);
 
         _problem = problem with { Demand = default, Classes = [.. problem.Classes.Select(vehicles => vehicles with { Demand = default })] };
+
+        // Changes are checked against the links' rebates as they are now, whatever the caller does with its own array later.
+        if (problem.HasRebates)
+            _problem = _problem with { Links = problem.Links.ToArray() };
         _ends = _pool.Copy<(int, int)>(problem.Turns.IsEmpty ? [] : [.. problem.Links.ToArray().Select(link => (link.From, link.To))]);
         problem = Junctions.Expand(problem);
         var elimination = Elimination.Of(problem);

@@ -15,6 +15,7 @@ internal sealed class LinkCosts
     public const double Ceiling = 1e150;
 
     private const double UsualPower = 4;
+    private const double RoundingShare = 1e-12;
 
     // Stands in the power's column for a link that is not plain, so that the usual link needs no further test.
     private const double ByFunction = -1;
@@ -187,8 +188,11 @@ internal sealed class LinkCosts
     private void PriceByFunction(int link)
     {
         double slope = 0, time = !_links[link].IsPassable ? 0 : _isMarginal ? _times.MarginalTime(link, out slope) : _times.Time(link, out slope);
-        _hasInvalidTime |= !(time >= 0);
-        Cost[link] = _base[link] + Bounded(time);
+        double cost = _base[link] + Bounded(time);
+
+        // Only a rebate can make a cost negative, and only if the function gives less than the free-flow time.
+        _hasInvalidTime |= !(time >= 0) || cost < -RoundingShare * time;
+        Cost[link] = Math.Max(cost, 0);
         Slope[link] = slope > 0 ? Math.Min(slope, Ceiling) : 0;
     }
 
