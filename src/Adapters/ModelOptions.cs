@@ -24,7 +24,7 @@ public sealed record ModelOptions
     /// <summary>The unit of a GMNS network's speeds: mph, km/h or m/s.</summary>
     public string? SpeedUnit { get; init; }
 
-    /// <summary>What a GMNS network's <c>capacity</c> column is for: a lane, by default, or a link.</summary>
+    /// <summary>What the capacity column is for: a <c>lane</c> or a <c>link</c>. By default its heading or the dialect tells.</summary>
     public string? CapacityPer { get; init; }
 
     /// <summary>What every capacity is multiplied by at load, such as 3 for three hours of trips on hourly capacities.</summary>
@@ -32,6 +32,12 @@ public sealed record ModelOptions
 
     /// <summary>What all trips are multiplied by at load.</summary>
     public double? DemandFactor { get; init; }
+
+    /// <summary>Which columns of the link table hold which values, as in <c>capacity=CAP_AM,length=DIST</c>.</summary>
+    public string? Columns { get; init; }
+
+    /// <summary>Whether routes may pass through a zone's node. By default this is told from the data.</summary>
+    public bool? CrossZones { get; init; }
 
     /// <summary>Whether to refuse a model that would be loaded with warnings.</summary>
     public bool Strict { get; init; }

@@ -1,4 +1,5 @@
 using System.Text;
+using System.Text.Json.Nodes;
 using ViRealtime.Adapters;
 using ViRealtime.Adapters.Text;
 using ViRealtime.Adapters.Traffic;
@@ -53,6 +54,76 @@ public sealed class TntpTests : IDisposable
     }
 
     [Theory]
+    [InlineData("from_node_id to_node_id length capacity fftt_min alpha beta", "1 2 3 900 7 0.5 2", null)]
+    [InlineData("Init node Term node Length (km) Capacity (veh / h) Free Flow Time B Power", "1 2 3 900 7 0.5 2", null)]
+    [InlineData("A\tB\tTime\tCap\tDistance\tB\tPower\t;", "1 2 7 900 3 0.5 2", null)]
+    [InlineData("tail head capacity length", "1 2 900 3 7 0.5 2 50 0 1", null)]
+    [InlineData("links from the east to the river, with capacity and length", "1 2 900 3 7 0.5 2", null)]
+    [InlineData("tail head capacity (per lane) length fft b power lanes", "1 2 300 3 7 0.5 2 3", null)]
+    [InlineData("tail head total capacity length fft b power lanes", "1 2 900 3 7 0.5 2 3", null)]
+    [InlineData("tail head capacity length fft b power speed toll type", "1\t2\t900\t3\t7\t0.5\t2\t\t\t1\t;", null)]
+    [InlineData("tail head capacity length fft b power lanes", "1 2 900 3 7 0.5 2 3", "--capacity-per lane or link")]
+    [InlineData("tail head length capacity zeit b power", "1 2 3 900 7 0.5 2", "'zeit' is taken for the free-flow time")]
+    [InlineData("tail head capacity length fft b power delay", "1 2 900 3 7 0.5 2 4", "the column 'delay' is not used")]
+    [InlineData("von\tnach\tKap\tL\tZeit\tx\ty", "1 2 900 3 7 0.5 2", "the heading is not understood")]
+    [InlineData("", "1 2 900 3 7 0.5 2 50 0 1 8", "the column 'number 11' is not used")]
+    public void A_heading_that_is_odd_or_short_gives_the_link_or_a_warning(string heading, string row, string? warning)
+    {
+        var model = (TrafficModel)Model.Load(Village.Write(_scratch, $"<FIRST THRU NODE> 1\n~ {heading}\n{row}"));
+        Assert.Equal(new Link(0, 1, 900, 7) { Length = 3, Alpha = 0.5, Power = 2 }, model.Network.Problem.Links.Span[0]);
+        model.WarnsOf(warning);
+    }
+
+    [Fact]
+    public void Values_that_a_short_file_lacks_are_named_as_invented()
+    {
+        var model = Model.Load(Village.Write(_scratch, "~ from to capacity length time\n1 2 100 3 7\n2 1 100 3 7"));
+        Assert.Equal(7 * 1.15, model.Solve().GetColumn("links", "cost")[0], 1e-12);
+        Assert.Collection(
+            model.Warnings,
+            warning => Assert.EndsWith("line 2: B is not given, so it is 0.15 (and 1 more like it)", warning),
+            warning => Assert.Contains("the power is not given", warning),
+            warning => Assert.Contains("<FIRST THRU NODE> is missing", warning));
+    }
+
+    [Theory]
+    [InlineData("capacity=cap_pm,unused=cap_am")]
+    [InlineData("capacity=9, unused=CAP_*")]
+    public void The_user_says_which_column_holds_a_value(string columns)
+    {
+        string network = Village.Write(_scratch, "<FIRST THRU NODE> 1\n~ from to cap length fft b power cap_am cap_pm\n1 2 1 3 7 1 1 2 900");
+        var model = (TrafficModel)Model.Load(network, new ModelOptions { Columns = columns, Strict = true });
+        Assert.Equal(900, model.Network.Problem.Links.Span[0].Capacity);
+        Virealtime.Run("solve", network, "--columns", "capacity=cap_md").IsRefused("there is no column 'cap_md'");
+        Virealtime.Run("solve", network, "--columns", "width=cap_am").IsRefused("'width' is no value of a link");
+    }
+
+    [Theory]
+    [InlineData(1, "no", 10)]
+    [InlineData(4, "yes", 0)]
+    public void The_option_settles_whether_zones_are_crossed(int firstThrough, string option, double direct)
+    {
+        string network = Village.Write(
+            _scratch,
+            $"<NUMBER OF ZONES> 3\n<FIRST THRU NODE> {firstThrough}\n1 2 1 1 9 0 1\n1 3 1 1 1 0 1\n3 2 1 1 1 0 1",
+            "Origin 1\n2 : 10;");
+        Assert.Equal(10 - direct, Model.Load(network).Flows()[0]);
+        var json = Model.Load(_scratch.Write("m.json", $$"""{"kind":"traffic","network":"village_net.tntp","crossZones":"{{option}}"}"""));
+        Assert.Equal(direct, json.Flows()[0]);
+        JsonNode summary = Virealtime.Run("solve", network, "--cross-zones", option, "--json").Succeeds().Json;
+        Assert.Equal(direct > 0 ? 90 : 20, (double)summary["objective"]);
+    }
+
+    [Fact]
+    public void A_rebate_that_outweighs_the_time_is_refused_with_its_link()
+    {
+        string network = Village.Write(_scratch, Village.Network.Replace("0 8 1", "0 -8 1"));
+        Near.Equal([62, 62, 38, 38], Model.Load(network, new ModelOptions { TollFactor = 0.5 }).Flows(), 1e-6);
+        Virealtime.Run("solve", network, "--toll-factor", "3").IsRefused("village_net.tntp: link 3: with its negative toll");
+    }
+
+    [Theory]
+    [InlineData("1 30 20 1.5 10 0.5 1 0 0 1", "1\t30\t20\t1.5\t\t0.5\t1\t0\t0\t1", "line 7: the free-flow time is blank")]
     [InlineData("1 30 20", "1 30 -20", "village_net.tntp, line 7: the capacity")]
     [InlineData("1.5 10", "1.5 NaN", "line 7: free-flow time: 'NaN' is not a number")]
     [InlineData("1 30 20", "1 30 inf", "line 7: the capacity")]

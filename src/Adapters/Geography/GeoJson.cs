@@ -27,10 +27,12 @@ internal static class GeoJson
         }
     }
 
-    /// <summary>The points of a feature's Point, MultiPoint or LineString.</summary>
-    public static Position[] Points(JsonObject feature)
+    /// <summary>The points of a feature's geometry.</summary>
+    public static Position[] Points(JsonObject feature) => PointsOfGeometry(feature.Object("geometry"));
+
+    /// <summary>The points of a Point, a MultiPoint or a LineString, or of a MultiLineString's parts one after the other.</summary>
+    public static Position[] PointsOfGeometry(JsonObject geometry)
     {
-        JsonObject geometry = feature.Object("geometry");
         (string type, JsonElement list, string path) = (geometry.Id("type"), geometry.Required("coordinates"), geometry.PathOf("coordinates"));
         Position Point(JsonElement point) =>
             JsonObject.ToNumbers(point, path, null) is [var x, var y, ..] ? new Position(x, y) : throw geometry.Fault("coordinates", "a point needs two numbers");
@@ -38,6 +40,8 @@ internal static class GeoJson
         {
             ("point", _) => [Point(list)],
             ("linestring" or "multipoint", JsonValueKind.Array) => [.. list.EnumerateArray().Select(Point)],
+            ("multilinestring", JsonValueKind.Array) when list.EnumerateArray().All(part => part.ValueKind == JsonValueKind.Array) =>
+                [.. list.EnumerateArray().SelectMany(part => part.EnumerateArray()).Select(Point)],
             _ => throw geometry.Fault("a Point, a MultiPoint or a LineString is needed"),
         };
     }

@@ -1,15 +1,14 @@
 using ViRealtime.Adapters.Csv;
+using ViRealtime.Adapters.Dialects;
 using ViRealtime.Adapters.Json;
 using ViRealtime.Adapters.Text;
 using ViRealtime.Adapters.Tntp;
 
 namespace ViRealtime.Adapters.Geography;
 
-/// <summary>Reads the coordinates of nodes from TNTP, GeoJSON points, or a GMNS node table.</summary>
+/// <summary>Reads the coordinates of nodes from TNTP, GeoJSON points, or CSV.</summary>
 internal static class NodeFile
 {
-    private static readonly string[] IdNames = ["node_id", "id", "node", "n"];
-
     /// <summary>Each node's position, or null for a node that the file leaves out.</summary>
     public static Position?[] Read(TextFile file, Ids nodes, ReadingReport report)
     {
@@ -27,23 +26,31 @@ internal static class NodeFile
         }
         else if (FileNames.HasExtension(file.Name, ".csv"))
         {
-            foreach (CsvRow row in new CsvTable(file, report, "node_id", "x_coord", "y_coord").Rows)
-                Place(row.Id("node_id"), PositionIn(row));
+            var table = new CsvTable(file, report, NodeColumns.AreNamedWithPlaces, "the columns node_id, x_coord, y_coord")
+            {
+                ExpectsMissingValues = true,
+            };
+            var columns = new NodeColumns(table);
+            foreach (CsvRow row in table.Rows)
+                Place(row.NormalId(columns.Id), columns.PositionIn(row));
         }
         else
         {
             TntpNodes.Read(new TntpFile(file), (id, position) => Place($"{id}", position));
         }
 
-        return positions.Any(position => position is not null) ? positions : throw file.Fault("it places none of the network's nodes");
+        int unplaced = positions.Count(position => position is null);
+        if (unplaced == positions.Length)
+            throw file.Fault("it places none of the network's nodes");
+        if (unplaced > 0)
+            report.Assume($"{file.Name} has no place for {unplaced} of the nodes, so their links are not drawn or matched to work zones");
+        return positions;
     }
-
-    public static Position? PositionIn(CsvRow row) =>
-        row.Has("x_coord") || row.Has("y_coord") ? new Position(row.Number("x_coord"), row.Number("y_coord")) : null;
 
     private static string IdOf(JsonObject feature)
     {
         JsonObject? properties = feature.HasObject("properties") ? feature.Object("properties") : null;
-        return IdNames.Select(name => properties?.OptionalId(name)).FirstOrDefault(id => id is not null) ?? feature.Id("id");
+        return DialectTable.NodeIdNames.Select(name => properties?.OptionalId(name)).FirstOrDefault(id => id is not null)
+            ?? feature.Id("id");
     }
 }

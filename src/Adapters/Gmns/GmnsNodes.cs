@@ -17,7 +17,7 @@ internal sealed class GmnsNodes
             bool isCentroid = Names.Key(row.OptionalId("node_type") ?? "").Contains("centroid", StringComparison.Ordinal);
             Table.Define(row, "node_id", id);
             Zones.Add((row.OptionalId("zone_id") is { } zone ? Ids.Normal(zone) : isCentroid ? id : null, isCentroid));
-            positions.Add(NodeFile.PositionIn(row));
+            positions.Add(row.Has("x_coord") ? new Position(row.Number("x_coord"), row.Number("y_coord")) : null);
         }
 
         Positions = [.. positions];

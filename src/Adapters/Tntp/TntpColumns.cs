@@ -1,52 +1,133 @@
+using ViRealtime.Adapters.Dialects;
 using ViRealtime.Adapters.Text;
 
 namespace ViRealtime.Adapters.Tntp;
 
-/// <summary>Where each value stands in a row of a network file: as a heading says, or else in TNTP's usual order.</summary>
+/// <summary>Where each value stands in a row of a network file: as the user or a heading says, or else in TNTP's usual order.</summary>
 internal sealed class TntpColumns
 {
-    public const int From = 0, To = 1, Capacity = 2, Length = 3, Time = 4, Alpha = 5, Power = 6, Toll = 7, Type = 8;
+    // A comment with fewer known names than this is prose.
+    private const int LeastKnownInHeading = 3;
 
-    private const int UsualTollPosition = 8;
+    /// <summary>The first columns of <see cref="Usual"/>, which a file with no heading must have.</summary>
+    private const int CoreCount = 7;
 
-    // Each value's name in messages, and then the headings that it goes by.
-    private static readonly string[][] Known =
+    private static readonly LinkField[] Usual =
     [
-        ["from node", "initnode", "init", "tail", "tailnode", "from", "fromnode", "anode"],
-        ["to node", "termnode", "term", "head", "headnode", "to", "tonode", "bnode"],
-        ["capacity", "capacity", "totalcapacity", "cap"],
-        ["length", "length", "distance"],
-        ["free-flow time", "freeflowtime", "fft", "fftt", "ftime"],
-        ["B", "b", "alpha"],
-        ["power", "power", "beta"],
-        ["toll", "toll", "tolls"],
-        ["type", "type", "linktype"],
+        LinkField.From, LinkField.To, LinkField.Capacity, LinkField.Length, LinkField.Time, LinkField.Alpha, LinkField.Beta,
+        LinkField.Speed, LinkField.Toll, LinkField.Type,
     ];
 
-    private readonly int[] _positions;
+    private readonly TntpFile _file;
+    private readonly ReadingReport _report;
+    private readonly string[] _headings = [];
+    private readonly LinkField?[] _fields;
 
-    private TntpColumns(int[] positions) => _positions = positions;
-
-    /// <summary>How many fields a row needs.</summary>
-    public int Needed => _positions[..Toll].Max() + 1;
-
-    public static TntpColumns Of(IEnumerable<string> headings)
+    /// <exception cref="InputException">A value that every link needs has no column.</exception>
+    public TntpColumns(TntpFile file, ColumnChoices choices, ReadingReport report)
     {
-        int[] usual = [From, To, Capacity, Length, Time, Alpha, Power, UsualTollPosition, UsualTollPosition + 1];
-        foreach (string heading in headings.Reverse())
+        _file = file;
+        _report = report;
+        TntpHeading? heading = TntpHeading.Best(file.Headings);
+        Width = TntpRows.Width(file, heading is { KnownCount: >= LeastKnownInHeading } ? heading.Cells.Length : Usual.Length);
+        _fields = new LinkField?[Math.Max(Width, CoreCount)];
+        if (heading is not null && Describes(heading))
         {
-            char[] separators = heading.Count(letter => letter is '\t' or ',' or ';') >= Power ? ['\t', ',', ';'] : [' ', '\t'];
-            string[] keys = [.. heading.Split(separators).Select(Names.Key).Where(key => key.Length > 0)];
-            int[] positions = [.. Known.Select(names => Array.FindIndex(keys, key => names.AsSpan(1).Contains(key)))];
-            if (!positions.AsSpan(0, Toll).Contains(-1))
-                return new TntpColumns(positions);
+            _headings = heading.Cells;
+            foreach ((int position, LinkField? field) in heading.Meanings.Index().Take(_fields.Length))
+                _fields[position] = field is { } known && !Has(known) ? known : null;
+        }
+        else if (heading is { IsTabular: true, Cells.Length: >= CoreCount } or { KnownCount: >= CoreCount - 2 })
+        {
+            report.Warn($"{file.Source.Name}: the heading is not understood, so the columns are taken in TNTP's usual order");
         }
 
-        return new TntpColumns(usual);
+        Choose(choices);
+        FillFromUsualOrder(choices);
+        CheckCore();
+        if (Enumerable.Range(0, Math.Min(Width, Usual.Length - 1)).Any(position => _fields[position] != Usual[position]))
+            report.NoteCorrectedReading();
     }
 
-    public static string NameOf(int value) => Known[value][0];
+    /// <summary>How many fields a row has.</summary>
+    public int Width { get; private set; }
 
-    /// <summary>Which value stands at a position, or -1 for one that is not used.</summary>
-    public int ValueAt(int position) => _positions.AsSpan().IndexOf(position);
+    public static string NameOf(LinkField field) => field switch
+    {
+        LinkField.From => "from node",
+        LinkField.To => "to node",
+        LinkField.Time => "free-flow time",
+        LinkField.Alpha => "B",
+        LinkField.Beta => "power",
+        _ => $"{field}".ToLowerInvariant(),
+    };
+
+    public bool Has(LinkField field) => Array.IndexOf(_fields, field) >= 0;
+
+    /// <summary>Which value stands at a position, or null for one that is not used.</summary>
+    public LinkField? FieldAt(int position) => position < _fields.Length ? _fields[position] : null;
+
+    /// <summary>The heading at a position, or else its number in words.</summary>
+    public string HeadingAt(int position) => position < _headings.Length ? _headings[position] : $"number {position + 1}";
+
+    public string HeadingOf(LinkField field) => HeadingAt(Array.IndexOf(_fields, field));
+
+    // With more cells than a row has fields, one of its unknown words may be part of a name, and would shift those after it.
+    private bool Describes(TntpHeading heading) => Usual[..CoreCount].All(field => heading.Meanings.Contains(field))
+        || (heading.KnownCount >= LeastKnownInHeading
+            && (heading.IsTabular || 2 * heading.KnownCount >= heading.Cells.Length)
+            && (heading.Cells.Length <= Width || !heading.Meanings.Contains(null)));
+
+    private void Choose(ColumnChoices choices)
+    {
+        foreach ((LinkField field, string heading) in choices.Chosen)
+        {
+            if (!Usual.Contains(field) && field is not (LinkField.Lanes or LinkField.Preload))
+                throw _file.Source.Fault($"columns: a TNTP network has no use for {InputException.Quote(heading)}");
+            if (Array.IndexOf(_fields, field) is >= 0 and var before)
+                _fields[before] = null;
+            if (heading is "")
+                continue;
+            int position = int.TryParse(heading, out int number)
+                ? number - 1
+                : Array.FindIndex(_headings, other => Names.Key(other) == Names.Key(heading));
+            if (position < 0 || position >= Width)
+                throw _file.Source.Fault($"there is no column {InputException.Quote(heading)}; name one by its heading or its number");
+            _fields[position] = field;
+        }
+    }
+
+    private void FillFromUsualOrder(ColumnChoices choices)
+    {
+        bool isInUsualOrder = Enumerable.Range(0, Math.Min(_headings.Length, Math.Min(_fields.Length, Usual.Length)))
+            .All(position => (_fields[position] ?? Usual[position]) == Usual[position]);
+        int count = _headings is [] ? _fields.Length : Width;
+        foreach ((int position, LinkField field) in Usual.Index().Take(count))
+        {
+            if (_fields[position] is not null || Has(field) || choices.Chosen.ContainsKey(field))
+                continue;
+            if (position >= _headings.Length && isInUsualOrder)
+            {
+                _fields[position] = field;
+                if (_headings is not [] && field == LinkField.Toll)
+                    _report.NoteCorrectedReading();
+            }
+            else if (position < CoreCount)
+            {
+                _fields[position] = field;
+                _report.Warn("heading", $"{_file.Source.Name}: the column {InputException.Quote(HeadingAt(position))} is taken for "
+                    + $"the {NameOf(field)}, by its place; if that is wrong, use --columns");
+            }
+        }
+    }
+
+    private void CheckCore()
+    {
+        foreach (LinkField field in Usual[..CoreCount])
+        {
+            Width = Math.Max(Width, Array.IndexOf(_fields, field) + 1);
+            if (!Has(field) && field is not (LinkField.Length or LinkField.Alpha or LinkField.Beta))
+                throw _file.Source.Fault(_file.FirstLine, $"no column holds the {NameOf(field)}; name one with --columns");
+        }
+    }
 }

@@ -15,6 +15,28 @@ internal ref struct TntpFields
 
     public readonly bool IsEmpty => _rest.IsEmpty;
 
+    /// <summary>Whether two tabs follow each other, with a space between them at most.</summary>
+    public readonly bool MayHaveBlankCells =>
+        _rest.Contains("\t\t", StringComparison.Ordinal) || _rest.Contains("\t \t", StringComparison.Ordinal);
+
+    /// <summary>How many fields are left.</summary>
+    public readonly int Count()
+    {
+        int count = 0;
+        for (TntpFields rest = this; !rest.Next().IsEmpty;)
+            count++;
+        return count;
+    }
+
+    /// <summary>One of the fields that are left, counted from 0; empty if there are fewer.</summary>
+    public readonly ReadOnlySpan<char> At(int position)
+    {
+        TntpFields rest = this;
+        for (int skipped = 0; skipped < position; skipped++)
+            rest.Next();
+        return rest.Next();
+    }
+
     /// <summary>The next field; empty after the last.</summary>
     public ReadOnlySpan<char> Next()
     {

@@ -10,13 +10,13 @@ internal static class TntpModel
 {
     public static RoadNetwork Read(TextFile network, TripTable[] trips, ModelOptions options, ReadingReport report)
     {
-        if ((options.LengthUnit ?? options.SpeedUnit ?? options.CapacityPer) is not null)
-            report.Warn("units", $"{network.Name}: a TNTP network gives its times and whole capacities, so the options for units are not used");
+        if ((options.LengthUnit ?? options.SpeedUnit) is not null)
+            report.Warn($"{network.Name}: a TNTP network gives its own times, so the options for units are not used");
         var file = new TntpFile(network);
         if (file.HoldsTrips)
             throw network.Fault(file.FirstLine, "this is a trip table, not a network; are the two files swapped?");
         TntpTag zones = file.Count("NUMBER OF ZONES") ?? CountZones(network, trips, report);
-        RoadNetwork roads = TntpNetwork.Read(file, zones, report);
+        RoadNetwork roads = TntpNetwork.Read(file, zones, options, report);
         var numbered = new NumberedZones(roads.Problem.ZoneCount);
         VehicleClass[] classes = [.. trips.Select(table => table.Read(numbered, report))];
         return roads with { Problem = roads.Problem with { Classes = classes } };

@@ -1,3 +1,4 @@
+using ViRealtime.Adapters.Dialects;
 using ViRealtime.Adapters.Text;
 using ViRealtime.Adapters.Traffic;
 using ViRealtime.Traffic;
@@ -10,8 +11,9 @@ internal static class TntpNetwork
     /// <summary>Reads the network, with no demand yet.</summary>
     /// <param name="file">The network file.</param>
     /// <param name="zones">The number of zones, by this file or else by its trips.</param>
+    /// <param name="options">The user's options.</param>
     /// <param name="report">Receives what the user should know.</param>
-    public static RoadNetwork Read(TntpFile file, TntpTag zones, ReadingReport report)
+    public static RoadNetwork Read(TntpFile file, TntpTag zones, ModelOptions options, ReadingReport report)
     {
         TextFile source = file.Source;
         TntpTag? declaredLinks = file.Count("NUMBER OF LINKS"), declaredNodes = file.Count("NUMBER OF NODES");
@@ -19,21 +21,17 @@ internal static class TntpNetwork
 
         var read = new Link[Math.Min(source.Text.AsSpan().Count('\n'), TrafficLimits.Links) + 1];
         var rows = new List<Row>(read.Length);
-        var columns = TntpColumns.Of(file.Headings);
-        int needed = columns.Needed, fieldsInFirst = 0;
+        var reader = new TntpRows(file, options, report);
         LineReader lines = file.Body;
         while (TntpFile.NextRow(ref lines, out TntpFields fields))
         {
-            (Row row, Link link) = ReadRow(file, columns, fields, lines.Number, out int count);
-            fieldsInFirst = rows.Count == 0 ? count : fieldsInFirst;
-            if (count < Math.Max(needed, fieldsInFirst))
-                throw source.Fault(lines.Number, $"the row has {count} fields, not {Math.Max(needed, fieldsInFirst)}; is it cut short?");
+            Link link = reader.Read(lines, fields, out TntpRow row);
             if (link.Fault is { } fault)
                 throw source.Fault(lines.Number, fault);
             if (!link.IsPassable)
                 report.Warn("closed", $"{source.Place(lines.Number)}: link {rows.Count + 1} is closed, as {WhyClosed(link)}");
             read[rows.Count] = link;
-            rows.Add(row);
+            rows.Add(new Row(row.From, row.To, row.Type));
             CheckSize(source, lines.Number, 0, rows.Count, zones.Value);
         }
 
@@ -43,55 +41,40 @@ internal static class TntpNetwork
             throw source.Fault(Math.Max(1, lines.Number), "the file has no links");
 
         report.Assume("lengths, times and capacities are in the file's own units");
-        if (!Enumerable.Range(0, fieldsInFirst).Any(position => columns.ValueAt(position) == TntpColumns.Toll))
-            report.Assume("there is no toll column: no link has a toll");
-        if (file.Count("FIRST THRU NODE") is null)
-            report.Assume("<FIRST THRU NODE> is missing: routes may cross zones");
-        RoadNetwork network = Number(rows, read.AsMemory(0, rows.Count), (int)zones.Value, file.Count("FIRST THRU NODE")?.Value ?? 0);
+        reader.Report();
+        double firstThrough = FirstThroughId(file, zones.Value, options, report);
+        RoadNetwork network = Number(rows, read.AsMemory(0, rows.Count), (int)zones.Value, firstThrough);
         CheckSize(source, zones.Line, network.Problem.NodeCount, rows.Count, zones.Value);
         if (declaredNodes is { } nodes && nodes.Value < network.Problem.NodeCount)
             throw source.Fault(nodes.Line, $"<NUMBER OF NODES> is {nodes.Text}, but the zones and links have {network.Problem.NodeCount}");
-        return network with
+        TrafficProblem problem = network.Problem with
         {
-            Problem = network.Problem with
-            {
-                TollFactor = file.Tag("TOLL FACTOR")?.Value ?? 0,
-                DistanceFactor = file.Tag("DISTANCE FACTOR")?.Value ?? 0,
-            },
+            TollFactor = file.Tag("TOLL FACTOR")?.Value ?? 0,
+            DistanceFactor = file.Tag("DISTANCE FACTOR")?.Value ?? 0,
+        };
+        file.ReportUnreadTags(report);
+        return network with { Problem = problem, Dialect = DialectTable.Tntp.Name };
+    }
+
+    private static double FirstThroughId(TntpFile file, double zones, ModelOptions options, ReadingReport report)
+    {
+        double? tag = file.Count("FIRST THRU NODE")?.Value;
+        if (tag is null && options.CrossZones is null)
+            report.Warn($"{file.Source.Name}: <FIRST THRU NODE> is missing, so routes may cross zones; settle it with --cross-zones");
+        return options.CrossZones switch
+        {
+            true => 0,
+            false => Math.Max(tag ?? 0, zones + 1),
+            null => tag ?? 0,
         };
     }
 
-    private static string WhyClosed(in Link link) => double.IsFinite(link.FreeFlowTime) ? "it has no capacity" : "its time is infinite";
+    private static string WhyClosed(in Link link) => link is { Capacity: 0, Alpha: > 0 } ? "it has no capacity" : "its time is infinite";
 
     private static void CheckSize(TextFile source, int line, double nodes, double links, double zones)
     {
         if (TrafficLimits.SizeFault((long)nodes, (long)links, (long)zones) is { } fault)
             throw source.Fault(line, fault);
-    }
-
-    private static (Row Row, Link Link) ReadRow(TntpFile file, TntpColumns columns, TntpFields fields, int line, out int count)
-    {
-        Span<long> ids = stackalloc long[2];
-        Span<double> values = stackalloc double[TntpColumns.Toll + 1];
-        int? type = null;
-        for (count = 0; fields.Next() is { IsEmpty: false } field; count++)
-        {
-            int value = columns.ValueAt(count);
-            if (value is TntpColumns.From or TntpColumns.To)
-                ids[value] = file.Id(field, line, TntpColumns.NameOf(value));
-            else if (value == TntpColumns.Type)
-                type = int.TryParse(field, out int whole) ? whole : null;
-            else if (value >= 0)
-                values[value] = file.Number(field, line, TntpColumns.NameOf(value));
-        }
-
-        return (new Row(ids[TntpColumns.From], ids[TntpColumns.To], type), new Link(0, 0, values[TntpColumns.Capacity], values[TntpColumns.Time])
-        {
-            Length = values[TntpColumns.Length],
-            Alpha = values[TntpColumns.Alpha],
-            Power = values[TntpColumns.Power],
-            Toll = values[TntpColumns.Toll],
-        });
     }
 
     // The kernel wants the zones first and the nodes that cannot be crossed next, which ascending ids give, save for an id of 0.

@@ -1,21 +1,45 @@
+using ViRealtime.Adapters.Dialects;
 using ViRealtime.Adapters.Geography;
 using ViRealtime.Adapters.Text;
 
 namespace ViRealtime.Adapters.Tntp;
 
-/// <summary>Reads a TNTP node file: a node's id, X and Y on each row.</summary>
+/// <summary>Reads a TNTP node file: a node's id, X and Y on each row, unless a heading gives them another order.</summary>
 internal static class TntpNodes
 {
     public static void Read(TntpFile file, Action<long, Position> place)
     {
+        (int idAt, int xAt, int yAt) = FindColumns(file);
         for (LineReader lines = file.Body; TntpFile.NextRow(ref lines, out TntpFields fields);)
         {
             int line = lines.Number;
-            long node = file.Id(fields.Next(), line, "node");
-            var position = new Position(file.Number(fields.Next(), line, "X"), file.Number(fields.Next(), line, "Y"));
+            long node = file.Id(fields.At(idAt), line, "node");
+            var position = new Position(file.Number(fields.At(xAt), line, "X"), file.Number(fields.At(yAt), line, "Y"));
             if (!double.IsFinite(position.X) || !double.IsFinite(position.Y))
                 throw file.Source.Fault(line, "coordinates must be finite");
             place(node, position);
         }
+    }
+
+    private static (int Id, int X, int Y) FindColumns(TntpFile file)
+    {
+        LineReader lines = file.Body;
+        int width = TntpFile.NextRow(ref lines, out TntpFields firstRow) ? firstRow.Count() : 0;
+        foreach (string heading in Enumerable.Reverse(file.Headings))
+        {
+            foreach (char[] separators in (char[][])[['\t', ',', ';'], ['\t', ',', ';', ' ']])
+            {
+                string[] keys = [.. heading.Split(separators).Select(Names.Key).Where(key => key.Length > 0)];
+                int Find(string[] names) => Array.FindIndex(keys, key => names.Select(Names.Key).Contains(key));
+                (int x, int y) = (Find(DialectTable.XNames), Find(DialectTable.YNames));
+                if (x < 0 || y < 0)
+                    continue;
+
+                // A name of several words, such as "node number", shifts the others, but leaves their order.
+                return keys.Length == width ? (Math.Max(Find(DialectTable.NodeIdNames), 0), x, y) : x < y ? (0, 1, 2) : (0, 2, 1);
+            }
+        }
+
+        return (0, 1, 2);
     }
 }

@@ -13,6 +13,9 @@ namespace ViRealtime.Adapters.Traffic;
 /// <param name="Problem">The problem.</param>
 internal sealed record RoadNetwork(Ids Nodes, Ids Zones, Ids Rows, Road[] Roads, TrafficProblem Problem)
 {
+    /// <summary>The tool or format whose conventions the files were read by.</summary>
+    public string? Dialect { get; init; }
+
     /// <summary>Where each node lies, if the model has coordinates.</summary>
     public Position?[]? Positions { get; init; }
 

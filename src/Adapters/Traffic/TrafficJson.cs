@@ -1,3 +1,4 @@
+using System.Text.Json;
 using ViRealtime.Adapters.Json;
 using ViRealtime.Adapters.Text;
 using ViRealtime.Traffic;
@@ -47,6 +48,8 @@ internal static class TrafficJson
             CapacityPer = json.OptionalId("capacityPer"),
             CapacityFactor = Factor(json, "capacityFactor"),
             DemandFactor = Factor(json, "demandFactor"),
+            Columns = ReadColumns(json),
+            CrossZones = ReadYesOrNo(json, "crossZones"),
         };
         return options with
         {
@@ -59,8 +62,25 @@ internal static class TrafficJson
             CapacityPer = options.CapacityPer ?? own.CapacityPer,
             CapacityFactor = options.CapacityFactor ?? own.CapacityFactor,
             DemandFactor = options.DemandFactor ?? own.DemandFactor,
+            Columns = options.Columns ?? own.Columns,
+            CrossZones = options.CrossZones ?? own.CrossZones,
         };
     }
+
+    // Either the option's own text, or an object with a field for each value.
+    private static string? ReadColumns(JsonObject json)
+    {
+        if (!json.HasObject("columns"))
+            return json.OptionalId("columns");
+        static string[] Headings(string value, JsonObject entry) =>
+            entry.HasList(value) ? entry.OptionalIds(value)! : [entry.OptionalId(value) ?? ""];
+        return string.Join(',', json.Entries("columns")
+            .SelectMany(choice => Headings(choice.Id, choice.Entry).Select(heading => $"{choice.Id}={heading}")));
+    }
+
+    private static bool? ReadYesOrNo(JsonObject json, string field) => json.Optional(field) is { ValueKind: not JsonValueKind.Null } value
+        ? Truth.Read(value.ToString()) ?? throw json.Fault(field, "true or false is needed")
+        : null;
 
     private static TravelClass ReadClass(JsonObject json, string folder, IdTable names)
     {

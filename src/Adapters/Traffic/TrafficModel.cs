@@ -39,6 +39,7 @@ internal sealed class TrafficModel(string name, RoadNetwork network, ReadingRepo
         PairDemand[] demand = [.. problem.AllClasses.SelectMany(vehicles => vehicles.Demand.ToArray())];
         return
         [
+            new("dialect", network.Dialect),
             new("zones", problem.ZoneCount),
             new("nodes", network.Nodes.Count),
             new("links", network.Roads.Length),

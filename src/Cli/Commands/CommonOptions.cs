@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Globalization;
 using System.Numerics;
 using ViRealtime.Adapters;
+using ViRealtime.Adapters.Text;
 using ViRealtime.Hosting;
 
 namespace ViRealtime.Cli.Commands;
@@ -19,12 +20,18 @@ internal static class CommonOptions
     private static readonly Option<string> Nodes = Text("--nodes", "FILE", "The nodes' coordinates, as TNTP, GeoJSON or CSV");
     private static readonly Option<string> LengthUnit = Text("--length-unit", "UNIT", "For GMNS: mile, km, metre or foot");
     private static readonly Option<string> SpeedUnit = Text("--speed-unit", "UNIT", "For GMNS: mph, km/h or m/s");
-    private static readonly Option<string> CapacityPer = Text("--capacity-per", "WHAT", "For GMNS: lane or link [default: lane]");
+    private static readonly Option<string> CapacityPer = Text("--capacity-per", "WHAT", "What a capacity is for: lane or link");
     private static readonly Option<double?> TollFactor = Number<double>("--toll-factor", "The time that one unit of toll is worth");
     private static readonly Option<double?> DistanceFactor = Number<double>("--distance-factor", "The time that one unit of length is worth");
     private static readonly Option<double?> CapacityFactor = Number<double>("--capacity-factor", "Multiply every capacity by this");
 
     private static readonly Option<double?> DemandFactor = Number<double>("--demand-factor", "Multiply all trips by this");
+
+    private static readonly Option<string> Columns =
+        Text("--columns", "LIST", "Which column of the link table holds a value, as in capacity=CAP_AM,length=DIST");
+
+    private static readonly Option<string> CrossZones =
+        Text("--cross-zones", "yes|no", "Whether routes may pass through a zone's node [default: told from the data]");
 
     private static readonly Option<bool> Strict = new("--strict") { Description = "End with code 2 on any warning about the input" };
     private static readonly Option<double?> Tolerance =
@@ -38,7 +45,7 @@ internal static class CommonOptions
     public static Option[] ForModel =>
     [
         Trips, Nodes, TollFactor, DistanceFactor, LengthUnit, SpeedUnit, CapacityPer,
-        CapacityFactor, DemandFactor, Strict,
+        CapacityFactor, DemandFactor, Columns, CrossZones, Strict,
     ];
 
     public static Option[] ForSolver => [Tolerance, Deadline, MaxIterations, Threads, Method];
@@ -64,6 +71,8 @@ internal static class CommonOptions
         DistanceFactor = parsed.GetValue(DistanceFactor),
         CapacityFactor = parsed.GetValue(CapacityFactor),
         DemandFactor = parsed.GetValue(DemandFactor),
+        Columns = parsed.GetValue(Columns),
+        CrossZones = YesOrNo(parsed, CrossZones),
         Strict = parsed.GetValue(Strict),
     };
 
@@ -75,6 +84,10 @@ internal static class CommonOptions
         Threads = parsed.GetValue(Threads),
         Method = parsed.GetValue(Method),
     };
+
+    private static bool? YesOrNo(ParseResult parsed, Option<string> option) => parsed.GetValue(option) is { } text
+        ? Truth.Read(text) ?? throw new InputException($"{option.Name} needs yes or no, not {InputException.Quote(text)}")
+        : null;
 
     private static Option<T?> Number<T>(string name, string description, params string[] aliases)
         where T : struct, INumber<T> => new(name, aliases)

@@ -38,6 +38,12 @@ public sealed record ModelSettings : SolverSettings
     /// <inheritdoc cref="ModelOptions.DemandFactor"/>
     public double? DemandFactor { get; set; }
 
+    /// <inheritdoc cref="ModelOptions.Columns"/>
+    public string? Columns { get; set; }
+
+    /// <inheritdoc cref="ModelOptions.CrossZones"/>
+    public bool? CrossZones { get; set; }
+
     /// <inheritdoc cref="ModelOptions.Strict"/>
     public bool Strict { get; set; }
 
@@ -57,6 +63,8 @@ public sealed record ModelSettings : SolverSettings
         CapacityPer = CapacityPer,
         CapacityFactor = CapacityFactor,
         DemandFactor = DemandFactor,
+        Columns = Columns,
+        CrossZones = CrossZones,
         Strict = Strict,
     };
 
@@ -72,6 +80,8 @@ public sealed record ModelSettings : SolverSettings
         CapacityPer = options.CapacityPer ?? CapacityPer;
         CapacityFactor = options.CapacityFactor ?? CapacityFactor;
         DemandFactor = options.DemandFactor ?? DemandFactor;
+        Columns = options.Columns ?? Columns;
+        CrossZones = options.CrossZones ?? CrossZones;
         Strict |= options.Strict;
     }
 }
