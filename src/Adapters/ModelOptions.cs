@@ -39,6 +39,9 @@ public sealed record ModelOptions
     /// <summary>Whether routes may pass through a zone's node. By default this is told from the data.</summary>
     public bool? CrossZones { get; init; }
 
+    /// <summary>Which turns a GMNS movement table lists: the <c>allowed</c> or the <c>banned</c>. By default the dialect tells.</summary>
+    public string? Movements { get; init; }
+
     /// <summary>Whether to refuse a model that would be loaded with warnings.</summary>
     public bool Strict { get; init; }
 

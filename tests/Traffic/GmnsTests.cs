@@ -75,7 +75,7 @@ public sealed class GmnsTests : IDisposable
 
     [Theory]
     [InlineData("link.csv", "up,west,north", "up,west,nord", "link.csv, line 3: to_node_id: there is no node 'nord'")]
-    [InlineData("link.csv", "down,", "up,", "link.csv, line 4: link_id: there is already a link 'up'")]
+    [InlineData("link.csv", "down,north,east", "up,west,north", "link.csv, line 4: link_id: there is already a link 'up'")]
     [InlineData("link.csv", "false,3,", "false,-3,", "link.csv, line 2: length")]
     [InlineData("link.csv", "false", "maybe", "link.csv, line 2: directed")]
     [InlineData("node.csv", "north,,", "east,,", "node.csv, line 4: node_id: there is already")]

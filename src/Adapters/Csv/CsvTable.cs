@@ -163,7 +163,9 @@ internal sealed class CsvTable
         foreach ((int column, string heading) in Headings.Index())
         {
             string key = Names.Key(heading);
-            if (key is "")
+
+            // A program marks a column of its own with an underscore, as grid2demand does with "_zone_id".
+            if (key is "" || (heading.StartsWith('_') && Headings.Contains(heading[1..])))
                 continue;
             if (_columns.TryGetValue(key, out int earlier))
                 _twins.Add((earlier, column));

@@ -40,7 +40,7 @@ internal static class DialectTable
             SpeedUnit = Unit.KilometresAnHour,
             ZoneNodesAreCentroids = false,
         },
-        new("grid2demand", "node.activity_type node.production, poi_trip_rate.csv, poi.csv node.zone_id, zone.poi_id_list")
+        new("grid2demand", "node.activity_type node.production, poi_trip_rate.csv, poi.csv node.zone_id")
         {
             ZoneNodesAreCentroids = false,
         },
@@ -49,7 +49,7 @@ internal static class DialectTable
             ZoneNodesAreCentroids = true,
             MovementsAreBans = true,
         },
-        new("DTALite", "settings.mode_types, settings.link_types, link.vdf_peak_load_factor, link.restricted_turn_nodes"),
+        new("DTALite", "settings.mode_types, settings.link_types, link.vdf_peak_load_factor"),
         new("Path4GMNS", "settings.agents, link.vdf_mu1, link.vdf_phf1")
         {
             LengthUnit = Unit.Mile,
@@ -128,15 +128,15 @@ internal static class DialectTable
         "id, fid, objectid, *_id, *_name, source_*, shape_leng*, u_shape_length",
         "parent_link_id, grade, bike_facility, ped_facility, parking, jurisdiction, row_width, *_bike_*, *_walk_*",
         "osm_*, *from_biway, is_link, free_speed_raw",
-        "ref_*, *_ref_*, obs_*, count, counts, base_vol*, link_no, cell_type, vdf_code",
+        "ref_*, *_ref_*, obs_*, count, counts, base_vol*, link_no, link_id_order, cell_type, vdf_code",
         "critical_speed, cutoff_speed, vdf_cp, vdf_cd, vdf_n, vdf_s, vdf_gamma*, vdf_mu*, vdf_theta*, vdf_phf*, ruc_*",
-        "cost=0, vdf_a=0, non_uturn_flag=0, link_special_flag=0, toll_*=0, vdf_toll_*=0");
+        "dir=1, cost=0, vdf_a=0, non_uturn_flag=0, link_special_flag=0, toll_*=0, vdf_toll_*=0");
 
     public static readonly NameList HarmlessNodeColumns = new(
         NameList.Remarks,
         "name, fid, objectid, *_name, source_*, z_coord, z, elevation, parent_node_id, ctrl_type, control_type",
-        "osm_*, is_boundary, boundary_status, activity_*, intersection_id, main_node_id, old_node_id, poi_id, district_id",
-        "production, attraction, modes, link_types, cycle_length*=0, signal_offset*=0");
+        "osm_*, is_boundary, boundary_status, activity_*, intersection_id, main_node_id, old_node_id, *zone_id, poi_id, district_id",
+        "production, attraction, modes, link_types, cycle_length*, signal_offset*");
 
     public static readonly NameList HarmlessMovementColumns = new(
         NameList.Remarks, "mvmt_id, name, *_lane, lanes, type, ctrl_type, mvmt_code, mvmt_txt_id, geometry, *osm_*, volume");
@@ -147,10 +147,20 @@ internal static class DialectTable
     /// Files of a GMNS folder that hold input which is not modelled, and are reported. Any other file that is not read is taken for
     /// an output or a description, and only <c>inspect</c> names it.
     /// </summary>
-    public static readonly NameList TellingFiles = new(
-        "*_tod, segment, signal_timing_plan, timing, *demand*, *trips*, od, od_matrix*, *toll*, *turn*, *restriction*",
-        "*scenario*, *closure*, link_type, link_vdf, link_qvdf");
+    public static readonly NameList TellingFiles =
+        new("*_tod, segment, signal_timing_plan, timing, *toll*, *turn*, *restriction*, *scenario*, *closure*, link_type, link_*vdf");
 
-    /// <summary>Among those, the ones that are known to be outputs, or copies that a tool keeps.</summary>
-    public static readonly NameList HarmlessFiles = new("demand_base, *_performance*, *_summary, *_log");
+    /// <summary>Files that hold trips. One that is not read is reported, unless the user has named the trips.</summary>
+    public static readonly NameList TripFiles = new("*demand*, *trips*, od, od_matrix*");
+
+    /// <summary>Among all those, the ones that are known to be outputs, or copies that a tool keeps.</summary>
+    public static readonly NameList HarmlessFiles = new("demand_base, *_performance*, *_summary, *_log, *skim*");
+
+    /// <summary>Settings of DTALite, TAPLite and Path4GMNS that change the model unless they are 0 or blank.</summary>
+    public static readonly string[] TellingSettings =
+        Names.Split("base_demand_mode, odme_mode, odme_activate, allowed_uses_p1, agent_type_blocklist, capacity");
+
+    /// <summary>The words of a capacity's unit that say no more than "vehicles an hour", for a lane or a link.</summary>
+    public static readonly string[] HourlyCapacityWords =
+        Names.Split("veh, vehicles, pcu, pce, pc, vph, vphpl, pcph, pcphpl, per, h, hr, hour, lane, ln, link, total");
 }

@@ -30,6 +30,11 @@ internal sealed record Unit(double Size, params string[] Spellings)
         return Array.Find(units, unit => unit._keys.Contains(key));
     }
 
+    /// <summary>The complaint about a text that names none of some units.</summary>
+    public static string NotAmong(Unit[] units, string text) =>
+        $"{InputException.Quote(text)} is not a unit of {(units == Lengths ? "length" : "speed")}; "
+        + $"use {string.Join(", ", units.Select(unit => unit.Name))}";
+
     /// <summary>The unit that a heading ends in, as "length_km" and "speed (km/h)" do; or null.</summary>
     public static Unit? OfHeading(Unit[] units, string heading)
     {

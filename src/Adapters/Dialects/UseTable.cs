@@ -8,7 +8,7 @@ internal static class UseTable
     public const string All = "all";
     public const string Auto = "auto";
     public const string Car = "car";
-    public const string Truck = "truck";
+    public const string LoneDriver = "sov";
 
     /// <summary>Groups and their members. A class that has a group's name counts as its first member.</summary>
     public static readonly (string Group, string Members)[] Groups =
@@ -46,6 +46,13 @@ internal static class UseTable
     public static string Canonical(string use) => Synonyms.GetValueOrDefault(Names.Key(use), Names.Key(use));
 
     public static bool IsKnown(string canonical) => Synonyms.ContainsKey(canonical);
+
+    /// <summary>The known use that one of a name's words is, as in "heavy trucks"; or null.</summary>
+    public static string? KnownIn(string name) =>
+        Names.Words(name).Prepend(name).Select(Canonical).Where(IsKnown).OrderBy(use => use is All or Auto).FirstOrDefault();
+
+    /// <summary>The first member of one of the <see cref="Groups"/>, or null for any other use.</summary>
+    public static string? FirstMember(string use) => Groups.Where(entry => entry.Group == use).Select(entry => Names.Split(entry.Members)[0]).FirstOrDefault();
 
     public static bool IsMotorized(string canonical) => !NotOnRoads.Any(names => Names.Split(names)[0] == canonical);
 }

@@ -1,4 +1,5 @@
 using ViRealtime.Adapters.Csv;
+using ViRealtime.Adapters.Dialects;
 using ViRealtime.Adapters.Text;
 using ViRealtime.Adapters.Traffic;
 using ViRealtime.Adapters.Trips;
@@ -6,37 +7,90 @@ using ViRealtime.Traffic;
 
 namespace ViRealtime.Adapters.Gmns;
 
-/// <summary>Reads a folder in the General Modeling Network Specification with its trip tables, as one class for each.</summary>
+/// <summary>Reads a folder in the General Modeling Network Specification, in any of its dialects, with its trip tables.</summary>
 internal static class GmnsFolder
 {
     public static bool Holds(string folder) => FileNames.Find(folder, "link.csv", "node.csv") is not null;
 
-    public static RoadNetwork Read(string folder, TripTable[] trips, ModelOptions options, ReadingReport report)
+    /// <param name="folder">The folder.</param>
+    /// <param name="chosen">The classes that the user has named; none for the folder's own.</param>
+    /// <param name="options">The user's options.</param>
+    /// <param name="report">Receives what the user should know.</param>
+    /// <returns>The network, with one class in its problem for each of the classes returned.</returns>
+    public static (RoadNetwork Network, TravelClass[] Classes) Read(
+        string folder, TravelClass[] chosen, ModelOptions options, ReadingReport report)
     {
-        TextFile? Optional(string name) => FileNames.Find(folder, name) is { } path ? TextFile.Read(path) : null;
-        TextFile Required(string name) => Optional(name) ?? throw new InputException($"{folder}: a GMNS folder needs a {name}");
-
-        CsvRow? config = Optional("config.csv") is { } file
-            ? new CsvTable(file, report, cells => cells.Select(Names.Key).Intersect(["longlength", "speed", "crs", "datasetname"]).Any(), "long_length and speed").Rows.FirstOrDefault()
-            : null;
-        var nodes = new GmnsNodes(Required("node.csv"), config, report);
-        var zones = new GmnsZones(nodes, report);
-        VehicleClass[] classes = [.. trips.Select(table => table.Read(zones, report))];
-        var links = new GmnsLinks(Required("link.csv"), Optional("geometry.csv"), nodes, config, options, report);
-        zones.Complete();
-        Link[] all = [.. links.Links.Select(link => link with { From = zones.Number(link.From), To = zones.Number(link.To) }), .. zones.Connectors()];
-        int count = zones.Table.Count;
-        if (TrafficLimits.SizeFault(count + nodes.Table.Count, all.Length, count) is { } fault)
-            throw new InputException($"{folder}: {fault}");
-
-        var problem = new TrafficProblem { NodeCount = count + nodes.Table.Count, ZoneCount = count, FirstThroughNode = count, Links = all, Classes = classes };
-        var network = new RoadNetwork(Ids.Of(nodes.Table), Ids.Of(zones.Table), Ids.Of(links.Table), [.. links.Roads], problem)
+        // Nearly every step below has been corrected in some way.
+        report.NoteCorrectedReading();
+        var files = new GmnsFiles(folder, report);
+        var config = new GmnsConfig(files.Optional("config.csv"), report);
+        var settings = new ToolSettings(files, report);
+        var uses = new UseNames(files, report);
+        CsvTable nodeTable = GmnsNodes.Open(files.Required("node.csv"), report);
+        CsvTable linkTable = GmnsLinks.Open(files.Required("link.csv"), options, report);
+        var dialect = Dialect.Detect(mark => mark.Split('.') switch
         {
-            Positions = nodes.Positions.Any(position => position is not null) ? nodes.Positions : null,
-            Epsg = nodes.Epsg,
+            [_, "csv"] => files.Find(mark) is not null,
+            ["link", var column] => linkTable.Headings.Select(Names.Key).Contains(Names.Key(column)),
+            ["node", var column] => nodeTable.Headings.Select(Names.Key).Contains(Names.Key(column)),
+            ["settings", var key] => settings.Has(key),
+            ["use_definition", "mode_id"] => uses.DefinesLetters,
+            _ => throw new InvalidOperationException($"The table of dialects has a mark '{mark}' of no known kind."),
+        });
+        var context = new GmnsContext(dialect, config, settings, options, report);
+
+        TravelClass[] classes = chosen is [] ? ModeTypes.Read(files, options, report) : chosen;
+        if (TrafficLimits.SizeFault(0, 0, 0, classes.Length) is { } fault)
+            throw new InputException($"{folder}: {fault}");
+        var nodes = new GmnsNodes(nodeTable, config.Epsg);
+        var links = new GmnsLinks(linkTable, files.Optional("geometry.csv"), nodes, uses, classes, context);
+        RoadNetwork network = Assemble(folder, nodes, links, classes, context);
+        if (files.Optional("movement.csv") is { } movements)
+            network = network with { Problem = GmnsMovements.Read(movements, network, links.Access, context) };
+
+        foreach (string trips in classes.Select(one => one.Trips).OfType<string>())
+            files.NoteRead(TripTable.Split(trips).Path);
+        settings.ReportUnused(options, tripsAreChosen: chosen is not []);
+        files.ReportUnread(tripsAreChosen: chosen is not []);
+        return (network, [.. classes.Select(one => one with { Pce = one.Pce ?? DefinedPce(one, uses) })]);
+    }
+
+    private static double? DefinedPce(TravelClass one, UseNames uses) =>
+        one.Name is null ? null : uses.PceOf(UseTable.Canonical(one.Use ?? one.Name));
+
+    private static RoadNetwork Assemble(string folder, GmnsNodes nodes, GmnsLinks links, TravelClass[] classes, GmnsContext context)
+    {
+        bool[] centroids = Centroids.Find(nodes, links, context);
+        var zones = new GmnsZones(nodes, centroids, context.Report);
+        VehicleClass[] vehicles =
+        [
+            .. classes.Select((one, index) => TripTable.Open(one.Trips).Read(zones, context.Report) with { BannedLinks = links.BannedTo(index) }),
+        ];
+        var layout = new ZoneLayout(zones.Complete(), centroids, context.Options.CrossZones);
+        layout.Report(folder, links.Links, context);
+        Link[] all =
+        [
+            .. links.Links.Select(link => link with { From = layout.Number(link.From), To = layout.Number(link.To) }),
+            .. layout.Connectors(),
+        ];
+        var problem = new TrafficProblem
+        {
+            NodeCount = layout.ZoneCount + nodes.Table.Count,
+            ZoneCount = layout.ZoneCount,
+            FirstThroughNode = layout.ZoneCount,
+            Links = all,
+            Classes = vehicles,
+            DelayFunctions = links.Functions.Functions,
         };
-        return Optional("movement.csv") is { } movements
-            ? network with { Problem = problem with { Turns = GmnsMovements.Read(movements, network, report) } }
-            : network;
+        if (TrafficLimits.SizeFault(problem.NodeCount, all.Length, problem.ZoneCount) is { } fault)
+            throw new InputException($"{folder}: {fault}");
+        return new RoadNetwork(Ids.Of(nodes.Table), Ids.Of(zones.Table), Ids.Of(links.Table), [.. links.Roads], problem)
+        {
+            Dialect = context.Dialect.Name,
+            Positions = nodes.Positions.Any(position => position is not null) ? nodes.Positions : null,
+            Epsg = context.Config.Epsg,
+            SpeedScale = links.SpeedScale,
+            CostRules = links.Functions.Rules,
+        };
     }
 }

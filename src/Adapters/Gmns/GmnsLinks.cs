@@ -1,5 +1,5 @@
 using ViRealtime.Adapters.Csv;
-using ViRealtime.Adapters.Geography;
+using ViRealtime.Adapters.Dialects;
 using ViRealtime.Adapters.Text;
 using ViRealtime.Adapters.Traffic;
 using ViRealtime.Traffic;
@@ -9,33 +9,40 @@ namespace ViRealtime.Adapters.Gmns;
 /// <summary>A GMNS link table, as one-way links between the rows of the node table.</summary>
 internal sealed class GmnsLinks
 {
-    private readonly GmnsNodes _nodes;
+    private const double MinutesInHour = 60;
 
-    public GmnsLinks(TextFile file, TextFile? geometries, GmnsNodes nodes, CsvRow? config, ModelOptions options, ReadingReport report)
+    private readonly List<int> _firstLinkOfId = [];
+    private readonly HashSet<(int Id, int From, int To)> _named = [];
+    private readonly LinkColumns _columns;
+
+    public GmnsLinks(CsvTable table, TextFile? geometries, GmnsNodes nodes, UseNames uses, TravelClass[] classes, GmnsContext context)
     {
-        _nodes = nodes;
-        var table = new CsvTable(file, report, "from_node_id", "to_node_id") { MostRows = TrafficLimits.Links };
-        ILookup<string, CsvRow> shared = (geometries is null ? [] : new CsvTable(geometries, report, "geometry_id", "geometry").Rows).ToLookup(row => Ids.Normal(row.Id("geometry_id")));
-        (CsvRow Row, Road Road)[] rows = [.. table.Rows.Select((row, i) => (row, ReadRoad(row, i, table.Find("link_id") >= 0, shared)))];
-        if (rows is [])
-            throw table.Fault("the file has no links");
+        _columns = new LinkColumns(table, context.Dialect, new ColumnChoices(context.Options.Columns));
+        LinkRow[] rows = new LinkRowReader(table, _columns, geometries, nodes).ReadAll();
+        _columns.DropColumnsOfZeros([.. rows.Select(row => row.Cells)]);
+        Access = new GmnsAccess(uses, context, classes, rows, table.File);
 
-        double? metresInUnit = Median(rows.Select(entry => MetresOf(entry.Road) / entry.Row.Amount("length")));
-        var units = new GmnsUnits(config, options, metresInUnit, report);
-        var values = new GmnsValues(table, units, options, report);
-        HashSet<(int, int)> listed = [.. rows.Select(entry => (entry.Road.From, entry.Road.To))];
-        foreach ((CsvRow row, Road road) in rows)
+        var cells = new LinkCells(table, _columns);
+        var units = new GmnsUnits(context, _columns, cells, rows);
+        var capacities = new GmnsCapacities(context, _columns, cells);
+        var values = new GmnsValues(context, _columns, cells, units, capacities);
+        foreach ((LinkRow row, Direction direction) in rows.Zip(GmnsDirections.Find(rows, _columns, table)))
         {
-            bool isTwoWay = road.From != road.To && IsTwoWay(row, listed.Contains((road.To, road.From)), report);
-            Link link = values.Read(row, MetresOf(road));
-            Add(link, road with { IsTwoWay = isTwoWay });
-            if (isTwoWay)
-                Add(link, road with { IsTwoWay = true, From = road.To, To = road.From, Shape = road.Shape?.Reverse().ToArray() });
+            ulong allowed = Access.ClassesAllowed(row.Uses);
+            if (allowed != 0 && row.Type.Uses is { } usual && Access.ClassesAllowed(usual) == 0)
+                row.Cells.Warn("the link's type is no road, but its allowed uses open it to traffic; to go by types, pass --columns allowed_uses=");
+            Add(row, direction, values.Read(row, isOpen: allowed != 0), allowed);
         }
 
-        double? speed = Median(Links.Select(link => (double?)(units.Metres(link.Length) * 0.06 / link.FreeFlowTime)));
-        if (units.Doubt(Median(Links.Select(link => (double?)link.Length)) ?? 0, speed ?? 50) is { } doubt)
-            report.Warn("units", $"{file.Name}: {doubt}");
+        Functions = values.Functions;
+        SpeedScale = MinutesInHour * units.Length.Size / units.Speed.Size;
+        double kilometresAnHour = MinutesInHour * units.Length.Size / Unit.Kilometre.Size;
+        units.Report(
+            table.File,
+            GmnsUnits.Median(Links.Select(link => (double?)link.Length)),
+            GmnsUnits.Median(Links.Select(link => (double?)(kilometresAnHour * link.Length / link.FreeFlowTime))));
+        capacities.Report(table.File);
+        _columns.ReportUnread();
     }
 
     public IdTable Table { get; } = new("link");
@@ -44,46 +51,76 @@ internal sealed class GmnsLinks
 
     public List<Road> Roads { get; } = [];
 
-    private static double? Median(IEnumerable<double?> values) =>
-        values.Where(value => value is > 0 and < double.PositiveInfinity).Order().ToArray() is { Length: > 0 } sorted ? sorted[sorted.Length / 2] : null;
+    /// <summary>What each link's type tells.</summary>
+    public List<RoadType> Types { get; } = [];
 
-    // A dir_flag of 0 means "both ways" to some tools, and "no geometry" to others, which then list each direction.
-    private static bool IsTwoWay(CsvRow row, bool isReverseListed, ReadingReport report)
+    /// <summary>The classes that may use each link.</summary>
+    public List<ulong> Allowed { get; } = [];
+
+    public GmnsAccess Access { get; }
+
+    public DelayFunctionList Functions { get; }
+
+    /// <inheritdoc cref="RoadNetwork.SpeedScale"/>
+    public double SpeedScale { get; }
+
+    public static CsvTable Open(TextFile file, ModelOptions options, ReadingReport report)
     {
-        switch (row.OptionalId("directed") is { } directed ? Ids.Normal(directed).ToLowerInvariant() : null)
+        var choices = new ColumnChoices(options.Columns);
+        return new CsvTable(file, report, headings => LinkColumns.AreNamed(headings, choices), "the columns from_node_id, to_node_id")
         {
-            case "0" or "false" or "f" or "no" or "n" or "falsch" or "faux":
-                return true;
-            case "1" or "true" or "t" or "yes" or "y" or "wahr" or "vrai":
-                return false;
-            case { } other:
-                throw row.Fault("directed", $"{InputException.Quote(other)} is not true or false");
+            MostRows = TrafficLimits.Links,
+            ExpectsMissingValues = true,
+            LaterTwinCounts = true,
+        };
+    }
+
+    /// <summary>The open links that a class may not use.</summary>
+    public int[] BannedTo(int one) =>
+        [.. Enumerable.Range(0, Links.Count).Where(link => Allowed[link] != 0 && !GmnsAccess.Includes(Allowed[link], one))];
+
+    private void Add(LinkRow row, Direction direction, Link link, ulong allowed)
+    {
+        int? sharedId = Table.TryFind(row.Id);
+        if (sharedId is { } id)
+            ShareId(row, _firstLinkOfId[id]);
+        else
+            _firstLinkOfId.Add(Links.Count);
+
+        var road = new Road(sharedId ?? Table.Add(row.Id), row.From, row.To)
+        {
+            SharesId = direction == Direction.TwoWay || sharedId is not null,
+            IsUndirectedInFile = direction == Direction.OneWayDespiteMark,
+            Type = int.TryParse(Ids.Normal(_columns.Text(row.Cells, LinkField.Type) ?? ""), out int type) ? type : null,
+            Name = _columns.Text(row.Cells, LinkField.Name),
+            Role = row.Type.IsConnector ? RoadRole.Connector : row.Type == RoadType.Unknown ? RoadRole.Unknown : RoadRole.Road,
+            Shape = row.Shape,
+        };
+        Add(row, link, road, allowed);
+        if (direction == Direction.TwoWay)
+            Add(row, link, road with { From = row.To, To = row.From, Shape = row.Shape?.Reverse().ToArray() }, allowed);
+    }
+
+    // Tools give one id to both directions of a road, and sometimes to the pieces of a link that was split.
+    private void ShareId(LinkRow row, int earlier)
+    {
+        Road other = Roads[earlier];
+        Roads[earlier] = other with { SharesId = true };
+        if ((other.From, other.To) != (row.To, row.From))
+            row.Cells.Warn("an earlier link has the same id, so a change that names only the id sets both");
+    }
+
+    private void Add(LinkRow row, Link link, Road road, ulong allowed)
+    {
+        if (!_named.Add((road.Row, road.From, road.To)))
+        {
+            throw row.Cells.Fault(
+                _columns.PositionOf(LinkField.Id), $"there is already a link {InputException.Quote(row.Id)} between these nodes");
         }
 
-        bool isTwoWay = row.OptionalNumber("dir_flag") == 0 && !isReverseListed;
-        report.Assume(isTwoWay ? "'directed' is blank and dir_flag is 0: the link runs both ways" : "'directed' is blank: the link runs one way");
-        return isTwoWay;
-    }
-
-    private Road ReadRoad(CsvRow row, int index, bool hasIds, ILookup<string, CsvRow> geometries)
-    {
-        Table.Define(row, "link_id", hasIds ? Ids.Normal(row.Id("link_id")) : $"{index + 1}");
-        int from = _nodes.Find(row, "from_node_id"), to = _nodes.Find(row, "to_node_id");
-        Position[]? shape = row.Shape() ?? geometries[Ids.Normal(row.OptionalId("geometry_id") ?? "")].FirstOrDefault()?.Shape();
-        if (shape is not null && _nodes.Positions[from] is { } start && Apart(shape[^1], start) < Apart(shape[0], start))
-            Array.Reverse(shape);
-        return new Road(index, from, to) { Shape = shape, Type = int.TryParse(row.OptionalId("link_type"), out int type) ? type : null };
-
-        static double Apart(Position a, Position b) => double.Hypot(a.X - b.X, a.Y - b.Y);
-    }
-
-    private double? MetresOf(Road road) => _nodes.AreInDegrees && _nodes.Positions[road.From] is { } from && _nodes.Positions[road.To] is { } to
-        ? Position.Metres(road.Shape ?? [from, to])
-        : null;
-
-    private void Add(Link link, Road road)
-    {
         Links.Add(link with { From = road.From, To = road.To });
         Roads.Add(road);
+        Types.Add(row.Type);
+        Allowed.Add(allowed);
     }
 }

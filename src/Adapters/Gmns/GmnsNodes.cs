@@ -1,4 +1,5 @@
 using ViRealtime.Adapters.Csv;
+using ViRealtime.Adapters.Dialects;
 using ViRealtime.Adapters.Geography;
 using ViRealtime.Adapters.Text;
 using ViRealtime.Traffic;
@@ -8,33 +9,55 @@ namespace ViRealtime.Adapters.Gmns;
 /// <summary>A GMNS node table.</summary>
 internal sealed class GmnsNodes
 {
-    public GmnsNodes(TextFile file, CsvRow? config, ReadingReport report)
+    public GmnsNodes(CsvTable table, int? epsg)
     {
+        var columns = new NodeColumns(table);
+        int zone = table.FindFirst(DialectTable.ZoneNames);
+        int mark = table.FindFirst(DialectTable.CentroidMarkNames);
+        int type = table.Find("node_type");
         var positions = new List<Position?>();
-        foreach (CsvRow row in new CsvTable(file, report, "node_id") { MostRows = TrafficLimits.Nodes }.Rows)
+        foreach (CsvRow row in table.Rows)
         {
-            string id = Ids.Normal(row.Id("node_id"));
-            bool isCentroid = Names.Key(row.OptionalId("node_type") ?? "").Contains("centroid", StringComparison.Ordinal);
-            Table.Define(row, "node_id", id);
-            Zones.Add((row.OptionalId("zone_id") is { } zone ? Ids.Normal(zone) : isCentroid ? id : null, isCentroid));
-            positions.Add(row.Has("x_coord") ? new Position(row.Number("x_coord"), row.Number("y_coord")) : null);
+            Table.Define(row, table.Headings[columns.Id], row.NormalId(columns.Id));
+            ZoneIds.Add(row.Text(zone) is null or "None" ? null : row.NormalId(zone));
+            AreMarked.Add(IsMarked(row, mark) || IsTypedAsCentroid(row.Text(type)));
+            positions.Add(columns.PositionIn(row));
         }
 
+        table.ReportUnread(DialectTable.HarmlessNodeColumns);
         Positions = [.. positions];
-        Epsg = int.TryParse(config?.OptionalId("crs")?.Split(':')[^1], out int code) ? code : null;
-        AreInDegrees = Position.AreDegrees(Positions, Epsg);
+        AreInDegrees = Position.AreDegrees(Positions, epsg);
     }
 
     public IdTable Table { get; } = new("node");
 
-    /// <summary>Each node's zone, if it has one, and whether it is typed as a centroid.</summary>
-    public List<(string? Id, bool IsCentroid)> Zones { get; } = [];
+    /// <summary>Each node's zone, if the table gives it one.</summary>
+    public List<string?> ZoneIds { get; } = [];
+
+    /// <summary>Whether the table marks each node as a centroid.</summary>
+    public List<bool> AreMarked { get; } = [];
 
     public Position?[] Positions { get; }
 
-    public int? Epsg { get; }
-
     public bool AreInDegrees { get; }
 
-    public int Find(CsvRow row, string column) => Table.Find(row, column, Ids.Normal(row.Id(column)));
+    public static CsvTable Open(TextFile file, ReadingReport report) => new(file, report, NodeColumns.AreNamed, "the columns node_id")
+    {
+        MostRows = TrafficLimits.Nodes,
+        ExpectsMissingValues = true,
+    };
+
+    private static bool IsTypedAsCentroid(string? type) =>
+        type is not null && Names.Words(type) is var words && Names.Key(type).Contains("centroid", StringComparison.Ordinal)
+        && words is not ["non" or "not" or "no" or "noncentroid", ..];
+
+    private static bool IsMarked(CsvRow row, int column)
+    {
+        if (row.Text(column) is not { } cell)
+            return false;
+        if (Truth.Read(cell) is { } isMarked)
+            return isMarked;
+        row.Warn("the mark of a centroid is not yes or no, and is not used");
+        return false;
+    }
 }

@@ -1,102 +1,121 @@
 using ViRealtime.Adapters.Csv;
+using ViRealtime.Adapters.Dialects;
 using ViRealtime.Adapters.Text;
+using ViRealtime.Adapters.Traffic;
 using ViRealtime.Traffic;
 
 namespace ViRealtime.Adapters.Gmns;
 
-/// <summary>Works out a link's time, capacity and other numbers from a row of a GMNS link table, in any of its dialects.</summary>
-internal sealed class GmnsValues
+/// <summary>Works out a link's length, time, delay function and other numbers from a row of a GMNS link table.</summary>
+internal sealed class GmnsValues(GmnsContext context, LinkColumns columns, LinkCells cells, GmnsUnits units, GmnsCapacities capacities)
 {
     private const double FastestPlausible = 300;
+    private const double MinutesInHour = 60;
 
-    private static readonly string[] VdfColumns = ["vdffftt", "vdfcap", "vdfalpha", "vdfbeta", "vdftoll", "vdfpreload"];
+    // Tables give the conical function's second parameter to a few digits.
+    private const double ConicalRounding = 0.01;
 
-    private readonly GmnsUnits _units;
-    private readonly ReadingReport _report;
-    private readonly bool _isPerLane;
-    private readonly string _period;
+    private static readonly Link Default = new(0, 0, 0, 0);
 
-    public GmnsValues(CsvTable table, GmnsUnits units, ModelOptions options, ReadingReport report)
-    {
-        (_units, _report) = (units, report);
-        _isPerLane = options.CapacityPer?.ToLowerInvariant() switch
-        {
-            null or "lane" => true,
-            "link" => false,
-            _ => throw new InputException($"a capacity is for a lane or a link, not {InputException.Quote(options.CapacityPer)}"),
-        };
-        string[] periods =
-        [
-            .. table.Headings.Select(Names.Key).SelectMany(key => VdfColumns.Where(name => key.StartsWith(name, StringComparison.Ordinal)).Select(name => key[name.Length..]))
-                .Distinct().OrderBy(period => (period.Length, period)),
-        ];
-        _period = periods.FirstOrDefault(period => period.Length > 0) ?? "";
-        if (periods.Count(period => period.Length > 0) > 1)
-            report.Warn("period", $"{table.File.Name}: there are VDF columns for several periods; those of period {_period} are used");
-    }
+    private readonly LinkColumn? _plainLengths = columns[LinkField.Length].Find(column => column.Unit is null);
 
-    /// <summary>The link of a row, with no ends yet.</summary>
+    public DelayFunctionList Functions { get; } = new();
+
+    /// <summary>The link of a row, from its first node to its last.</summary>
     /// <param name="row">The row.</param>
-    /// <param name="metres">Its length on the ground, if coordinates tell.</param>
-    public Link Read(CsvRow row, double? metres)
+    /// <param name="isOpen">Whether any class may use it. If not, nothing that is invented for it needs a warning.</param>
+    public Link Read(LinkRow row, bool isOpen)
     {
-        double? time = Vdf(row, "fftt") ?? row.Amount("free_flow_time");
-        double length = row.Amount("length")
-            ?? (metres is { } ground ? Assume(_units.LengthOf(ground), "length is blank: it is measured from the coordinates")
-                : time is not null ? Assume(0, "length is blank: it is 0")
-                : throw row.Fault("length", "it is blank, and neither VDF_fftt nor longitudes and latitudes stand in for it"));
-        var link = new Link(0, 0, Capacity(row), time ?? Minutes(row, length));
-        link = link with
+        Quantity? time = cells.Amount(row.Cells, LinkField.Time);
+        double minutes = time is { } given ? given.Value * (given.Unit ?? Unit.Minute).Size : MinutesBySpeed(row, isOpen);
+        var link = new Link(row.From, row.To, 0, minutes)
         {
-            Length = length,
-            Alpha = Vdf(row, "alpha") ?? Assume(link.Alpha, "VDF_alpha is not given: it is 0.15"),
-            Power = Vdf(row, "beta") ?? Assume(link.Power, "VDF_beta is not given: it is 4"),
-            Toll = Vdf(row, "toll") ?? row.Amount("toll") ?? 0,
-            Preload = Vdf(row, "preload") ?? row.Amount("preload") ?? 0,
-            Closed = row.IsNotForCars(),
+            Length = Length(row, isOpen),
+            Alpha = cells.Number(row.Cells, LinkField.Alpha) ?? Assume(Default.Alpha, "VDF_alpha is not given: it is 0.15"),
+            Power = cells.Number(row.Cells, LinkField.Beta) ?? Assume(Default.Power, "VDF_beta is not given: it is 4"),
+            Toll = cells.Toll(row.Cells),
+            Preload = cells.Number(row.Cells, LinkField.Preload) ?? 0,
+            Closed = !isOpen,
         };
+        link = WithDelayFunction(link, row.Cells);
+        link = link with { Capacity = capacities.Read(row, matters: isOpen && link.Alpha > 0) };
         if (link.Fault is { } fault)
-            throw row.Fault(fault);
-        if (!link.IsPassable)
-            _report.Warn($"closed {link.Closed}", $"{row.Place}: the link is closed, as {(link.Closed ? "cars may not use it" : link.Capacity > 0 ? "its speed is 0" : "it has no capacity")}");
+            throw row.Cells.Fault(fault);
+        if (!isOpen)
+            context.Report.Assume("a link that no class may use is closed");
+        else if (!link.IsPassable)
+            row.Cells.Warn($"the link is closed, as {(double.IsFinite(minutes) ? "it has no capacity" : "its speed is 0")}");
         return link;
     }
 
-    // Speed in km/h, and capacity for a lane, by OpenStreetMap's classes of road.
-    private static (double Speed, double Capacity) Usual(CsvRow row) => Names.Key(row.OptionalId("facility_type") ?? row.OptionalId("link_type_name") ?? "") switch
+    private double Length(LinkRow row, bool isOpen)
     {
-        "motorway" or "freeway" => (110, 2200),
-        "trunk" or "highway" or "expressway" => (90, 2000),
-        "primary" or "arterial" => (70, 1600),
-        "secondary" or "collector" => (55, 1400),
-        "residential" or "livingstreet" or "service" or "local" => (30, 800),
-        _ => (45, 1000),
-    };
-
-    private double? Vdf(CsvRow row, string name) => row.Amount($"VDF_{name}{_period}") ?? row.Amount($"VDF_{name}");
-
-    private double Capacity(CsvRow row)
-    {
-        if (Vdf(row, "cap") is { } whole)
-            return Assume(whole, "VDF_cap is the capacity of the whole link");
-        double? given = row.Amount("capacity");
-        if (given is { } forLink && !_isPerLane)
-            return Assume(forLink, "capacity is for the whole link");
-        double forLane = given is { } value ? Assume(value, "capacity is for one lane") : Assume(Usual(row).Capacity, "capacity is blank: it goes by facility_type");
-        return forLane * (row.Amount("lanes") ?? Assume(1, "lanes is blank: there is one"));
+        Quantity? plain = _plainLengths is null ? null : cells.Amount(row.Cells, LinkField.Length, _plainLengths);
+        if ((plain ?? cells.Amount(row.Cells, LinkField.Length)) is { } given)
+            return units.InOwnUnit(given);
+        if (row.Metres is { } metres)
+            return Assume(metres / units.Length.Size, "the length is not given: it is measured from the coordinates");
+        if (isOpen)
+            row.Cells.Warn("the length is not given, so it is 0 in distances and speeds");
+        return 0;
     }
 
-    private double Minutes(CsvRow row, double length)
+    private double MinutesBySpeed(LinkRow row, bool isOpen)
     {
-        double speed = row.Amount("free_speed") is { } given ? _units.KilometresAnHour(given) : Assume(Usual(row).Speed, "free_speed is blank: it goes by facility_type");
-        if (speed > FastestPlausible)
-            _report.Warn("speed", $"{row.Place}: a speed of {speed:F0} km/h is implausible");
-        return length == 0 ? 0 : 60 * _units.Metres(length) / (1000 * speed);
+        double metres = MetresForTime(row, isOpen);
+        if (metres == 0)
+            return 0;
+        Quantity? given = cells.Amount(row.Cells, LinkField.Speed);
+        double speed = given is null ? row.Type.Speed : units.KilometresAnHour(given.Value);
+        if (isOpen && given is null)
+            row.Cells.Warn("no speed is given, so a usual one for the type of road is taken; see --columns");
+        if (isOpen && speed > FastestPlausible)
+            row.Cells.Warn($"the speed is above {FastestPlausible} km/h, which is implausible");
+        return MinutesInHour * metres / (Unit.Kilometre.Size * speed);
+    }
+
+    private double MetresForTime(LinkRow row, bool isOpen)
+    {
+        if (cells.Amount(row.Cells, LinkField.Length) is { } length)
+            return units.Metres(length);
+        if (row.Metres is not { } metres)
+            throw row.Cells.Fault("length", "it is blank, and neither VDF_fftt nor longitudes and latitudes stand in for it");
+        if (isOpen && row.Shape is null)
+            row.Cells.Warn("the length is not given, so it is that of the straight line between the nodes");
+        return metres;
+    }
+
+    // The numbers are TAPLite's. It keeps the conical function's parameters in columns of their own, or else in BPR's.
+    private Link WithDelayFunction(Link link, CsvRow row)
+    {
+        string type = Ids.Normal(columns.Text(row, LinkField.DelayFunction) ?? "0").ToLowerInvariant();
+        if (type is "0" or "bpr")
+            return link;
+        if (type is not ("1" or "conic" or "conical"))
+        {
+            row.Warn("vdf_type names a function other than BPR (0) and the conical one (1), so BPR is used with its alpha and beta");
+            return link;
+        }
+
+        double? own = cells.Number(row, LinkField.ConicalAlpha);
+        double steepness = own > 0 ? own.Value : link.Alpha;
+        double? beta = cells.Number(row, own > 0 ? LinkField.ConicalBeta : LinkField.Beta);
+        if (steepness <= 1)
+        {
+            row.Warn("the conical function needs an alpha above 1, so BPR is used");
+            return link;
+        }
+
+        if (beta > 0 && Math.Abs(beta.Value - (((2 * steepness) - 1) / ((2 * steepness) - 2))) > ConicalRounding)
+            row.Warn("the conical function's beta is not (2α − 1)/(2α − 2), as Spiess has it; that value is used in its place");
+
+        // An alpha of 0 would mean that the link never slows.
+        return link with { DelayFunction = Functions.IndexOf(new ConicalDelay(steepness)), Alpha = link.Alpha > 0 ? link.Alpha : Default.Alpha };
     }
 
     private double Assume(double value, string assumption)
     {
-        _report.Assume(assumption);
+        context.Report.Assume(assumption);
         return value;
     }
 }

@@ -11,7 +11,11 @@ internal sealed class NameList(params string[] lists)
     /// <summary>What people add to any table for one another, and what data frames add by themselves.</summary>
     public const string Remarks = "note, notes, *_note, *_notes, remark, remarks, comment, comments, description, source, unnamed*";
 
+    private readonly string[] _lists = lists;
     private readonly string[][] _entries = [.. lists.SelectMany(Names.Split).Select(entry => entry.Split('='))];
+
+    /// <summary>This list, and some more entries.</summary>
+    public NameList With(params string[] more) => new([.. _lists, .. more]);
 
     /// <param name="name">The name, in any spelling.</param>
     /// <param name="onlyValue">The value of a column, if it is the same in every row.</param>

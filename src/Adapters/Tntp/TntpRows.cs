@@ -90,9 +90,9 @@ internal sealed class TntpRows
     /// <summary>Once the rows are read, says what was made of the columns.</summary>
     public void Report()
     {
-        var unused = new NameList(_choices.Unused);
+        NameList harmless = DialectTable.HarmlessLinkColumns.With(_choices.Unused);
         IEnumerable<string> unread = _unreadWithValues.Select(_columns.HeadingAt)
-            .Where(heading => !DialectTable.HarmlessLinkColumns.Contains(heading) && !unused.Contains(heading))
+            .Where(heading => !harmless.Contains(heading))
             .Where(heading => !_choices.Chosen.Keys.SelectMany(DialectTable.Tntp.NamesOf).Select(Names.Key).Contains(Names.Key(heading)));
         _report.WarnOfUnread(_file.Source.Name, "column", unread, ColumnChoices.Advice);
         if (!_columns.Has(LinkField.Toll))

@@ -13,9 +13,15 @@ internal sealed class CostsJson
     private readonly RoadNetwork _network;
     private readonly RoadFinder _find;
     private readonly Link[] _links;
-    private readonly OrderedDictionary<string, DelayFunction> _functions = new() { ["bpr"] = DelayFunction.Bpr };
+    private readonly DelayFunctionList _functions;
 
-    private CostsJson(RoadNetwork network, RoadFinder find) => (_network, _find, _links) = (network, find, network.Problem.Links.ToArray());
+    private CostsJson(RoadNetwork network, RoadFinder find)
+    {
+        _network = network;
+        _find = find;
+        _links = network.Problem.Links.ToArray();
+        _functions = new DelayFunctionList(network.Problem.DelayFunctions);
+    }
 
     public static RoadNetwork Read(JsonObject json, RoadNetwork network, RoadFinder find) => new CostsJson(network, find).Read(json);
 
@@ -26,7 +32,7 @@ internal sealed class CostsJson
             ReadLink(entry);
         for (int link = 0; link < _network.Roads.Length; link++)
         {
-            if (_functions.GetAt(_links[link].DelayFunction).Value.FaultOn(_links[link]) is { } fault)
+            if (_functions[_links[link].DelayFunction].FaultOn(_links[link]) is { } fault)
                 throw json.Fault("delayFunction", $"link {_network.IdOf(link)}: {fault}");
         }
 
@@ -38,8 +44,8 @@ internal sealed class CostsJson
         };
         RoadNetwork network = _network with
         {
-            Problem = _network.Problem with { Links = _links, DelayFunctions = [.. _functions.Values], SystemOptimum = isSystem },
-            CostRules = [.. _functions.Keys.Skip(1), .. isSystem ? ["system"] : Array.Empty<string>()],
+            Problem = _network.Problem with { Links = _links, DelayFunctions = _functions.Functions, SystemOptimum = isSystem },
+            CostRules = [.. _functions.Rules, .. isSystem ? ["system"] : Array.Empty<string>()],
         };
         return json.Has("priorityJunctions") ? ReadJunctions(json.Object("priorityJunctions"), network) : network;
     }
@@ -71,13 +77,7 @@ internal sealed class CostsJson
             _ => throw owner.Fault("delayFunction", $"{InputException.Quote(type)} is not bpr, conical or akcelik"),
         };
         json?.RefuseUnread();
-        string rule = function switch
-        {
-            ConicalDelay conical => string.Create(CultureInfo.InvariantCulture, $"conical {conical.Steepness}"),
-            AkcelikDelay akcelik => string.Create(CultureInfo.InvariantCulture, $"akcelik {akcelik.J} {akcelik.PeriodHours} {akcelik.UnitsPerHour}"),
-            _ => "bpr",
-        };
-        _functions.TryAdd(rule, function, out int index);
+        int index = _functions.IndexOf(function);
         foreach (int link in links)
             _links[link] = _links[link] with { DelayFunction = index, Alpha = alpha ?? _links[link].Alpha, Power = beta ?? _links[link].Power };
     }

@@ -50,7 +50,7 @@ internal static class LoadFactors
     private static VehicleClass Combine(VehicleClass read, TravelClass described, ModelOptions options) => read with
     {
         Demand = ScaleTrips(read.Demand, options.DemandFactor ?? 1),
-        Pce = described.Pce,
+        Pce = described.Pce ?? 1,
         TollFactor = described.TollFactor ?? (options.TollFactor is null ? read.TollFactor : null),
         DistanceFactor = described.DistanceFactor ?? (options.DistanceFactor is null ? read.DistanceFactor : null),
     };

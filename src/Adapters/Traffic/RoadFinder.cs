@@ -8,7 +8,9 @@ internal sealed class RoadFinder(RoadNetwork network)
     private readonly Lazy<ILookup<(int From, int To), int>> _between =
         new(() => Enumerable.Range(0, network.Roads.Length).ToLookup(link => (network.Roads[link].From, network.Roads[link].To)));
 
-    /// <summary>The links named by <c>link</c>, or by <c>from</c> and <c>to</c>: one, or both directions of a two-way row.</summary>
+    private readonly Lazy<ILookup<int, int>> _withId = new(() => Enumerable.Range(0, network.Roads.Length).ToLookup(link => network.Roads[link].Row));
+
+    /// <summary>The links named by <c>link</c>, or by <c>from</c> and <c>to</c>: one, or all that share the id.</summary>
     public int[] Links(Record record)
     {
         int[]? named = record.OptionalId("link") is { } id ? Links(record, "link", id) : null;
@@ -22,9 +24,14 @@ internal sealed class RoadFinder(RoadNetwork network)
         int row = network.Rows.IndexOf(id);
         if (row < 0)
             throw record.Fault(field, $"there is no link {InputException.Quote(id)}; the links are {network.Rows[0]} to {network.Rows[^1]}");
-        int link = network.Roads.AsSpan().BinarySearch(new InRow(row));
-        int first = link > 0 && network.Roads[link - 1].Row == row ? link - 1 : link;
-        return network.Roads[link].IsTwoWay ? [first, first + 1] : [link];
+        return network.Rows.Count == network.Roads.Length ? [row] : [.. _withId.Value[row]];
+    }
+
+    /// <summary>For a link that <see cref="Road.IsUndirectedInFile"/>, the row that lists its other direction, or null.</summary>
+    public int? Reverse(int link)
+    {
+        Road road = network.Roads[link];
+        return _between.Value[(road.To, road.From)].OrderByDescending(other => network.Roads[other].IsUndirectedInFile).Cast<int?>().FirstOrDefault();
     }
 
     /// <summary>The one link from a node to another, among some links or among all.</summary>
@@ -34,6 +41,7 @@ internal sealed class RoadFinder(RoadNetwork network)
         return _between.Value[(from, to)].Where(link => among?.Contains(link) ?? true).ToArray() switch
         {
             [var only] => only,
+            [] when UndirectedInFile(to, from, among) is { } forward => Reverse(forward) ?? throw Obsolete(record, forward),
             [] => throw record.Fault(among is null ? $"no link runs {between}" : $"link {network.IdOf(among[0])} does not run {between}"),
             var many => throw record.Fault($"links {string.Join(", ", many.Select(network.IdOf))} all run {between}; name one with 'link'"),
         };
@@ -73,8 +81,16 @@ internal sealed class RoadFinder(RoadNetwork network)
         return ids.IndexOf(id) is >= 0 and var index ? index : throw record.Fault(field, $"there is no {noun} {InputException.Quote(id)}");
     }
 
-    private readonly struct InRow(int row) : IComparable<Road>
+    // A change that was written for release 0.1.0 may name the second direction that it gave such a row.
+    private int? UndirectedInFile(int from, int to, int[]? among) => _between.Value[(from, to)]
+        .Where(link => network.Roads[link].IsUndirectedInFile && (among?.Contains(link) ?? true))
+        .Cast<int?>()
+        .FirstOrDefault();
+
+    private InputException Obsolete(Record record, int link)
     {
-        public int CompareTo(Road other) => row - other.Row;
+        Road road = network.Roads[link];
+        string cause = $"link {network.IdOf(link)} runs only from node {network.Nodes[road.From]} to node {network.Nodes[road.To]}";
+        return new InputException(record.Fault(cause).Message) { IsObsolete = true };
     }
 }

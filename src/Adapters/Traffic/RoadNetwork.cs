@@ -8,7 +8,7 @@ namespace ViRealtime.Adapters.Traffic;
 /// <summary>A traffic problem with the names and places that its files give.</summary>
 /// <param name="Nodes">The files' nodes, which need not be numbered as the problem's are.</param>
 /// <param name="Zones">The problem's zones.</param>
-/// <param name="Rows">The rows of the link table. One that runs both ways is two links.</param>
+/// <param name="Rows">The ids of the link table. One that stands for both directions is two links.</param>
 /// <param name="Roads">The problem's first links. Any after them join zones to their nodes, and users never see them.</param>
 /// <param name="Problem">The problem.</param>
 internal sealed record RoadNetwork(Ids Nodes, Ids Zones, Ids Rows, Road[] Roads, TrafficProblem Problem)
@@ -21,6 +21,9 @@ internal sealed record RoadNetwork(Ids Nodes, Ids Zones, Ids Rows, Road[] Roads,
 
     /// <summary>The EPSG code of the coordinates, if the files give one.</summary>
     public int? Epsg { get; init; }
+
+    /// <summary>What turns a length over a time into the network's unit of speed.</summary>
+    public double SpeedScale { get; init; } = 1;
 
     /// <summary>The names of the classes; empty if the model has one class with no name.</summary>
     public string[] Classes { get; init; } = [];
@@ -37,7 +40,7 @@ internal sealed record RoadNetwork(Ids Nodes, Ids Zones, Ids Rows, Road[] Roads,
 
     /// <summary>The fields by which a change names exactly this link.</summary>
     public Fact[] Naming(int link) =>
-        Roads[link].IsTwoWay ? [new("link", IdOf(link)), new("from", Nodes[Roads[link].From]), new("to", Nodes[Roads[link].To])] : [new("link", IdOf(link))];
+        Roads[link].SharesId ? [new("link", IdOf(link)), new("from", Nodes[Roads[link].From]), new("to", Nodes[Roads[link].To])] : [new("link", IdOf(link))];
 
     /// <summary>The points that a link runs through, in the direction of travel; null if they are not known.</summary>
     public Position[]? Line(int link) =>
@@ -47,10 +50,26 @@ internal sealed record RoadNetwork(Ids Nodes, Ids Zones, Ids Rows, Road[] Roads,
 /// <summary>One direction of a row of the link table, between two of the files' nodes.</summary>
 internal readonly record struct Road(int Row, int From, int To)
 {
-    public bool IsTwoWay { get; init; }
+    /// <summary>Whether another link has the same id, as the opposite direction of a two-way road does.</summary>
+    public bool SharesId { get; init; }
+
+    /// <summary>Whether its row is marked as undirected, and is read as one direction all the same. Release 0.1.0 made it two.</summary>
+    public bool IsUndirectedInFile { get; init; }
+
+    public RoadRole Role { get; init; }
+
+    public string? Name { get; init; }
 
     /// <summary>Its link type, if the file gives a whole number for that.</summary>
     public int? Type { get; init; }
 
     public Position[]? Shape { get; init; }
+}
+
+/// <summary>What a link's type says that it is.</summary>
+internal enum RoadRole : byte
+{
+    Unknown,
+    Road,
+    Connector,
 }

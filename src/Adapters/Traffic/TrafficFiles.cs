@@ -38,9 +38,7 @@ internal static class TrafficFiles
 
     private static RoadNetwork ReadGmns(string folder, ModelOptions options, TravelClass[] classes, ReadingReport report)
     {
-        if (classes is [])
-            classes = [new TravelClass(null, FileNames.Find(folder, "demand.csv", "demand.omx"))];
-        RoadNetwork network = GmnsFolder.Read(folder, [.. classes.Select(one => TripTable.Open(one.Trips))], options, report);
+        (RoadNetwork network, classes) = GmnsFolder.Read(folder, classes, options, report);
         RequireTrips(classes, $"{folder}: there is no demand.csv in it", options, report);
         return LoadFactors.Apply(network, classes, options, report);
     }

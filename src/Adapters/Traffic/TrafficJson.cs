@@ -23,7 +23,7 @@ internal static class TrafficJson
         TrafficProblem problem = network.Problem;
         if (entries.Count > 0)
             problem = problem with { Classes = [.. entries.Zip(problem.Classes, (entry, vehicles) => AddBans(entry, vehicles, find))] };
-        problem = problem with { Turns = ReadTurns(json, network, find) };
+        problem = WithTurns(problem, json, find);
         network = CostsJson.Read(json, network with { Problem = problem }, find);
         return network.Problem.FindFault() is { } fault ? throw json.Fault(fault) : new TrafficModel(name, network, report);
     }
@@ -50,6 +50,7 @@ internal static class TrafficJson
             DemandFactor = Factor(json, "demandFactor"),
             Columns = ReadColumns(json),
             CrossZones = ReadYesOrNo(json, "crossZones"),
+            Movements = json.OptionalId("movements"),
         };
         return options with
         {
@@ -64,6 +65,7 @@ internal static class TrafficJson
             DemandFactor = options.DemandFactor ?? own.DemandFactor,
             Columns = options.Columns ?? own.Columns,
             CrossZones = options.CrossZones ?? own.CrossZones,
+            Movements = options.Movements ?? own.Movements,
         };
     }
 
@@ -87,7 +89,8 @@ internal static class TrafficJson
         int index = names.Define(json, "name");
         return new TravelClass(names[index], FileOf(json, "trips", folder) ?? throw json.Missing("trips"))
         {
-            Pce = Factor(json, "pce") ?? 1,
+            Use = json.OptionalId("use"),
+            Pce = Factor(json, "pce"),
             TollFactor = Factor(json, "tollFactor"),
             DistanceFactor = Factor(json, "distanceFactor"),
         };
@@ -101,7 +104,7 @@ internal static class TrafficJson
     }
 
     // A turn in the model counts over the same one in a movement table.
-    private static Turn[] ReadTurns(JsonObject json, RoadNetwork network, RoadFinder find)
+    private static TrafficProblem WithTurns(TrafficProblem problem, JsonObject json, RoadFinder find)
     {
         var turns = new OrderedDictionary<(int From, int To), double>();
         foreach (JsonObject turn in json.Has("turns") ? json.Objects("turns", TrafficLimits.Links) : [])
@@ -119,9 +122,13 @@ internal static class TrafficJson
                 throw turn.Fault("the turn is given twice");
         }
 
-        foreach (Turn turn in network.Problem.Turns.Span)
+        VehicleClass[] classes =
+        [
+            .. problem.Classes.Select(one => one with { BannedTurns = [.. one.BannedTurns.Where(ban => !turns.ContainsKey((ban.From, ban.To)))] }),
+        ];
+        foreach (Turn turn in problem.Turns.Span)
             turns.TryAdd((turn.From, turn.To), turn.Penalty);
-        return [.. turns.Select(turn => new Turn(turn.Key.From, turn.Key.To, turn.Value))];
+        return problem with { Classes = classes, Turns = turns.Select(turn => new Turn(turn.Key.From, turn.Key.To, turn.Value)).ToArray() };
     }
 
     private static (int, int) ByNodes(JsonObject turn, RoadFinder find)

@@ -93,6 +93,8 @@ internal sealed class TrafficModel(string name, RoadNetwork network, ReadingRepo
             yield return $"zone {zone} {network.Zones[zone]}";
         foreach ((string called, VehicleClass one) in network.Classes.Zip(problem.Classes))
             yield return $"class {called} {one.Demand.Length} {one.Pce} {one.TollFactor} {one.DistanceFactor} {string.Join(' ', one.BannedLinks.ToArray())}";
+        foreach ((int index, VehicleClass one) in problem.Classes.Index().Where(entry => entry.Item.BannedTurns is not []))
+            yield return $"class bans {index} {string.Join(' ', one.BannedTurns.Select(turn => $"{turn.From}-{turn.To}"))}";
         foreach (Turn turn in problem.Turns.ToArray())
             yield return $"turn {turn.From} {turn.To} {turn.Penalty}";
         foreach (string rule in network.CostRules)

@@ -8,7 +8,7 @@ internal sealed record TravelClass(string? Name, string? Trips)
     /// <summary>What the network's lists of allowed uses call it, if not by its name.</summary>
     public string? Use { get; init; }
 
-    public double Pce { get; init; } = 1;
+    public double? Pce { get; init; }
 
     public double? TollFactor { get; init; }
 

@@ -33,6 +33,8 @@ internal static class CommonOptions
     private static readonly Option<string> CrossZones =
         Text("--cross-zones", "yes|no", "Whether routes may pass through a zone's node [default: told from the data]");
 
+    private static readonly Option<string> Movements = Text("--movements", "WHICH", "The turns in movement.csv: allowed or banned");
+
     private static readonly Option<bool> Strict = new("--strict") { Description = "End with code 2 on any warning about the input" };
     private static readonly Option<double?> Tolerance =
         Number<double>("--tolerance", "The gap or residual to reach [default: 1e-6 for traffic, else 1e-8]", "--gap");
@@ -45,7 +47,7 @@ internal static class CommonOptions
     public static Option[] ForModel =>
     [
         Trips, Nodes, TollFactor, DistanceFactor, LengthUnit, SpeedUnit, CapacityPer,
-        CapacityFactor, DemandFactor, Columns, CrossZones, Strict,
+        CapacityFactor, DemandFactor, Columns, CrossZones, Movements, Strict,
     ];
 
     public static Option[] ForSolver => [Tolerance, Deadline, MaxIterations, Threads, Method];
@@ -73,6 +75,7 @@ internal static class CommonOptions
         DemandFactor = parsed.GetValue(DemandFactor),
         Columns = parsed.GetValue(Columns),
         CrossZones = YesOrNo(parsed, CrossZones),
+        Movements = parsed.GetValue(Movements),
         Strict = parsed.GetValue(Strict),
     };
 

@@ -44,6 +44,9 @@ public sealed record ModelSettings : SolverSettings
     /// <inheritdoc cref="ModelOptions.CrossZones"/>
     public bool? CrossZones { get; set; }
 
+    /// <inheritdoc cref="ModelOptions.Movements"/>
+    public string? Movements { get; set; }
+
     /// <inheritdoc cref="ModelOptions.Strict"/>
     public bool Strict { get; set; }
 
@@ -65,6 +68,7 @@ public sealed record ModelSettings : SolverSettings
         DemandFactor = DemandFactor,
         Columns = Columns,
         CrossZones = CrossZones,
+        Movements = Movements,
         Strict = Strict,
     };
 
@@ -82,6 +86,7 @@ public sealed record ModelSettings : SolverSettings
         DemandFactor = options.DemandFactor ?? DemandFactor;
         Columns = options.Columns ?? Columns;
         CrossZones = options.CrossZones ?? CrossZones;
+        Movements = options.Movements ?? Movements;
         Strict |= options.Strict;
     }
 }

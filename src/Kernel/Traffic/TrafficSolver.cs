@@ -118,6 +118,9 @@ public sealed partial class TrafficSolver : ISolver, IUpdatable<TrafficChange>
     /// <summary>A link's cost at its flow, by the problem's own toll and distance factors; infinite if it is closed.</summary>
     public double Cost(int link) => Keep(_costs.CostFor(Locate(link), CostWeights.Of(_problem)));
 
+    /// <summary>A link's time at its flow, without tolls and distance; infinite if it is closed.</summary>
+    internal double Time(int link) => Keep(_costs.CostFor(Locate(link), default));
+
     /// <summary>A link with all the changes so far.</summary>
     public Link GetLink(int link)
     {

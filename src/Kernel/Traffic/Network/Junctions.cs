@@ -8,6 +8,7 @@ internal sealed class Junctions
 {
     private readonly TrafficProblem _problem;
     private readonly List<Link> _links;
+    private readonly Dictionary<(int From, int To), int> _turnLinks = [];
     private int _nodes;
 
     private Junctions(TrafficProblem problem) => (_problem, _links, _nodes) = (problem, [.. problem.Links.Span], problem.NodeCount);
@@ -39,6 +40,7 @@ internal sealed class Junctions
             Links = _links.ToArray(),
             DelayFunctions = [.. _problem.DelayFunctions, DelayFunction.Bpr],
             Turns = default,
+            Classes = [.. _problem.Classes.Select(WithBannedTurnsAsLinks)],
         };
     }
 
@@ -53,9 +55,20 @@ internal sealed class Junctions
             _links[link] = _links[link] with { From = Connect(node, _nodes++, arrives: false) };
         foreach ((int from, int to) in entering.SelectMany(from => leaving.Select(to => (from, to))))
         {
-            if (penalties.GetValueOrDefault((from, to)) is var penalty && double.IsFinite(penalty))
-                Add(_links[from].To, _links[to].From, penalty);
+            bool isListed = penalties.TryGetValue((from, to), out double penalty);
+            if (double.IsInfinity(penalty))
+                continue;
+            if (isListed)
+                _turnLinks[(from, to)] = _links.Count;
+            Add(_links[from].To, _links[to].From, penalty);
         }
+    }
+
+    // A turn at a node that no route crosses has no link, and needs no ban.
+    private VehicleClass WithBannedTurnsAsLinks(VehicleClass vehicles)
+    {
+        IEnumerable<int> links = vehicles.BannedTurns.Select(turn => _turnLinks.GetValueOrDefault((turn.From, turn.To), -1));
+        return vehicles with { BannedLinks = (int[])[.. vehicles.BannedLinks.Span, .. links.Where(link => link >= 0)] };
     }
 
     private void Replace(int zone, IEnumerable<int> entering, IEnumerable<int> leaving)

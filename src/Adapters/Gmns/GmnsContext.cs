@@ -1,0 +1,7 @@
+using ViRealtime.Adapters.Dialects;
+using ViRealtime.Adapters.Text;
+
+namespace ViRealtime.Adapters.Gmns;
+
+/// <summary>What every table of one GMNS folder is read in the light of.</summary>
+internal sealed record GmnsContext(Dialect Dialect, GmnsConfig Config, ToolSettings Settings, ModelOptions Options, ReadingReport Report);

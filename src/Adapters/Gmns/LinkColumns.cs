@@ -1,0 +1,150 @@
+using ViRealtime.Adapters.Csv;
+using ViRealtime.Adapters.Dialects;
+using ViRealtime.Adapters.Text;
+
+namespace ViRealtime.Adapters.Gmns;
+
+/// <summary>A column that holds one of a link's values.</summary>
+/// <param name="Position">Where it is in the table.</param>
+/// <param name="Heading">Its heading.</param>
+/// <param name="Unit">The unit that its name states, if any.</param>
+internal sealed record LinkColumn(int Position, string Heading, Unit? Unit);
+
+/// <summary>Finds the columns of a GMNS link table that hold each value: as the user says, or else by the dialect's names.</summary>
+internal sealed class LinkColumns
+{
+    private static readonly string[] PeriodPrefixes = ["vdffftt", "vdfcap", "vdfalpha", "vdfbeta"];
+
+    private readonly CsvTable _table;
+    private readonly ColumnChoices _choices;
+    private readonly List<LinkColumn>[] _columns;
+    private readonly string _period;
+
+    /// <exception cref="InputException">A column that the user has chosen is not there.</exception>
+    public LinkColumns(CsvTable table, Dialect dialect, ColumnChoices choices)
+    {
+        _table = table;
+        _choices = choices;
+        _period = FirstPeriod(table.Headings);
+        _columns = [.. Enum.GetValues<LinkField>().Select(field => FindByNames(field, dialect.NamesOf(field)))];
+        foreach ((LinkField field, string heading) in choices.Chosen)
+            Choose(field, heading);
+
+        // A time that was worked out for the usual speed would hide the one that the user has chosen.
+        if (choices.Chosen.GetValueOrDefault(LinkField.Speed) is { Length: > 0 } && !choices.Chosen.ContainsKey(LinkField.Time))
+            this[LinkField.Time].Clear();
+        if (this[LinkField.From] is [] || this[LinkField.To] is [])
+            throw table.Fault("there is no header with the columns from_node_id, to_node_id");
+    }
+
+    /// <summary>The columns of a value, best first.</summary>
+    public List<LinkColumn> this[LinkField field] => _columns[(int)field];
+
+    public static Unit[] UnitsOf(LinkField field) => field switch
+    {
+        LinkField.Length => Unit.Lengths,
+        LinkField.Speed => Unit.Speeds,
+        LinkField.Time => Unit.Times,
+        _ => [],
+    };
+
+    /// <summary>Whether some headings name both ends of a link.</summary>
+    public static bool AreNamed(string[] headings, ColumnChoices choices) => ((LinkField[])[LinkField.From, LinkField.To]).All(field =>
+        choices.Chosen.TryGetValue(field, out string? chosen)
+            ? CsvTable.Has(headings, chosen)
+            : DialectTable.Specification.NamesOf(field).Any(name => CsvTable.Has(headings, name)));
+
+    /// <summary>The position of a value's best column, or -1.</summary>
+    public int PositionOf(LinkField field) => this[field] is [var best, ..] ? best.Position : -1;
+
+    /// <summary>The first cell of a value that is not blank.</summary>
+    public string? Text(CsvRow row, LinkField field)
+    {
+        foreach (LinkColumn column in this[field])
+        {
+            if (row.Text(column.Position) is { } cell)
+                return cell;
+        }
+
+        return null;
+    }
+
+    /// <summary>Sets aside the columns in which 0 can only mean "not given", as it would close or empty every road.</summary>
+    public void DropColumnsOfZeros(CsvRow[] rows)
+    {
+        foreach (LinkField field in (LinkField[])[LinkField.Capacity, LinkField.Lanes, LinkField.Speed, LinkField.Time])
+        {
+            foreach (LinkColumn column in this[field].ToArray())
+            {
+                IEnumerable<string> cells = rows.Select(row => row.Text(column.Position)).OfType<string>();
+                if (!cells.Any() || cells.Any(cell => Ids.Normal(cell) is not "0"))
+                    continue;
+                this[field].Remove(column);
+                _table.Report.Warn($"{_table.File.Name}: {InputException.Quote(column.Heading)} is 0 in every row, and is taken as not given");
+            }
+        }
+    }
+
+    public void ReportUnread() => _table.ReportUnread(DialectTable.HarmlessLinkColumns.With(_choices.Unused), ColumnChoices.Advice);
+
+    private static string FirstPeriod(string[] headings) => headings.Select(Names.Key)
+        .SelectMany(key => PeriodPrefixes.Where(prefix => key.StartsWith(prefix, StringComparison.Ordinal)).Select(prefix => key[prefix.Length..]))
+        .Where(period => period is not "")
+        .OrderBy(period => period.Length)
+        .ThenBy(period => period, StringComparer.Ordinal)
+        .FirstOrDefault("");
+
+    private List<LinkColumn> FindByNames(LinkField field, IEnumerable<string> names)
+    {
+        Unit[] units = UnitsOf(field);
+        var found = new List<LinkColumn>();
+        foreach (string name in names.SelectMany(WithPeriod))
+        {
+            if (_table.Find(name) is >= 0 and var position)
+                found.Add(Describe(position, field, Unit.OfHeading(units, name)));
+            found.AddRange(FindWithUnitAfter(name, units).Select(other => Describe(other, field, null)));
+        }
+
+        return [.. found.DistinctBy(column => column.Position)];
+    }
+
+    private string[] WithPeriod(string name) =>
+        name.EndsWith(DialectTable.Period) ? [name[..^1] + _period, name[..^1]] : [name];
+
+    private IEnumerable<int> FindWithUnitAfter(string name, Unit[] units)
+    {
+        string stem = Names.Key(name);
+        foreach ((int position, string key) in _table.Headings.Select(Names.Key).Index().Where(_ => units is not []))
+        {
+            if (key.StartsWith(stem, StringComparison.Ordinal) && Unit.Find(units, key[stem.Length..]) is not null)
+                yield return _table.Use(position);
+        }
+    }
+
+    private LinkColumn Describe(int position, LinkField field, Unit? ofName)
+    {
+        string heading = _table.Headings[position];
+        Unit? unit = ofName ?? Unit.OfHeading(UnitsOf(field), heading);
+        if (Names.Bracketed(heading) is { } stated && !IsUnderstood(stated, field, unit))
+            _table.Report.Warn("unit", $"{_table.File.Name}: the unit in {InputException.Quote(heading)} is not known, and is not used");
+        return new LinkColumn(position, heading, unit);
+    }
+
+    private static bool IsUnderstood(string stated, LinkField field, Unit? unit) => field switch
+    {
+        LinkField.Length or LinkField.Speed or LinkField.Time => unit is not null,
+        LinkField.Capacity => Names.Words(stated).All(DialectTable.HourlyCapacityWords.Contains),
+        _ => true,
+    };
+
+    private void Choose(LinkField field, string heading)
+    {
+        this[field].Clear();
+        if (heading is "")
+            return;
+        int position = _table.Find(heading);
+        if (position < 0)
+            throw _table.Fault($"there is no column {InputException.Quote(heading)}, which --columns names");
+        this[field].Add(Describe(position, field, null));
+    }
+}

@@ -1,0 +1,80 @@
+using ViRealtime.Adapters.Csv;
+using ViRealtime.Adapters.Dialects;
+using ViRealtime.Adapters.Geography;
+using ViRealtime.Adapters.Text;
+
+namespace ViRealtime.Adapters.Gmns;
+
+/// <summary>Gives each row of a link table its id, its nodes, its shape and its type.</summary>
+internal sealed class LinkRowReader(CsvTable table, LinkColumns columns, TextFile? geometries, GmnsNodes nodes)
+{
+    private readonly Dictionary<string, RoadType> _types = [];
+    private readonly Dictionary<string, CsvRow> _sharedShapes = [];
+    private int _sharedShapeColumn;
+
+    public LinkRow[] ReadAll()
+    {
+        if (geometries is not null)
+            ReadGeometryTable(new CsvTable(geometries, table.Report, "geometry_id", "geometry") { ExpectsMissingValues = true });
+        LinkRow[] rows = [.. table.Rows.Select(Read)];
+        return rows is [] ? throw table.Fault("the file has no links") : rows;
+    }
+
+    private static double Apart(Position a, Position b) => double.Hypot(a.X - b.X, a.Y - b.Y);
+
+    private void ReadGeometryTable(CsvTable shapes)
+    {
+        _sharedShapeColumn = shapes.Find("geometry");
+        foreach (CsvRow row in shapes.Rows)
+            _sharedShapes.TryAdd(row.NormalId(shapes.Find("geometry_id")), row);
+        shapes.ReportUnread(DialectTable.HarmlessLinkColumns.With("name, length"));
+    }
+
+    private LinkRow Read(CsvRow row, int index)
+    {
+        int idColumn = columns.PositionOf(LinkField.Id);
+        string id = idColumn < 0 ? $"{index + 1}" : row.NormalId(idColumn);
+        int from = Node(row, LinkField.From), to = Node(row, LinkField.To);
+        Position[]? shape = Shape(row);
+        if (shape is not null && nodes.Positions[from] is { } first && Apart(shape[^1], first) < Apart(shape[0], first))
+            Array.Reverse(shape);
+        RoadType type = TypeOf(row);
+        return new LinkRow(row, id, from, to, type)
+        {
+            Shape = shape,
+            Metres = nodes.AreInDegrees && nodes.Positions[from] is { } start && nodes.Positions[to] is { } end
+                ? Position.Metres(shape ?? [start, end])
+                : null,
+            Uses = columns.Text(row, LinkField.AllowedUses) ?? type.Uses,
+        };
+    }
+
+    private int Node(CsvRow row, LinkField end)
+    {
+        LinkColumn column = columns[end][0];
+        return nodes.Table.Find(row, column.Heading, row.NormalId(column.Position));
+    }
+
+    private Position[]? Shape(CsvRow row)
+    {
+        Position[]? points = GeometryCell.Read(row, columns.PositionOf(LinkField.Geometry));
+        if (points is null && columns.Text(row, LinkField.GeometryId) is { } id && _sharedShapes.TryGetValue(Ids.Normal(id), out CsvRow? shared))
+            points = GeometryCell.Read(shared, _sharedShapeColumn);
+        return points is { Length: > 1 } ? points : null;
+    }
+
+    private RoadType TypeOf(CsvRow row)
+    {
+        foreach (LinkColumn column in columns[LinkField.Facility])
+        {
+            if (row.Text(column.Position) is not { } name)
+                continue;
+            if (!_types.TryGetValue(name, out RoadType? type))
+                _types[name] = type = RoadType.Of(name);
+            if (type != RoadType.Unknown)
+                return type;
+        }
+
+        return RoadType.Unknown;
+    }
+}
