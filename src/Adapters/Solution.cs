@@ -31,6 +31,7 @@ public abstract class Solution
         new("iterations", Result.Iterations),
         new("solveMilliseconds", Summary.Elapsed.TotalMilliseconds),
         new("allocatedBytes", Summary.AllocatedBytes),
+        .. Totals,
         .. Summary.LeaseRevision is { } revision ? new Fact[] { new("leaseRevision", revision) } : [],
         .. Warning is null ? [] : new Fact[] { new("warning", Warning) },
     ];
@@ -38,8 +39,11 @@ public abstract class Solution
     /// <summary>The summary on one line, in UTF-8.</summary>
     internal byte[] SummaryJson => _summaryJson ??= JsonOutput.Object(Facts).ToArray();
 
-    /// <summary>The gap or residual, and the totals that go with it.</summary>
+    /// <summary>The gap or residual, and what else tells how good the solution is.</summary>
     internal abstract IEnumerable<Fact> Measures { get; }
+
+    /// <summary>Sums over the whole solution, such as a network's delay.</summary>
+    internal virtual IEnumerable<Fact> Totals => [];
 
     /// <summary>The few values that are worth following over time, such as a market's prices.</summary>
     internal virtual IEnumerable<Fact> Headlines => [];

@@ -4,7 +4,7 @@ using ViRealtime.Traffic;
 
 namespace ViRealtime.Adapters.Traffic;
 
-/// <summary>The flow and cost of every link.</summary>
+/// <summary>The flow, cost and time of every link, and their totals over the network.</summary>
 internal sealed class TrafficSolution : Solution
 {
     private const int PairsNamed = 5;
@@ -12,20 +12,52 @@ internal sealed class TrafficSolution : Solution
     private readonly RoadNetwork _network;
     private readonly double[] _flow;
     private readonly double[] _cost;
+    private readonly double[] _time;
     private readonly double[] _capacity;
     private readonly double[][] _classFlows;
     private readonly double _objective;
     private readonly double _unserved;
+    private readonly double _vehicleTime;
+    private readonly double _vehicleDistance;
+    private readonly double _delay;
+
+    // Most networks have no preloads, and then this takes no memory.
+    private readonly double[]? _preload;
 
     public TrafficSolution(Summary summary, RoadNetwork network, TrafficSolver solver)
         : base(summary)
     {
         int count = network.Roads.Length;
+        bool costIsTime = network.Problem is { TollFactor: 0, DistanceFactor: 0 };
         _network = network;
-        (_flow, _cost, _capacity) = (new double[count], new double[count], new double[count]);
-        for (int link = 0; link < count; link++)
-            (_flow[link], _cost[link], _capacity[link]) = (solver.Flow(link), solver.Cost(link), solver.GetLink(link).Capacity);
+        _flow = new double[count];
+        _cost = new double[count];
+        _time = costIsTime ? _cost : new double[count];
+        _capacity = new double[count];
         _classFlows = [.. network.Classes.Select((_, one) => Enumerable.Range(0, count).Select(link => solver.Vehicles(link, one)).ToArray())];
+        for (int link = 0; link < count; link++)
+        {
+            Link values = solver.GetLink(link);
+            _flow[link] = solver.Flow(link);
+            _cost[link] = solver.Cost(link);
+            _capacity[link] = values.Capacity;
+            if (!costIsTime)
+                _time[link] = solver.Time(link);
+            if (values.Preload > 0)
+            {
+                _preload ??= new double[count];
+                _preload[link] = values.Preload;
+            }
+
+            double vehicles = Vehicles(link);
+            if (vehicles > 0)
+            {
+                _vehicleTime += vehicles * _time[link];
+                _vehicleDistance += vehicles * values.Length;
+                _delay += vehicles * (_time[link] - values.FreeFlowTime);
+            }
+        }
+
         _objective = solver.Objective;
         _unserved = solver.UnservedTrips;
         Warning = summary.Result.Status == SolveStatus.NotFinite ? "a link's cost overflows; look for a tiny capacity or a huge power"
@@ -47,11 +79,28 @@ internal sealed class TrafficSolution : Solution
             .. _network.Classes.Zip(_classFlows, (name, flow) => new Column($"flow_{name}", link => flow[link])),
             new("capacity", link => _capacity[link]),
             new("closed", link => double.IsInfinity(_cost[link])),
+            new("name", link => _network.Roads[link].Name),
+            new("time", link => _time[link]),
+            new("speed", link => Speed(link)),
+            new("volumeCapacityRatio", "volume_capacity_ratio", link => (_flow[link] + (_preload?[link] ?? 0)) / _capacity[link]),
         ]),
     ];
 
-    internal override IEnumerable<Fact> Measures =>
-        [new("gap", Summary.Result.Error), new("objective", _objective), new("unservedTrips", _unserved)];
+    internal override IEnumerable<Fact> Measures => [new("gap", Summary.Result.Error), new("objective", _objective), new("unservedTrips", _unserved)];
+
+    internal override IEnumerable<Fact> Totals => [new("vehicleTime", _vehicleTime), new("vehicleDistance", _vehicleDistance), new("delay", _delay)];
+
+    private double Vehicles(int link)
+    {
+        double sum = _classFlows is [] ? _flow[link] : 0;
+        foreach (double[] vehicles in _classFlows)
+            sum += vehicles[link];
+        return sum;
+    }
+
+    // A link that is closed, or takes no time, has no speed.
+    private double Speed(int link) =>
+        double.IsFinite(_time[link]) ? _network.SpeedScale * _network.Problem.Links.Span[link].Length / _time[link] : double.NaN;
 
     private string NameUnserved(TrafficSolver solver)
     {
