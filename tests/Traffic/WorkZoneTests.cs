@@ -14,6 +14,7 @@ public sealed class WorkZoneTests : IDisposable
     private const string Eastwards = "[[10.0,50.0001],[10.04,50.0001]]";
     private const string Closed = """ "vehicle_impact":"all-lanes-closed" """;
 
+    private readonly ReadingReport _report = new();
     private readonly Scratch _scratch = new();
 
     public void Dispose() => _scratch.Dispose();
@@ -52,7 +53,7 @@ public sealed class WorkZoneTests : IDisposable
     public void An_event_is_matched_by_place_and_direction(string line, string direction, int? link)
     {
         var plan = new WorkZonePlan(Model.Load(Town.Write(_scratch)));
-        List<string> complaints = plan.Load(new TextFile("feed", Feed(Event("a", line, Closed, direction))));
+        List<string> complaints = plan.Load(new TextFile("feed", Feed(Event("a", line, Closed, direction))), _report);
         Assert.Equal(link is { } only ? [only] : [], plan.At(DateTimeOffset.UtcNow).Keys);
         Assert.Equal(link is null ? ["feed: work zone 'a' matches no link"] : [], complaints);
     }
@@ -101,7 +102,7 @@ public sealed class WorkZoneTests : IDisposable
         Virealtime.Run("solve", folder, "--work-zones", path, "--at", "2010-01-02T09:00:00Z", "--out", _scratch["out.json"]).Succeeds();
         Assert.Equal([1500, 500, 1500, 1500], JsonNode.Parse(File.ReadAllText(_scratch["out.json"]))["links"].AsArray().Select(link => (double)link["capacity"]));
         foreach (string other in Directory.GetFiles(Folders.Data("wzdx")))
-            Assert.All(new WorkZonePlan(Model.Load(folder)).Load(TextFile.Read(other)), complaint => Assert.EndsWith("matches no link", complaint));
+            Assert.All(new WorkZonePlan(Model.Load(folder)).Load(TextFile.Read(other), _report), complaint => Assert.EndsWith("matches no link", complaint));
         Virealtime.Run("solve", Village.Write(_scratch), "--work-zones", path).IsRefused("longitude and latitude");
     }
 
@@ -115,7 +116,7 @@ public sealed class WorkZoneTests : IDisposable
     private WorkZonePlan Plan(params string[] events)
     {
         var plan = new WorkZonePlan(Model.Load(Town.Write(_scratch)));
-        Assert.Empty(plan.Load(new TextFile("feed", Feed(events))));
+        Assert.Empty(plan.Load(new TextFile("feed", Feed(events)), _report));
         return plan;
     }
 }

@@ -39,5 +39,8 @@ public abstract class FeedContext
 
     internal abstract Task SubmitAsync(IReadOnlyList<UpdateText> updates, string? cursor, CancellationToken cancellation);
 
+    /// <summary>Counts each of many like messages as rejected, and logs only the first few.</summary>
+    internal abstract void RejectAll(IReadOnlyList<string> reasons);
+
     internal abstract void Warn(string warning);
 }

@@ -10,7 +10,10 @@ internal static class GeoJson
     private const int MostFeatures = 10_000_000;
 
     /// <summary>Hands each feature of a collection to a reader. A complaint gets the file's name.</summary>
-    public static void ReadFeatures(TextFile file, Action<JsonObject> read)
+    /// <param name="file">The collection.</param>
+    /// <param name="read">Reads a feature.</param>
+    /// <param name="readRest">Reads the collection's other fields.</param>
+    public static void ReadFeatures(TextFile file, Action<JsonObject> read, Action<JsonObject>? readRest = null)
     {
         try
         {
@@ -18,6 +21,7 @@ internal static class GeoJson
             {
                 foreach (JsonObject feature in root.Objects("features", MostFeatures))
                     read(feature);
+                readRest?.Invoke(root);
                 return true;
             });
         }
@@ -28,15 +32,15 @@ internal static class GeoJson
     }
 
     /// <summary>The points of a feature's geometry.</summary>
-    public static Position[] Points(JsonObject feature) => PointsOfGeometry(feature.Object("geometry"));
+    public static Position[] Points(JsonObject feature) => Geometry(feature.Object("geometry")).Points;
 
-    /// <summary>The points of a Point, a MultiPoint or a LineString, or of a MultiLineString's parts one after the other.</summary>
-    public static Position[] PointsOfGeometry(JsonObject geometry)
+    /// <summary>A geometry's type in lower case, and its points. A MultiLineString's parts follow one another.</summary>
+    public static (string Type, Position[] Points) Geometry(JsonObject geometry)
     {
-        (string type, JsonElement list, string path) = (geometry.Id("type"), geometry.Required("coordinates"), geometry.PathOf("coordinates"));
+        (string type, JsonElement list, string path) = (geometry.Id("type").ToLowerInvariant(), geometry.Required("coordinates"), geometry.PathOf("coordinates"));
         Position Point(JsonElement point) =>
             JsonObject.ToNumbers(point, path, null) is [var x, var y, ..] ? new Position(x, y) : throw geometry.Fault("coordinates", "a point needs two numbers");
-        return (type.ToLowerInvariant(), list.ValueKind) switch
+        Position[] points = (type, list.ValueKind) switch
         {
             ("point", _) => [Point(list)],
             ("linestring" or "multipoint", JsonValueKind.Array) => [.. list.EnumerateArray().Select(Point)],
@@ -44,5 +48,6 @@ internal static class GeoJson
                 [.. list.EnumerateArray().SelectMany(part => part.EnumerateArray()).Select(Point)],
             _ => throw geometry.Fault("a Point, a MultiPoint or a LineString is needed"),
         };
+        return (type, points);
     }
 }

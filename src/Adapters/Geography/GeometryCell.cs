@@ -29,7 +29,7 @@ internal static class GeometryCell
         {
             // Python prints a geometry with single quotes and round brackets.
             string json = text.Replace('\'', '"').Replace('(', '[').Replace(')', ']');
-            return JsonObject.Parse(json.AsMemory(), "the geometry", GeoJson.PointsOfGeometry);
+            return JsonObject.Parse(json.AsMemory(), "the geometry", GeoJson.Geometry).Points;
         }
         catch (InputException e)
         {

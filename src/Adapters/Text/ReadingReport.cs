@@ -7,16 +7,23 @@ namespace ViRealtime.Adapters.Text;
 /// </summary>
 internal sealed class ReadingReport
 {
-    /// <summary>How many warnings of one kind are given in full. The rest are counted.</summary>
-    public const int KeptOfKind = 3;
-
+    // This many warnings of one kind are given in full, and the rest are counted.
+    private const int KeptOfKind = 3;
+    private const int MostLines = 40;
     private const int MostNamesInList = 12;
 
     private readonly OrderedDictionary<string, Kind> _kinds = [];
     private readonly OrderedDictionary<string, int> _assumed = [];
 
     /// <summary>The warnings, in the order in which their kinds first came up.</summary>
-    public string[] Warnings => [.. _kinds.Values.SelectMany(kind => kind.Lines())];
+    public string[] Warnings
+    {
+        get
+        {
+            string[] all = [.. _kinds.Values.SelectMany(kind => kind.Lines())];
+            return all.Length <= MostLines ? all : [.. all[..MostLines], $"there are {all.Length - MostLines} more warnings"];
+        }
+    }
 
     /// <summary>Each assumption once, with how often it was made.</summary>
     public string[] Assumptions =>
@@ -33,6 +40,15 @@ internal sealed class ReadingReport
     {
         string shown = string.Join(", ", names.Take(MostNamesInList).Select(name => InputException.Quote(name)));
         return names.Count > MostNamesInList ? $"{shown} and {names.Count - MostNamesInList} more" : shown;
+    }
+
+    /// <summary>The first few of some like complaints, and how many more there are.</summary>
+    public static string[] Abridge(IEnumerable<string> complaints)
+    {
+        var report = new ReadingReport();
+        foreach (string complaint in complaints)
+            report.Warn("complaint", complaint);
+        return report.Warnings;
     }
 
     /// <summary>To be called wherever a reader gives another model than release 0.1.0 did, for input that both accept.</summary>
@@ -56,11 +72,14 @@ internal sealed class ReadingReport
     public void Warn(string warning) => Warn(warning, warning);
 
     /// <summary>Warns of something that many lines of a file may have in common. The first is named, and the rest counted.</summary>
-    public void Tally(TextFile file, int line, string what)
+    public void Tally(TextFile file, int line, string what) => Tally(file, file.Place(line), what);
+
+    /// <summary>The same, for places in a file that are not known by their lines.</summary>
+    public void Tally(TextFile file, string place, string what)
     {
         Kind found = Find($"{file.Name}\n{what}");
         if (found.Kept.Count == 0)
-            found.Kept.Add($"{file.Place(line)}: {what}");
+            found.Kept.Add($"{place}: {what}");
         else
             found.More++;
     }

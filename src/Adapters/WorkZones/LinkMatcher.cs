@@ -3,79 +3,127 @@ using ViRealtime.Adapters.Traffic;
 
 namespace ViRealtime.Adapters.WorkZones;
 
-/// <summary>
-/// Finds the links that a line runs along. Each short stretch of the line goes to the nearest link that heads its way, and a
-/// link is matched if it gets more than the bit that a neighbour's line would leave on it.
-/// </summary>
-internal sealed class LinkMatcher
+/// <summary>A link that an event lies on.</summary>
+/// <param name="Link">The link.</param>
+/// <param name="Metres">Its length on the ground.</param>
+/// <param name="Share">The share of it that the event covers; 0 for an event at one point.</param>
+internal readonly record struct LinkMatch(int Link, double Metres, double Share);
+
+/// <summary>Finds the links that an event lies on, whether it comes as a path, as its two ends, or as one point.</summary>
+internal sealed class LinkMatcher(RoadNetwork network)
 {
     private const double StretchMetres = 10;
     private const double MostStretches = 5_000;
+
+    // Cosines: a path must run within 45° of its link, and a nominal direction such as "northbound" within 70°.
     private const double LeastAlignment = 0.7;
+    private const double LeastNominalAlignment = 0.35;
+
+    // An event that is shorter than the first has no direction of its own. Within the second, a road is as good as straight.
+    private const double PointMetres = 2;
+    private const double StraightMetres = 100;
+
+    // A link is matched if it gets this much of an event, or half of the shorter of the two; less is a neighbour's overhang.
     private const double EnoughMetres = 50;
-    private const double NearMetres = 40;
 
-    // A link drawn straight between its nodes strays from the road by a share of its length.
-    private const double StrayShare = 0.1;
-    private const double FarthestMetres = 200;
-    private const double FarthestDegrees = 0.01;
+    // What names are worth, as distance. A ramp often has none, and must not lose its own events to the motorway beside it.
+    private const double OtherNameMetres = 20;
+    private const double NoNameMetres = 3;
 
-    private readonly Segment[] _segments;
-    private readonly double[] _metres;
+    // The two carriageways of a road lie within this of each other.
+    private const double CarriagewayMetres = 30;
 
-    public LinkMatcher(RoadNetwork network)
+    private readonly RoadMap _map = new(network);
+
+    /// <summary>Whether an event's place leaves open which direction it is for, so that both are matched.</summary>
+    public static bool LacksDirection(EventPlace place) => place.Heading is null && Position.Metres(place.Points) < PointMetres;
+
+    public LinkMatch[] Match(EventPlace place)
     {
-        Position[][] lines = [.. network.Roads.Select((_, link) => network.Line(link) ?? [])];
-        _metres = [.. lines.Select(Position.Metres)];
-        _segments = [.. lines.SelectMany((line, link) => line.Zip(line.Skip(1), (from, to) => new Segment(link, from, to)))];
+        string[] names = [.. place.RoadNames.SelectMany(RoadName.Keys)];
+        double total = Position.Metres(place.Points);
+        if (total < PointMetres)
+            return [.. AtPoint(place.Points[0], place.Heading, names).Select(link => new LinkMatch(link, _map.Metres(link), 0))];
+
+        Dictionary<int, double> covered = place.IsPath ? Along(place.Points, names) : Between(place.Points, names);
+
+        // Some producers give just the two ends as a line, which then leaves a road that curves.
+        if (place is { IsPath: true, Points: [_, _] } && covered.Values.Sum() < total / 2)
+            covered = Between(place.Points, names) is { Count: > 0 } route ? route : covered;
+        return
+        [
+            .. covered.Where(link => link.Value >= Math.Min(EnoughMetres, Math.Min(total, _map.Metres(link.Key)) / 2) && link.Value > 0)
+                .Select(link => new LinkMatch(link.Key, _map.Metres(link.Key), Math.Min(link.Value / _map.Metres(link.Key), 1))),
+        ];
     }
 
-    /// <summary>Each matched link, with its length in metres and the share of it that the line covers.</summary>
-    public (int Link, double Metres, double Share)[] Match(Position[] line)
+    private int[] AtPoint(Position point, Offset? nominal, string[] names)
     {
-        (double west, double east) = (line.Min(point => point.X) - FarthestDegrees, line.Max(point => point.X) + FarthestDegrees);
-        (double south, double north) = (line.Min(point => point.Y) - FarthestDegrees, line.Max(point => point.Y) + FarthestDegrees);
-        Segment[] nearby = Array.FindAll(_segments, segment => Math.Max(segment.From.X, segment.To.X) >= west && Math.Min(segment.From.X, segment.To.X) <= east
-            && Math.Max(segment.From.Y, segment.To.Y) >= south && Math.Min(segment.From.Y, segment.To.Y) <= north);
-        double total = Position.Metres(line);
+        Segment[] nearby = _map.Around(point);
+        if (Nearest(nearby, point, nominal, LeastNominalAlignment, names) is not var (nearest, distance))
+            return [];
+        var backwards = new Offset(-nearest.Run.East, -nearest.Run.North);
+        return nominal is null && Nearest(nearby, point, backwards, LeastAlignment, names) is var (opposite, other)
+            && other <= distance + CarriagewayMetres && opposite.Link != nearest.Link
+            ? [nearest.Link, opposite.Link]
+            : [nearest.Link];
+    }
+
+    // Each short stretch of the line goes to the nearest link that heads its way. The result is the metres on each link.
+    private Dictionary<int, double> Along(Position[] line, string[] names)
+    {
+        Segment[] nearby = _map.Around(line);
+        double stretchMetres = Math.Max(StretchMetres, Position.Metres(line) / MostStretches);
         var covered = new Dictionary<int, double>();
         foreach ((Position from, Position to) in line.Zip(line.Skip(1)))
         {
             Offset heading = to.From(from);
-            double stretches = Math.Ceiling(heading.Length / Math.Max(StretchMetres, total / MostStretches));
+            double stretches = Math.Ceiling(heading.Length / stretchMetres);
             for (double along = 0.5; along < stretches; along++)
             {
                 var middle = new Position(double.Lerp(from.X, to.X, along / stretches), double.Lerp(from.Y, to.Y, along / stretches));
-                if (Nearest(nearby, middle, heading) is { } link)
-                    covered[link] = covered.GetValueOrDefault(link) + (heading.Length / stretches);
+                if (Nearest(nearby, middle, heading, LeastAlignment, names) is var (segment, _))
+                    covered[segment.Link] = covered.GetValueOrDefault(segment.Link) + (heading.Length / stretches);
             }
         }
 
-        return
-        [
-            .. covered.Where(link => link.Value >= Math.Min(EnoughMetres, Math.Min(total, _metres[link.Key]) / 2))
-                .Select(link => (link.Key, _metres[link.Key], Math.Min(link.Value / _metres[link.Key], 1))),
-        ];
+        return covered;
     }
 
-    private static int? Nearest(Segment[] segments, Position point, Offset heading)
+    private Dictionary<int, double> Between(Position[] points, string[] names)
     {
-        (int? nearest, double least) = (null, double.PositiveInfinity);
+        var covered = new Dictionary<int, double>();
+        foreach ((Position from, Position to) in points.Zip(points.Skip(1)))
+        {
+            // If an end lies beyond the network, the straight line is trusted only where it follows a road of the right name.
+            IEnumerable<KeyValuePair<int, double>> leg = to.From(from).Length <= StraightMetres
+                ? Along([from, to], names)
+                : new RouteSearch(_map, names).Find(from, to)
+                    ?? Along([from, to], names).Where(link => _map.CompareName(link.Key, names) == NameMatch.Same);
+            foreach ((int link, double metres) in leg)
+                covered[link] = covered.GetValueOrDefault(link) + metres;
+        }
+
+        return covered;
+    }
+
+    private (Segment Segment, double Distance)? Nearest(Segment[] segments, Position point, Offset? heading, double leastAlignment, string[] names)
+    {
+        (Segment Segment, double Distance)? nearest = null;
         foreach (Segment segment in segments)
         {
-            Offset run = segment.Run, to = point.From(segment.From);
-            double along = to.Dot(run) / run.Dot(run), beside = Math.Clamp(along, 0, 1);
-            double distance = new Offset(to.East - (beside * run.East), to.North - (beside * run.North)).Length;
-            double reach = along == beside ? Math.Clamp(StrayShare * run.Length, NearMetres, FarthestMetres) : NearMetres;
-            if (distance < least && distance <= reach && run.Alignment(heading) >= LeastAlignment)
-                (nearest, least) = (segment.Link, distance);
+            if (segment.Project(point) is not var (distance, _) || (heading is { } way && segment.Run.Alignment(way) < leastAlignment))
+                continue;
+            distance += _map.CompareName(segment.Link, names) switch
+            {
+                NameMatch.Different => OtherNameMetres,
+                NameMatch.Unknown => NoNameMetres,
+                _ => 0,
+            };
+            if (nearest is null || distance < nearest.Value.Distance)
+                nearest = (segment, distance);
         }
 
         return nearest;
-    }
-
-    private readonly record struct Segment(int Link, Position From, Position To)
-    {
-        public Offset Run { get; } = To.From(From);
     }
 }

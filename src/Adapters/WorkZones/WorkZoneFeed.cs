@@ -1,4 +1,3 @@
-using System.Globalization;
 using ViRealtime.Adapters.Feeds;
 using ViRealtime.Adapters.Text;
 
@@ -10,6 +9,7 @@ namespace ViRealtime.Adapters.WorkZones;
 internal sealed class WorkZoneFeed(Model model, string source, Func<CancellationToken, Task<TextFile>> fetch, TimeSpan interval) : IFeed
 {
     private readonly WorkZonePlan _plan = new(model);
+    private RestrictionCursor? _cursor;
     private HashSet<string> _reported = [];
     private string? _lastText;
     private bool _isLoaded;
@@ -37,13 +37,6 @@ internal sealed class WorkZoneFeed(Model model, string source, Func<Cancellation
         while (await timer.WaitForNextTickAsync(cancellation).ConfigureAwait(false));
     }
 
-    private static string Write(Dictionary<int, Restriction> links) => string.Join(';', links.OrderBy(link => link.Key)
-        .Select(link => string.Create(CultureInfo.InvariantCulture, $"{link.Key} {link.Value.OpenShare} {link.Value.Delay}")));
-
-    private static Dictionary<int, Restriction> Read(string cursor) => cursor.Split(';', StringSplitOptions.RemoveEmptyEntries)
-        .Select(link => Array.ConvertAll(link.Split(' '), number => double.Parse(number, CultureInfo.InvariantCulture)))
-        .ToDictionary(link => (int)link[0], link => new Restriction(link[1], link[2]));
-
     private void Load(FeedContext context, TextFile feed)
     {
         if (feed.Text == _lastText)
@@ -51,10 +44,13 @@ internal sealed class WorkZoneFeed(Model model, string source, Func<Cancellation
         _lastText = feed.Text;
         try
         {
-            List<string> complaints = _plan.Load(feed);
-            foreach (string complaint in complaints.Except(_reported))
-                context.Reject(complaint);
-            (_reported, _isLoaded) = ([.. complaints], true);
+            var report = new ReadingReport();
+            List<string> complaints = _plan.Load(feed, report);
+            context.RejectAll([.. complaints.Except(_reported)]);
+            foreach (string warning in report.Warnings.Except(_reported))
+                context.Warn(warning);
+            _reported = [.. complaints, .. report.Warnings];
+            _isLoaded = true;
         }
         catch (InputException e)
         {
@@ -65,8 +61,9 @@ internal sealed class WorkZoneFeed(Model model, string source, Func<Cancellation
     private Task ApplyAsync(FeedContext context, CancellationToken cancellation)
     {
         Dictionary<int, Restriction> wanted = _plan.At(DateTimeOffset.UtcNow);
-        return _plan.Updates(Read(context.Cursor ?? ""), wanted) is { Length: > 0 } updates
-            ? context.SubmitAsync(updates, Write(wanted), cancellation)
+        _cursor ??= new RestrictionCursor(_plan.Network);
+        return _plan.Updates(_cursor.Read(context.Cursor ?? ""), wanted) is { Length: > 0 } updates
+            ? context.SubmitAsync(updates, _cursor.Write(wanted), cancellation)
             : Task.CompletedTask;
     }
 }

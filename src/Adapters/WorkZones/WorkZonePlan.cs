@@ -19,6 +19,7 @@ internal readonly record struct Restriction(double OpenShare, double Delay)
 internal sealed class WorkZonePlan
 {
     private const int ChangesInUpdate = 5_000;
+    private const double MinutesForMetreAtOneKilometreAnHour = 0.06;
 
     private readonly RoadNetwork _network;
     private readonly LinkMatcher _matcher;
@@ -33,28 +34,33 @@ internal sealed class WorkZonePlan
         _matcher = new LinkMatcher(_network);
     }
 
+    public RoadNetwork Network => _network;
+
     /// <summary>Takes a feed's events in place of the last one's, and returns why any are left out.</summary>
+    /// <param name="feed">The feed.</param>
+    /// <param name="report">Receives what was invented or passed over in the events that are taken.</param>
     /// <exception cref="InputException">The feed as a whole is wrong, and the last one's events stay.</exception>
-    public List<string> Load(TextFile feed)
+    public List<string> Load(TextFile feed, ReadingReport report)
     {
         var entries = new List<(RoadEvent, int, Restriction)>();
         var complaints = new List<string>();
-        GeoJson.ReadFeatures(feed, feature =>
+        var unreadFields = new SortedSet<string>(StringComparer.Ordinal);
+        void Read(JsonObject feature)
         {
             try
             {
-                if (RoadEvent.Read(feature) is not { } zone)
-                    return;
-                (int Link, double Metres, double Share)[] links = _matcher.Match(zone.Line);
-                entries.AddRange(links.Select(link => (zone, link.Link, new Restriction(zone.OpenShare, link.Share * Delay(zone, link.Link, link.Metres)))));
-                if (links is [])
-                    complaints.Add($"{feed.Name}: work zone {InputException.Quote(zone.Id)} matches no link");
+                if (WzdxReader.Read(feature, unreadFields) is { } zone)
+                    entries.AddRange(Place(zone, feed, report));
             }
             catch (InputException e)
             {
                 complaints.Add($"{feed.Name}: {e.Message}");
             }
-        });
+        }
+
+        GeoJson.ReadFeatures(feed, Read, collection => unreadFields.UnionWith(WzdxReader.Unread(collection)));
+        feed.ReportEncoding(report);
+        report.WarnOfUnread(feed.Name, "field", unreadFields);
         _entries = [.. entries];
         return complaints;
     }
@@ -79,8 +85,22 @@ internal sealed class WorkZonePlan
             }).Span)),
     ];
 
-    private double Delay(RoadEvent zone, int link, double metres) =>
-        zone.SpeedLimit is { } limit ? Math.Max((0.06 * metres / limit) - _network.Problem.Links.Span[link].FreeFlowTime, 0) : 0;
+    private IEnumerable<(RoadEvent, int, Restriction)> Place(RoadEvent zone, TextFile feed, ReadingReport report)
+    {
+        string name = $"work zone {InputException.Quote(zone.Id)}";
+        LinkMatch[] matches = _matcher.Match(zone.Place);
+        if (matches is [])
+            throw new InputException($"{name} matches no link");
+        foreach (string doubt in zone.Doubts.Distinct())
+            report.Tally(feed, $"{feed.Name}: {name}", doubt);
+        if (matches.Length > 1 && LinkMatcher.LacksDirection(zone.Place))
+            report.Tally(feed, $"{feed.Name}: {name}", "it is one point with no direction, so it is applied to both");
+        return matches.Select(match => (zone, match.Link, new Restriction(zone.OpenShare, match.Share * Delay(zone, match))));
+    }
+
+    private double Delay(RoadEvent zone, LinkMatch match) => zone.SpeedLimit is { } limit
+        ? Math.Max((MinutesForMetreAtOneKilometreAnHour * match.Metres / limit) - _network.Problem.Links.Span[match.Link].FreeFlowTime, 0)
+        : 0;
 
     private Fact[] Fields(int link, Restriction restriction) =>
     [

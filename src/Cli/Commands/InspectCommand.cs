@@ -25,7 +25,7 @@ internal static class InspectCommand
         // A solve of no iterations takes the memory that the model needs, and finds what cannot be served.
         using LiveModel live = model.Start(threads: new SolverSettings().ThreadCount);
         List<string> warnings = [.. model.Warnings, .. model.Examine()];
-        Array.ForEach(parsed.WorkZoneUpdates(model, warnings.Add), update => live.Apply(live.Read(update)));
+        Array.ForEach(parsed.WorkZoneUpdates(model, warnings), update => live.Apply(live.Read(update)));
         SolveResult start = live.Solver.Solve(new SolveOptions { MaxIterations = 0 });
         if (live.Capture(new Summary(0, start, default, 0)).Warning is { } unserved)
             warnings.Add(unserved);

@@ -25,7 +25,9 @@ internal sealed class OfflineRun : IDisposable
         var model = Model.Load(parsed.GetRequiredValue(CommonOptions.ModelPath), parsed.ModelOptions() with { NeedsCoordinates = needsCoordinates });
         Terminal.Warn(model, model.Warnings);
         _out = parsed.GetValue(CommonOptions.Out) is { } path ? new SolutionFile(path, model) : null;
-        string[] workZones = parsed.WorkZoneUpdates(model, warning => Terminal.Warn(model, warning));
+        var feedWarnings = new List<string>();
+        string[] workZones = parsed.WorkZoneUpdates(model, feedWarnings);
+        Terminal.Warn(model, feedWarnings);
         _hasWorkZones = workZones.Length > 0;
         Engine = new ModelEngine(model, parsed.SolverSettings(), refines: false);
         Array.ForEach(workZones, update => Engine.Enqueue(Engine.Live.Read(update), sequence: 0));

@@ -15,8 +15,8 @@ internal static class WorkZoneOptions
 
     public static bool HasWorkZones(this ParseResult parsed) => parsed.GetValue(File) is not null;
 
-    /// <summary>The updates that put the work zones in force. Events that cannot be used are reported.</summary>
-    public static string[] WorkZoneUpdates(this ParseResult parsed, Model model, Action<string> warn)
+    /// <summary>The updates that put the work zones in force. What cannot be used is added to the warnings.</summary>
+    public static string[] WorkZoneUpdates(this ParseResult parsed, Model model, List<string> warnings)
     {
         DateTimeOffset time = DateTimeOffset.UtcNow;
         if (parsed.GetValue(At) is { } text && !RoadEvent.TryReadTime(text, out time))
@@ -25,10 +25,12 @@ internal static class WorkZoneOptions
             return parsed.GetValue(At) is null ? [] : throw new InputException("--at needs --work-zones");
 
         var plan = new WorkZonePlan(model);
-        plan.Load(TextFile.Read(path)).ForEach(warn);
+        var report = new ReadingReport();
+        List<string> complaints = plan.Load(TextFile.Read(path), report);
+        warnings.AddRange([.. ReadingReport.Abridge(complaints), .. report.Warnings]);
         string[] updates = plan.Updates([], plan.At(time));
         if (updates is [])
-            warn($"{path}: no work zone restricts a link at {time:u}");
+            Console.Error.WriteLine($"note: {path}: no work zone restricts a link at {time:u}");
         return updates;
     }
 }

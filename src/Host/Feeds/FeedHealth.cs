@@ -1,5 +1,6 @@
 using Microsoft.Extensions.Logging;
 using ViRealtime.Adapters.Models;
+using ViRealtime.Adapters.Text;
 using ViRealtime.Hosting.Engine;
 
 namespace ViRealtime.Hosting.Feeds;
@@ -49,6 +50,16 @@ internal sealed partial class FeedHealth(string name, string model, ILogger log)
     {
         Interlocked.Increment(ref _rejected);
         LogRejected(model, name, LastError = reason);
+    }
+
+    public void RejectAll(IReadOnlyList<string> reasons)
+    {
+        Interlocked.Add(ref _rejected, reasons.Count);
+        foreach (string reason in ReadingReport.Abridge(reasons))
+        {
+            LastError = reason;
+            LogRejected(model, name, reason);
+        }
     }
 
     public void Connect()

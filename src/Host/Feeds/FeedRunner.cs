@@ -48,6 +48,8 @@ internal sealed class FeedRunner(IFeed feed, HostedModel model, FeedHealth healt
         }
     }
 
+    internal override void RejectAll(IReadOnlyList<string> reasons) => health.RejectAll(reasons);
+
     internal override void Warn(string warning) => health.Warn(warning);
 
     internal override async Task SubmitAsync(IReadOnlyList<UpdateText> updates, string? cursor, CancellationToken cancellation)

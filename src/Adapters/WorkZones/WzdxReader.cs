@@ -1,0 +1,138 @@
+using ViRealtime.Adapters.Geography;
+using ViRealtime.Adapters.Json;
+using ViRealtime.Adapters.Text;
+
+namespace ViRealtime.Adapters.WorkZones;
+
+/// <summary>
+/// Reads one feature of a work zone feed: WZDx 2 to 4, or Connected Work Zones 1, which is the standard that grew from WZDx 4.2.
+/// Before version 4, the fields that are now under <c>core_details</c> stood among the others.
+/// </summary>
+internal sealed class WzdxReader
+{
+    private const double KilometresInMile = 1.609344;
+
+    // A road's nominal direction may be well off the compass, but a line that runs against it was drawn backwards.
+    private const double AlignmentOfBackwards = -0.5;
+
+    private static readonly NameList HarmlessFields = new(
+        NameList.Remarks,
+        "type, bbox, name, *_id, subidentifier, issuing_organization, creation_date, update_date, related_road_events, relationship",
+        "is_*_verified, *_accuracy, location_method, *_cross_street, *_milepost, *_reference_post, reference_post_unit",
+        "types_of_work, work_zone_type, worker_presence, workers_present, impacted_cds_curb_zones, total_num_lanes",
+        "order, lane_number, lane_edge_reference, feed_info, road_event_feed_info");
+
+    private readonly JsonObject _feature;
+    private readonly JsonObject _properties;
+    private readonly JsonObject _core;
+    private readonly List<string> _doubts = [];
+
+    private WzdxReader(JsonObject feature)
+    {
+        _feature = feature;
+        _properties = feature.Object("properties");
+        _core = _properties.HasObject("core_details") ? _properties.Object("core_details") : _properties;
+    }
+
+    /// <summary>Reads a feature; null if it restricts nothing, as a detour or a cancelled event does not.</summary>
+    /// <param name="feature">The feature.</param>
+    /// <param name="unreadFields">Receives the names of its fields that are neither used nor harmless.</param>
+    /// <exception cref="InputException">The feature is wrong.</exception>
+    public static RoadEvent? Read(JsonObject feature, ISet<string> unreadFields) => new WzdxReader(feature).Read(unreadFields);
+
+    /// <summary>The fields of an object that have not been read, and are not known to be harmless.</summary>
+    public static IEnumerable<string> Unread(JsonObject json) => json.Unread.Where(field => !HarmlessFields.Contains(field));
+
+    /// <summary>One of a field's fixed words, such as "all-lanes-closed", however a producer has capitalized or joined it.</summary>
+    public static string? Word(JsonObject json, string field) => json.OptionalId(field) is { Length: > 0 } text ? Word(text) : null;
+
+    public static string Word(string text) => string.Join('-', Names.Words(text));
+
+    private RoadEvent? Read(ISet<string> unreadFields)
+    {
+        // Version 2 has only work zones, and no field for the type.
+        string type = Word(_core, "event_type") ?? "work-zone";
+        if (type is "detour" || Word(_properties, "event_status") is "cancelled" or "completed")
+            return null;
+        if (type is not ("work-zone" or "restriction"))
+            throw _core.Fault("event_type", $"{InputException.Quote(type)} is not work-zone, restriction or detour");
+
+        string id = _feature.OptionalId("id") ?? _properties.OptionalId("road_event_id") ?? _feature.PathOf("id");
+        EventPlace place = ReadPlace();
+        bool isStanding = type is "restriction";
+        DateTimeOffset start = Time("start_date") ?? (isStanding ? DateTimeOffset.MinValue : throw _properties.Missing("start_date"));
+        DateTimeOffset? end = Time("end_date");
+        if (end is null && !isStanding)
+            _doubts.Add("it has no end_date, so it lasts for as long as it is in the feed");
+        if (end < start)
+            _doubts.Add("it ends before it starts, so it is never in force");
+
+        double? speedLimit = ReadSpeedLimit();
+        var lanes = new WzdxLanes(_properties, _doubts, unreadFields);
+        double openShare = lanes.OpenShare(expectsImpact: !isStanding && speedLimit is null);
+        unreadFields.UnionWith([.. Unread(_feature), .. Unread(_properties), .. Unread(_core)]);
+        return new RoadEvent(id, place, start, end ?? DateTimeOffset.MaxValue, openShare, speedLimit) { Doubts = _doubts };
+    }
+
+    private EventPlace ReadPlace()
+    {
+        (string type, Position[] points) = GeoJson.Geometry(_feature.Object("geometry"));
+        if (points is [] || !points.All(point => point.CouldBeDegrees))
+            throw _feature.Fault("geometry", "longitudes and latitudes are needed");
+        Offset? heading = ReadHeading();
+        if (heading is { } nominal && points[^1].From(points[0]).Alignment(nominal) < AlignmentOfBackwards)
+            Array.Reverse(points);
+        string?[] names =
+        [
+            .. _core.HasList("road_names") ? _core.OptionalIds("road_names")! : new[] { _core.OptionalId("road_names") },
+            _core.OptionalId("road_name"),
+            _core.OptionalId("road_number"),
+        ];
+        return new EventPlace(points, IsPath: type is "linestring" or "multilinestring", heading, [.. names.OfType<string>()]);
+    }
+
+    private Offset? ReadHeading()
+    {
+        switch (Word(_core, "direction"))
+        {
+            case "northbound":
+                return new Offset(0, 1);
+            case "southbound":
+                return new Offset(0, -1);
+            case "eastbound":
+                return new Offset(1, 0);
+            case "westbound":
+                return new Offset(-1, 0);
+            case null or "undefined" or "unknown" or "inner-loop" or "outer-loop":
+                return null;
+            case var other:
+                _doubts.Add($"the direction {InputException.Quote(other)} is not known, so the order of its points decides");
+                return null;
+        }
+    }
+
+    private DateTimeOffset? Time(string field)
+    {
+        if (_properties.OptionalId(field) is not { Length: > 0 } text)
+            return null;
+        return RoadEvent.TryReadTime(text, out DateTimeOffset time)
+            ? time
+            : throw _properties.Fault(field, "a time such as 2026-05-01T07:00:00Z is needed");
+    }
+
+    private double? ReadSpeedLimit()
+    {
+        double? Limit(string field) => _properties.OptionalNumber(field, whenNull: 0) switch
+        {
+            null or 0 => null,
+            >= 1 and var limit => limit,
+            _ => throw _properties.Fault(field, "it must be at least 1"),
+        };
+
+        (double? metric, double? plain) = (Limit("reduced_speed_limit_kph"), Limit("reduced_speed_limit"));
+        if (metric is not null || plain is null)
+            return metric;
+        _doubts.Add("reduced_speed_limit has no unit before WZDx 4, and is taken to be in mph");
+        return plain * KilometresInMile;
+    }
+}
