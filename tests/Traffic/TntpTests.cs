@@ -115,6 +115,16 @@ public sealed class TntpTests : IDisposable
     }
 
     [Fact]
+    public void With_as_many_zones_as_nodes_the_ids_may_be_any_numbers()
+    {
+        string network = Village.Write(
+            _scratch,
+            "<NUMBER OF ZONES> 3\n<NUMBER OF NODES> 3\n<FIRST THRU NODE> 1\n7000000 50 1 1 1 0 1\n50 8 1 1 1 0 1",
+            "<NUMBER OF ZONES> 2\nOrigin 7000000\n8 : 10; 99 : 0;");
+        Assert.Equal([13, 13], Model.Load(network).Flows("""{"set":[{"origin":7000000,"demandFactor":1.3}]}"""));
+    }
+
+    [Fact]
     public void A_rebate_that_outweighs_the_time_is_refused_with_its_link()
     {
         string network = Village.Write(_scratch, Village.Network.Replace("0 8 1", "0 -8 1"));

@@ -17,8 +17,10 @@ internal static class TntpModel
             throw network.Fault(file.FirstLine, "this is a trip table, not a network; are the two files swapped?");
         TntpTag zones = file.Count("NUMBER OF ZONES") ?? CountZones(network, trips, report);
         RoadNetwork roads = TntpNetwork.Read(file, zones, options, report);
-        var numbered = new NumberedZones(roads.Problem.ZoneCount);
-        VehicleClass[] classes = [.. trips.Select(table => table.Read(numbered, report))];
+        int count = roads.Problem.ZoneCount;
+        bool areNumbered = count == 0 || (roads.Zones[0].Number == 1 && roads.Zones[count - 1].Number == count);
+        IZones known = areNumbered ? new NumberedZones(count) : new NamedZones(roads.Zones);
+        VehicleClass[] classes = [.. trips.Select(table => table.Read(known, report))];
         return roads with { Problem = roads.Problem with { Classes = classes } };
     }
 

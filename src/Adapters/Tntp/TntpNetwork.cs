@@ -42,8 +42,10 @@ internal static class TntpNetwork
 
         report.Assume("lengths, times and capacities are in the file's own units");
         reader.Report();
-        double firstThrough = FirstThroughId(file, zones.Value, options, report);
-        RoadNetwork network = Number(rows, read.AsMemory(0, rows.Count), (int)zones.Value, firstThrough);
+        Memory<Link> all = read.AsMemory(0, rows.Count);
+        RoadNetwork network = declaredNodes?.Value == zones.Value && HasOtherIds(rows, (int)zones.Value)
+            ? WithEveryNodeAZone(Number(rows, all, zones: 0, FirstThroughId(file, long.MaxValue, options, report)), report)
+            : Number(rows, all, (int)zones.Value, FirstThroughId(file, zones.Value, options, report));
         CheckSize(source, zones.Line, network.Problem.NodeCount, rows.Count, zones.Value);
         if (declaredNodes is { } nodes && nodes.Value < network.Problem.NodeCount)
             throw source.Fault(nodes.Line, $"<NUMBER OF NODES> is {nodes.Text}, but the zones and links have {network.Problem.NodeCount}");
@@ -54,6 +56,17 @@ internal static class TntpNetwork
         };
         file.ReportUnreadTags(report);
         return network with { Problem = problem, Dialect = DialectTable.Tntp.Name };
+    }
+
+    // Whether there are just so many nodes, and their ids are not 1, 2, 3 and so on.
+    private static bool HasOtherIds(List<Row> rows, int count) =>
+        rows.Exists(row => row.From > count || row.To > count || row.From == 0 || row.To == 0)
+        && rows.SelectMany(row => (long[])[row.From, row.To]).Distinct().Count() == count;
+
+    private static RoadNetwork WithEveryNodeAZone(RoadNetwork network, ReadingReport report)
+    {
+        report.Assume("there are as many zones as nodes, so each node is the zone that has its id");
+        return network with { Zones = network.Nodes, Problem = network.Problem with { ZoneCount = network.Problem.NodeCount } };
     }
 
     private static double FirstThroughId(TntpFile file, double zones, ModelOptions options, ReadingReport report)

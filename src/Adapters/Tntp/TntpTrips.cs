@@ -18,11 +18,14 @@ internal sealed class TntpTrips(TntpFile table) : TripTable
 
     public override VehicleClass Read(IZones zones, ReadingReport report)
     {
-        ReadOnlyMemory<PairDemand> demand = ReadPairs(table, (zones as NumberedZones)?.Count, report);
+        var names = new ZoneNames(table, zones as NumberedZones);
+        ReadOnlyMemory<PairDemand> demand = ReadPairs(table, names, report);
         if (zones is not NumberedZones)
         {
-            demand = Array.ConvertAll(
-                demand.ToArray(), pair => pair with { Origin = Find(zones, pair.Origin), Destination = Find(zones, pair.Destination) });
+            int Find(int zone) => zones.Exists($"{names[zone]}")
+                ? zones.Find($"{names[zone]}")
+                : throw table.Source.Fault($"{names[zone]} is not a zone of the network");
+            demand = Array.ConvertAll(demand.ToArray(), pair => new PairDemand(Find(pair.Origin), Find(pair.Destination), pair.Trips));
         }
 
         double multiplier = table.Tag("DEMAND MULTIPLIER")?.Value ?? 1;
@@ -38,20 +41,15 @@ internal sealed class TntpTrips(TntpFile table) : TripTable
         return vehicles;
     }
 
-    private int Find(IZones zones, int index) =>
-        zones.Exists($"{index + 1}") ? zones.Find($"{index + 1}") : throw table.Source.Fault($"{index + 1} is not a zone of the network");
-
-    // Zone 1 is 0 in the pairs. If the network's zones are counted, those of the table must be among them.
-    private static ReadOnlyMemory<PairDemand> ReadPairs(TntpFile file, int? networkZones, ReadingReport report)
+    private static ReadOnlyMemory<PairDemand> ReadPairs(TntpFile file, ZoneNames zones, ReadingReport report)
     {
-        int zones = networkZones ?? TrafficLimits.Zones;
         TextFile source = file.Source;
-        if (networkZones is not null && file.Count("NUMBER OF ZONES") is { } declared && declared.Value != zones)
-            throw source.Fault(declared.Line, $"<NUMBER OF ZONES> is {declared.Text}, but the network has {zones}");
+        if (zones.Declared is { } expected && file.Count("NUMBER OF ZONES") is { } declared && declared.Value != expected)
+            throw source.Fault(declared.Line, $"<NUMBER OF ZONES> is {declared.Text}, but the network has {expected}");
 
         var demand = new PairDemand[source.Text.AsSpan().Count(':')];
         HugePages.Prefer(demand.AsSpan());
-        var lastOriginTo = new int[zones];
+        var lastOriginTo = new int[zones.Most];
         int count = 0, origin = -1;
         double total = 0;
         LineReader lines = file.Body;
@@ -62,7 +60,7 @@ internal sealed class TntpTrips(TntpFile table) : TripTable
             {
                 if (TntpFile.IsOrigin(field))
                 {
-                    origin = Zone(file, field.Length > "origin".Length ? field["origin".Length..] : fields.Next(), line, "origin", zones);
+                    origin = zones.Read(field.Length > "origin".Length ? field["origin".Length..] : fields.Next(), line, "origin");
                     continue;
                 }
 
@@ -73,7 +71,11 @@ internal sealed class TntpTrips(TntpFile table) : TripTable
                 if (pair.Trips == 0)
                     continue;
                 if (lastOriginTo[pair.Destination] == origin + 1)
-                    report.Warn("repeated", $"{source.Place(line)}: pair {origin + 1} to {pair.Destination + 1} is repeated; its trips are added up");
+                {
+                    report.Warn(
+                        "repeated", $"{source.Place(line)}: pair {zones[origin]} to {zones[pair.Destination]} is repeated; its trips are added up");
+                }
+
                 lastOriginTo[pair.Destination] = origin + 1;
                 if (count == demand.Length)
                     Array.Resize(ref demand, (2 * count) + 1);
@@ -89,21 +91,17 @@ internal sealed class TntpTrips(TntpFile table) : TripTable
         return demand.AsMemory(0, count);
     }
 
-    private static PairDemand ReadPair(TntpFile file, int origin, ReadOnlySpan<char> zone, ReadOnlySpan<char> value, int line, int zones)
+    private static PairDemand ReadPair(
+        TntpFile file, int origin, ReadOnlySpan<char> zone, ReadOnlySpan<char> value, int line, ZoneNames zones)
     {
         if (value.IsEmpty)
             throw file.Source.Fault(line, $"{InputException.Quote(zone)} has no trips after it; is the file cut short?");
-        int destination = Zone(file, zone, line, "destination", zones);
+        int destination = zones.Read(zone, line, "destination");
         double trips = file.Number(value, line, "trips");
         return TrafficLimits.Allows(trips)
             ? new PairDemand(origin, destination, trips)
-            : throw file.Source.Fault(line, $"the trips from {origin + 1} to {destination + 1}{TrafficLimits.Range}, not {value}");
+            : throw file.Source.Fault(line, $"the trips from {zones[origin]} to {zones[destination]}{TrafficLimits.Range}, not {value}");
     }
-
-    private static int Zone(TntpFile file, ReadOnlySpan<char> field, int line, string what, int zones) =>
-        file.Id(field, line, what) is var id && id >= 1 && id <= zones
-            ? (int)id - 1
-            : throw file.Source.Fault(line, $"{what} {id} is not a zone; the network's zones are 1 to {zones}");
 
     private static void CheckTotal(TextFile source, TntpTag tag, double total, ReadingReport report)
     {
@@ -122,5 +120,31 @@ internal sealed class TntpTrips(TntpFile table) : TripTable
         int mark = parts[0].LastIndexOfAny(['.', ',']);
         int exponent = parts.Length > 1 && int.TryParse(parts[1], CultureInfo.InvariantCulture, out int written) ? written : 0;
         return Math.Pow(10, exponent - (mark < 0 ? 0 : parts[0].Length - mark - 1));
+    }
+
+    /// <summary>Numbers the table's zones from 0: zone 1 first if the network's are numbered too, and else as they come.</summary>
+    private sealed class ZoneNames(TntpFile file, NumberedZones? numbered)
+    {
+        private readonly OrderedDictionary<long, int> _met = [];
+
+        public int? Declared { get; } = numbered?.Count;
+
+        public int Most { get; } = numbered?.Count ?? TrafficLimits.Zones;
+
+        public long this[int zone] => numbered is null ? _met.GetAt(zone).Key : zone + 1;
+
+        public int Read(ReadOnlySpan<char> field, int line, string what)
+        {
+            long id = file.Id(field, line, what);
+            if (numbered is null)
+            {
+                _met.TryAdd(id, 0, out int zone);
+                return zone < Most ? zone : throw file.Source.Fault(line, $"there are more zones than the limit of {Most}");
+            }
+
+            return id >= 1 && id <= Most
+                ? (int)id - 1
+                : throw file.Source.Fault(line, $"{what} {id} is not a zone; the network's zones are 1 to {Most}");
+        }
     }
 }

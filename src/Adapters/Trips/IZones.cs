@@ -24,3 +24,11 @@ internal sealed class NumberedZones(int? count) : IZones
 
     public int Find(string id) => _ids.IndexOf(id);
 }
+
+/// <summary>Zones that have ids of any kind.</summary>
+internal sealed class NamedZones(Ids ids) : IZones
+{
+    public bool Exists(string id) => ids.IndexOf(id) >= 0;
+
+    public int Find(string id) => ids.IndexOf(id);
+}
