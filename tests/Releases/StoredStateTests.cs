@@ -54,6 +54,62 @@ public sealed class StoredStateTests : IAsyncDisposable
         }
     }
 
+    [Theory]
+    [MemberData(nameof(Stores))]
+    public async Task A_model_that_is_now_read_rightly_keeps_its_updates_and_from_then_on_notices_an_edit(string store)
+    {
+        using (Service service = await Service.StartAsync(Arguments(store)))
+        {
+            Near.Equal([60, 60, 40, 40], await FlowsAsync(service, "halved"), 1e-3);
+            Assert.Equal(60, (double)(await service.GetAsync("v1/models/utility/solution"))["zones"][0]["price"], 1e-6);
+
+            // A work zone has closed the way round, and an update has changed link 2 by the name of link 1's second direction.
+            JsonNode bypass = await service.GetAsync("v1/models/bypass/solution");
+            Assert.Equal(3, (int)bypass["sequence"]);
+            Near.Equal([2000, 0, 0, 0, 2000, 2000, 0, 0], Column(bypass, "links", "flow"), 1e-3);
+            Near.Equal([500, 700], Column(bypass, "links", "capacity").AsSpan(0, 2), 0);
+            await Eventually.True(() => service.Log.Contains("link 3 runs only from node 11 to node 13")
+                && service.Log.Split("stored by an earlier release").Length == 4);
+
+            _scratch.Write("models/bypass-works.json", """{"features":[]}""");
+            Near.Equal([1000, 0, 1000, 1000, 2000, 2000, 0, 0], await FlowsAsync(service, "bypass", sequence: 4), 1e-2);
+            await StopAsync(service);
+        }
+
+        using (Service again = await Service.StartAsync(Arguments(store)))
+        {
+            Near.Equal([1000, 0, 1000, 1000, 2000, 2000, 0, 0], await FlowsAsync(again, "bypass", sequence: 4), 1e-2);
+            await StopAsync(again);
+            Assert.DoesNotContain("earlier release", again.Log);
+        }
+
+        Edit("bypass/demand.csv", "2000", "2500");
+        Virealtime.Run(Service.StartInfo(Arguments(store))).IsRefused("bypass", "another version of the model");
+    }
+
+    [Theory]
+    [InlineData("village_net.tntp", "1 3 20", "1 3 25")]
+    [InlineData("duo.json", "\"cost\": 10", "\"cost\": 11")]
+    [InlineData("game.json", "[-3, 1]", "[-3, 2]")]
+    [InlineData("town/link.csv", "main st", "high st")]
+    public void A_state_does_not_open_for_a_model_that_has_been_edited(string file, string before, string after)
+    {
+        Edit(file, before, after);
+        Virealtime.Run(Service.StartInfo(Arguments("sqlite"))).IsRefused("another version of the model");
+    }
+
+    private static async Task StopAsync(Service service)
+    {
+        service.Signal("TERM");
+        await service.Process.WaitForExitAsync();
+    }
+
+    private static async Task<double[]> FlowsAsync(Service service, string model, int sequence = 2) =>
+        Column(await service.GetAsync($"v1/models/{model}/solution?sequence={sequence}"), "links", "flow");
+
+    private void Edit(string file, string before, string after) =>
+        _scratch.Write($"models/{file}", File.ReadAllText(_scratch[$"models/{file}"]).Replace(before, after));
+
     private static double[] Column(JsonNode solution, string table, string column) =>
         [.. solution[table].AsArray().Select(row => (double)(column is null ? row : row[column]))];
 
