@@ -50,7 +50,7 @@ internal sealed record Dialect(string Name, string Marks)
     public IEnumerable<string> NamesOf(LinkField field) =>
         DialectTable.LinkNames.Concat(OwnNames).Where(entry => entry.Field == field).SelectMany(entry => Names.Split(entry.Names));
 
-    private Dialect Over(Dialect later) => new($"{Name}, {later.Name}", "")
+    private Dialect Over(Dialect later) => new(later.Name == DialectTable.Specification.Name ? Name : $"{Name}, {later.Name}", "")
     {
         CapacityPer = CapacityPer ?? later.CapacityPer,
         LengthUnit = LengthUnit ?? later.LengthUnit,

@@ -24,7 +24,7 @@ internal static class DialectTable
             CapacityPer = CapacityBasis.Link,
             LengthUnit = Unit.Kilometre,
             SpeedUnit = Unit.KilometresAnHour,
-            OwnNames = [(LinkField.Time, "travel_time"), (LinkField.Alpha, "b")],
+            OwnNames = [(LinkField.Time, "travel_time")],
         },
         new("GMNS_Plus", "link.vdf_length_mi, link.vdf_free_speed_mph")
         {
@@ -56,7 +56,9 @@ internal static class DialectTable
             SpeedUnit = Unit.MilesAnHour,
             OwnLetters = [('p', "car")],
         },
-        new("TNTP columns", "link.b link.power") { OwnNames = [(LinkField.Alpha, "b")] },
+
+        // A table that was converted from TNTP. Elsewhere a column B is more likely a link's second node.
+        new("GMNS", "link.b link.power") { OwnNames = [(LinkField.Alpha, "b")] },
     ];
 
     /// <summary>The dialect of a folder that has no tool's marks.</summary>

@@ -11,6 +11,13 @@ internal static class Centroids
 {
     public static bool[] Find(GmnsNodes nodes, GmnsLinks links, GmnsContext context)
     {
+        // Small test networks call every node a centroid. Routes must cross those, or no trip could go further than one link.
+        if (nodes.AreMarked.TrueForAll(isMarked => isMarked) && context.Options.CrossZones is null)
+        {
+            context.Report.Assume("every node is marked as a centroid, so routes may cross them");
+            return new bool[nodes.Table.Count];
+        }
+
         Surroundings[] around = Survey(nodes, links);
         Dictionary<string, int> nodesInZone = nodes.ZoneIds.OfType<string>().CountBy(zone => zone).ToDictionary();
         int byConventionBefore = EndOfCentroidsByConvention(nodes, context);

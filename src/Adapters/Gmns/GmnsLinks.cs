@@ -112,7 +112,7 @@ internal sealed class GmnsLinks
 
     private void Add(LinkRow row, Link link, Road road, ulong allowed)
     {
-        if (!_named.Add((road.Row, road.From, road.To)))
+        if (!_named.Add((road.Row, road.From, road.To)) && road.From != road.To)
         {
             throw row.Cells.Fault(
                 _columns.PositionOf(LinkField.Id), $"there is already a link {InputException.Quote(row.Id)} between these nodes");

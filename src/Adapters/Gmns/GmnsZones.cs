@@ -28,7 +28,7 @@ internal sealed class GmnsZones : IZones
         _centroids = centroids;
         _report = report;
         _hasZoneIds = nodes.ZoneIds.Exists(zone => zone is not null);
-        _zoneOf = [.. nodes.ZoneIds.Select((zone, node) => zone ?? (centroids[node] ? _nodes[node] : null))];
+        _zoneOf = [.. nodes.ZoneIds.Select((zone, node) => zone ?? (centroids[node] || nodes.AreMarked[node] ? _nodes[node] : null))];
         _members = Enumerable.Range(0, _nodes.Count).Where(node => _zoneOf[node] is not null).ToLookup(node => _zoneOf[node]!);
         string[] zones = [.. _members.Select(zone => zone.Key).Where(zone => !IsPlaceholder(zone) || HasCentroidWithItsId(zone))];
         _haveOwnNodes = zones.Count(zone => _members[zone].Any(node => _nodes[node] == zone)) >= ShareThatIsAConvention * zones.Length;

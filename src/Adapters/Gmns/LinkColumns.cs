@@ -80,7 +80,13 @@ internal sealed class LinkColumns
                 if (!cells.Any() || cells.Any(cell => Ids.Normal(cell) is not "0"))
                     continue;
                 this[field].Remove(column);
-                _table.Report.Warn($"{_table.File.Name}: {InputException.Quote(column.Heading)} is 0 in every row, and is taken as not given");
+                string note = $"{_table.File.Name}: {InputException.Quote(column.Heading)} is 0 in every row, and is taken as not given";
+
+                // A speed or a time is often left at 0 because the other is given. If it is needed, its lack is reported.
+                if (field is LinkField.Speed or LinkField.Time)
+                    _table.Report.Assume(note);
+                else
+                    _table.Report.Warn(note);
             }
         }
     }

@@ -10,6 +10,7 @@ internal sealed class LinkRowReader(CsvTable table, LinkColumns columns, TextFil
 {
     private readonly Dictionary<string, RoadType> _types = [];
     private readonly Dictionary<string, CsvRow> _sharedShapes = [];
+    private readonly Dictionary<string, (int From, int To)> _endsOfId = [];
     private int _sharedShapeColumn;
 
     public LinkRow[] ReadAll()
@@ -34,8 +35,10 @@ internal sealed class LinkRowReader(CsvTable table, LinkColumns columns, TextFil
     {
         int idColumn = columns.PositionOf(LinkField.Id);
         string id = idColumn < 0 ? $"{index + 1}" : row.NormalId(idColumn);
-        int from = Node(row, LinkField.From), to = Node(row, LinkField.To);
+        (int from, int to) = Ends(row, id);
         Position[]? shape = Shape(row);
+        if (from == to && shape is not null && shape[0] != shape[^1])
+            row.Warn("the link starts and ends at one node, although its geometry does not, so no route uses it");
         if (shape is not null && nodes.Positions[from] is { } first && Apart(shape[^1], first) < Apart(shape[0], first))
             Array.Reverse(shape);
         RoadType type = TypeOf(row);
@@ -47,6 +50,24 @@ internal sealed class LinkRowReader(CsvTable table, LinkColumns columns, TextFil
                 : null,
             Uses = columns.Text(row, LinkField.AllowedUses) ?? type.Uses,
         };
+    }
+
+    // With some versions of pandas, AequilibraE's exporter fails to swap the ends of a link's second direction, and writes a loop.
+    private (int From, int To) Ends(CsvRow row, string id)
+    {
+        (int from, int to) = (Node(row, LinkField.From), Node(row, LinkField.To));
+        if (from != to)
+        {
+            _endsOfId[id] = (from, to);
+        }
+        else if (row.OptionalNumber(columns.PositionOf(LinkField.DirectionFlag)) == -1
+            && _endsOfId.TryGetValue(id, out (int From, int To) first) && first.From == from)
+        {
+            table.Report.Assume("a loop with dir_flag -1 and another link's id is that link's second direction");
+            return (first.To, first.From);
+        }
+
+        return (from, to);
     }
 
     private int Node(CsvRow row, LinkField end)
