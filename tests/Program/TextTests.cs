@@ -14,6 +14,7 @@ public class TextTests
         for (int i = 0; i < 200_000; i++)
         {
             string digits = random.GetString("0123456789", random.Next(1, 18)), text = digits.Insert(random.Next(digits.Length + 1), random.Next(4) > 0 ? "." : "");
+            text += text.Contains('.') ? new string('0', random.Next(12)) + (random.Next(8) == 0 ? "e10" : "") : "";
             Assert.Null(new NumberReader().Read(text, out double value));
             Assert.Equal(double.Parse(text, CultureInfo.InvariantCulture), value);
         }

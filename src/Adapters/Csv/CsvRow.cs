@@ -15,8 +15,8 @@ internal sealed class CsvRow(CsvTable table, int line, string[] cells) : Record
     public string this[int column] => column >= 0 && column < cells.Length ? cells[column] : "";
 
     /// <summary>Whether a cell is blank, or holds what pandas, R, Excel or a database writes for a missing value.</summary>
-    public static bool IsMissing(string cell) => cell is "" or "NaN" or "nan" or "NAN" or "NA" or "na" or "<NA>" or "N/A" or "n/a"
-        or "#N/A" or "null" or "NULL" or "Null" or "<Null>";
+    public static bool IsMissing(string cell) => cell is not [>= '0' and <= '9', ..]
+        && cell is "" or "NaN" or "nan" or "NAN" or "NA" or "na" or "<NA>" or "N/A" or "n/a" or "#N/A" or "null" or "NULL" or "Null" or "<Null>";
 
     public override bool Has(string name) => !IsMissing(this[table.Find(name)]);
 

@@ -53,7 +53,7 @@ internal sealed class CsvTable
         IndexHeadings();
 
         // A comma can be part of a number only if it parts no fields, or stands in quotes.
-        if (_separator == ';' || (_body.Contains(',') && (_separator != ',' || _body.Contains('"'))))
+        if (_separator == ';' || (_body.Contains(',') && (_separator != ',' || HasQuotedNumber(_body))))
             Numbers = DecimalMark.Find(this, FilledRows(), pointsMayGroup: _separator == ';');
     }
 
@@ -156,6 +156,18 @@ internal sealed class CsvTable
         }
 
         Report.WarnOfUnread(File.Name, "column", unread, advice);
+    }
+
+    private static bool HasQuotedNumber(ReadOnlySpan<char> text)
+    {
+        for (int quote = text.IndexOf('"'); quote >= 0; quote = text.IndexOf('"'))
+        {
+            text = text[(quote + 1)..];
+            if (text.TrimStart(" \u00A0+-−$€£") is [>= '0' and <= '9', ..])
+                return true;
+        }
+
+        return false;
     }
 
     private void IndexHeadings()

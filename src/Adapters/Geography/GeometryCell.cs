@@ -1,6 +1,6 @@
+using System.Globalization;
 using ViRealtime.Adapters.Csv;
 using ViRealtime.Adapters.Json;
-using ViRealtime.Adapters.Text;
 
 namespace ViRealtime.Adapters.Geography;
 
@@ -18,7 +18,7 @@ internal static class GeometryCell
         int start = text.IndexOf('(');
         ReadOnlySpan<char> type = text.AsSpan(0, Math.Max(start, 0));
         if (type.Contains("LINESTRING", StringComparison.OrdinalIgnoreCase) || type.Contains("POINT", StringComparison.OrdinalIgnoreCase))
-            return [.. text[start..].Split(',').Select(point => ReadPoint(row, column, point))];
+            return ReadPoints(row, column, text.AsSpan(start));
         row.Warn("the geometry is not a point or a line in well-known text or GeoJSON, and is not used");
         return null;
     }
@@ -37,13 +37,25 @@ internal static class GeometryCell
         }
     }
 
-    private static Position ReadPoint(CsvRow row, int column, string point)
+    private static Position[] ReadPoints(CsvRow row, int column, ReadOnlySpan<char> list)
     {
-        double Number(string field) => NumberReader.ReadAlone(field, out double value) is null && double.IsFinite(value)
+        var points = new Position[list.Count(',') + 1];
+        Span<Range> fields = stackalloc Range[3];
+        int count = 0;
+        foreach (Range part in list.Split(','))
+        {
+            // Any third number is a height.
+            ReadOnlySpan<char> point = list[part];
+            if (point.SplitAny(fields, " ()", StringSplitOptions.RemoveEmptyEntries) < 2)
+                throw row.Fault(column, "a point needs two numbers");
+            points[count++] = new Position(Coordinate(row, column, point[fields[0]]), Coordinate(row, column, point[fields[1]]));
+        }
+
+        return points;
+    }
+
+    private static double Coordinate(CsvRow row, int column, ReadOnlySpan<char> field) =>
+        double.TryParse(field, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value)
             ? value
             : throw row.Fault(column, $"{InputException.Quote(field)} is not a coordinate");
-        return point.Split([' ', '(', ')'], StringSplitOptions.RemoveEmptyEntries) is [var x, var y, ..]
-            ? new Position(Number(x), Number(y))
-            : throw row.Fault(column, "a point needs two numbers");
-    }
 }

@@ -19,16 +19,16 @@ internal static class GmnsDirections
 {
     public static Direction[] Find(LinkRow[] rows, LinkColumns columns, CsvTable table)
     {
-        ILookup<(int, int), LinkRow> between = rows.ToLookup(row => (row.From, row.To));
+        var between = new Lazy<ILookup<(int, int), LinkRow>>(() => rows.ToLookup(row => (row.From, row.To)));
         var directions = new Direction[rows.Length];
         int mirrored = 0;
         foreach ((int i, LinkRow row) in rows.Index())
         {
-            IEnumerable<LinkRow> reverses = between[(row.To, row.From)];
-            if (row.From == row.To || !IsMarkedTwoWay(row.Cells, columns, reverses.Any(), table.Report))
+            if (row.From == row.To || !IsMarkedTwoWay(row, columns, between, table.Report))
                 continue;
 
             // AequilibraE writes a two-way link as two rows with one id, and leaves the first marked as undirected.
+            IEnumerable<LinkRow> reverses = between.Value[(row.To, row.From)];
             bool sharesId = reverses.Any(reverse => reverse.Id == row.Id);
             bool isMirrored = !sharesId && reverses.Any(reverse => IsSameRoad(row, reverse, columns));
             directions[i] = sharesId || isMirrored ? Direction.OneWayDespiteMark : Direction.TwoWay;
@@ -49,15 +49,18 @@ internal static class GmnsDirections
     }
 
     // A dir_flag of 0 means "both ways" to some tools, and "no geometry" to others, which then list each direction.
-    private static bool IsMarkedTwoWay(CsvRow row, LinkColumns columns, bool isReverseListed, ReadingReport report)
+    private static bool IsMarkedTwoWay(
+        LinkRow link, LinkColumns columns, Lazy<ILookup<(int, int), LinkRow>> between, ReadingReport report)
     {
+        CsvRow row = link.Cells;
         if (columns.Text(row, LinkField.Directed) is { } directed)
         {
             return !Truth.Read(directed)
                 ?? throw row.Fault(columns.PositionOf(LinkField.Directed), $"{InputException.Quote(directed)} is not true or false");
         }
 
-        bool isTwoWay = row.OptionalNumber(columns.PositionOf(LinkField.DirectionFlag)) == 0 && !isReverseListed;
+        bool isTwoWay = row.OptionalNumber(columns.PositionOf(LinkField.DirectionFlag)) == 0
+            && !between.Value.Contains((link.To, link.From));
         report.Assume(isTwoWay ? "'directed' is blank and dir_flag is 0: the link runs both ways" : "'directed' is blank: the link runs one way");
         return isTwoWay;
     }

@@ -16,6 +16,7 @@ internal sealed class GmnsUnits
 
     // Converters round a mile to 1609 metres.
     private const double ConversionError = 0.01;
+    private const int RowsCompared = 100;
 
     private const double ShortestMedianMetres = 2;
     private const double LongestMedianMetres = 100_000;
@@ -52,10 +53,13 @@ internal sealed class GmnsUnits
 
     public Unit Speed => _speed.Unit;
 
-    public static double? Median(IEnumerable<double?> values) =>
-        values.Where(value => value is > 0 and < double.PositiveInfinity).Order().ToArray() is { Length: > 0 } sorted
-            ? sorted[sorted.Length / 2]
-            : null;
+    /// <summary>The median of the values that are above 0 and finite; null if there are none.</summary>
+    public static double? Median(IEnumerable<double?> values)
+    {
+        double[] sorted = [.. values.Select(value => value ?? 0).Where(value => value is > 0 and < double.PositiveInfinity)];
+        Array.Sort(sorted);
+        return sorted is [] ? null : sorted[sorted.Length / 2];
+    }
 
     /// <summary>A length in the network's own unit.</summary>
     public double InOwnUnit(Quantity length) =>
@@ -140,7 +144,10 @@ internal sealed class GmnsUnits
     // Where a table gives a value twice, once with its unit, their ratio tells the other's.
     private Unit? Compare(LinkField field, LinkColumn plain, LinkColumn withUnit)
     {
-        double? ratio = Median(_rows.Select(row => _cells.Amount(row.Cells, field, withUnit)?.Value / _cells.Amount(row.Cells, field, plain)?.Value));
+        double? ratio = Median(_rows
+            .Select(row => _cells.Amount(row.Cells, field, withUnit)?.Value / _cells.Amount(row.Cells, field, plain)?.Value)
+            .Where(each => each > 0)
+            .Take(RowsCompared));
         return Array.Find(LinkColumns.UnitsOf(field), unit => ratio * withUnit.Unit!.Size / unit.Size is > 1 - ConversionError and < 1 + ConversionError);
     }
 

@@ -8,6 +8,8 @@ namespace ViRealtime.Adapters.Text;
 /// </summary>
 internal sealed class NumberReader
 {
+    private const int ExactDigits = 15;
+
     private bool _sawDecimalPoint;
     private bool _sawDecimalComma;
 
@@ -44,10 +46,11 @@ internal sealed class NumberReader
 
     /// <summary>Reads a number, which may be infinite but is never NaN.</summary>
     /// <returns>Null, or what is wrong with the field.</returns>
-    public string? Read(ReadOnlySpan<char> field, out double value)
+    public string? Read(ReadOnlySpan<char> field, out double value) =>
+        !_sawDecimalComma && TryReadPlain(field, out value) ? null : ReadWithMarks(field, out value);
+
+    private string? ReadWithMarks(ReadOnlySpan<char> field, out double value)
     {
-        if (!_sawDecimalComma && TryReadPlain(field, out value))
-            return null;
         field = field.Trim();
         bool commaIsDecimal = _sawDecimalComma && (!_sawDecimalPoint || field.Contains(','));
         if (field.Count(',') == 1 && !field.Contains('.') && _sawDecimalComma == _sawDecimalPoint && IsGrouped(field, ',', '.'))
@@ -64,22 +67,27 @@ internal sealed class NumberReader
     // Up to 15 digits and a power of ten are both exact, so their quotient is rounded just as the library would round.
     private static bool TryReadPlain(ReadOnlySpan<char> field, out double value)
     {
-        (long digits, long scale, bool isFraction) = (0, 1, false);
         value = 0;
-        if (field.Length is 0 or > 15 || field is ".")
+        if (field.Length > ExactDigits && field.Contains('.'))
+            field = field.TrimEnd('0');
+        if (field.Length is 0 or > ExactDigits || field is ".")
             return false;
-        foreach (char letter in field)
+
+        long digits = 0, scale = 1;
+        int at = 0;
+        for (; at < field.Length && char.IsAsciiDigit(field[at]); at++)
+            digits = (10 * digits) + (field[at] - '0');
+        if (at < field.Length && field[at] == '.')
         {
-            if (char.IsAsciiDigit(letter))
-                (digits, scale) = ((10 * digits) + (letter - '0'), isFraction ? 10 * scale : 1);
-            else if (letter == '.' && !isFraction)
-                isFraction = true;
-            else
-                return false;
+            for (at++; at < field.Length && char.IsAsciiDigit(field[at]); at++)
+            {
+                digits = (10 * digits) + (field[at] - '0');
+                scale *= 10;
+            }
         }
 
-        value = (double)digits / scale;
-        return true;
+        value = scale == 1 ? digits : (double)digits / scale;
+        return at == field.Length;
     }
 
     private static bool TryRead(ReadOnlySpan<char> field, char decimalMark, char groupMark, out double value)

@@ -15,10 +15,6 @@ internal ref struct TntpFields
 
     public readonly bool IsEmpty => _rest.IsEmpty;
 
-    /// <summary>Whether two tabs follow each other, with a space between them at most.</summary>
-    public readonly bool MayHaveBlankCells =>
-        _rest.Contains("\t\t", StringComparison.Ordinal) || _rest.Contains("\t \t", StringComparison.Ordinal);
-
     /// <summary>How many fields are left.</summary>
     public readonly int Count()
     {
@@ -38,6 +34,7 @@ internal ref struct TntpFields
     }
 
     /// <summary>The next field; empty after the last.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<char> Next()
     {
         ReadOnlySpan<char> rest = _rest;
@@ -51,6 +48,7 @@ internal ref struct TntpFields
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool IsSeparator(char letter) => letter is <= ' ' or ';' or ':' or '"' or '\u00A0';
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Skip(int start)
     {
         ReadOnlySpan<char> rest = _rest;

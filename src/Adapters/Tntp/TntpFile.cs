@@ -6,6 +6,8 @@ namespace ViRealtime.Adapters.Tntp;
 /// <summary>What all TNTP files share: a head of tags, comments and titles, and then a body of fields.</summary>
 internal sealed class TntpFile
 {
+    private const int DigitsThatAlwaysFit = 18;
+
     private static readonly NameList HarmlessTags = new(
         NameList.Remarks,
         "end of metadata, original header, number of zones, scenario, name, title, location, author, date, year, version");
@@ -110,10 +112,30 @@ internal sealed class TntpFile
         : throw Source.Fault(tag.Line, $"<{name}> must be a whole number");
 
     public double Number(ReadOnlySpan<char> field, int line, string what) =>
-        _numbers.Read(field, out double value) is { } fault ? throw Source.Fault(line, $"{what}: {fault}") : value;
+        _numbers.Read(field, out double value) is { } fault ? throw Fault(line, what, fault) : value;
+
+    /// <summary>Reads a whole number from a field that may hold a word instead.</summary>
+    public int? WholeOrNull(ReadOnlySpan<char> field) =>
+        _numbers.Read(field, out double value) is null && value == (int)value ? (int)value : null;
 
     /// <summary>Reads the id of a node or zone. A data frame may have written it as 12.0.</summary>
-    public long Id(ReadOnlySpan<char> field, int line, string what) =>
+    public long Id(ReadOnlySpan<char> field, int line, string what)
+    {
+        long id = 0;
+        foreach (char letter in field)
+        {
+            if (!char.IsAsciiDigit(letter))
+                return UnusualId(field, line, what);
+            id = (10 * id) + (letter - '0');
+        }
+
+        return field.Length is > 0 and <= DigitsThatAlwaysFit ? id : UnusualId(field, line, what);
+    }
+
+    // A message is put together in a method of its own, which keeps the methods that read every field small and quick.
+    private InputException Fault(int line, string what, string cause) => Source.Fault(line, $"{what}: {cause}");
+
+    private long UnusualId(ReadOnlySpan<char> field, int line, string what) =>
         long.TryParse(field, NumberStyles.None, NumberFormatInfo.InvariantInfo, out long id) ? id
         : Number(field, line, what) is >= 0 and < 1e15 and var value && double.IsInteger(value) ? (long)value
         : throw Source.Fault(line, $"{what}: {InputException.Quote(field)} must be a whole number from 0 to {long.MaxValue}");

@@ -70,20 +70,11 @@ internal sealed class TntpRows
     public Link Read(in LineReader lines, TntpFields fields, out TntpRow row)
     {
         row = new TntpRow();
-        if (fields.MayHaveBlankCells && fields.Count() < _columns.Width && TabCells(lines.Untrimmed) is var cells
-            && cells.Length == _columns.Width)
-        {
-            _report.NoteCorrectedReading();
-            foreach ((int position, string cell) in cells.Index().Where(cell => cell.Item.Length > 0))
-                Take(ref row, position, cell, lines.Number);
-            return ToLink(row, lines.Number);
-        }
-
         int count = 0;
         while (fields.Next() is { IsEmpty: false } field)
             Take(ref row, count++, field, lines.Number);
         if (count < _columns.Width)
-            throw _file.Source.Fault(lines.Number, $"the row has {count} fields, not {_columns.Width}; is it cut short?");
+            row = ReadWithBlankCells(lines.Untrimmed, lines.Number, count);
         return ToLink(row, lines.Number);
     }
 
@@ -125,6 +116,18 @@ internal sealed class TntpRows
         return (line.EndsWith('\t') ? line[..^1] : line).ToString().Split('\t', StringSplitOptions.TrimEntries);
     }
 
+    private TntpRow ReadWithBlankCells(ReadOnlySpan<char> text, int line, int fields)
+    {
+        string[] cells = TabCells(text);
+        if (cells.Length != _columns.Width)
+            throw _file.Source.Fault(line, $"the row has {fields} fields, not {_columns.Width}; is it cut short?");
+        _report.NoteCorrectedReading();
+        var row = new TntpRow();
+        foreach ((int position, string cell) in cells.Index().Where(cell => cell.Item.Length > 0))
+            Take(ref row, position, cell, line);
+        return row;
+    }
+
     private void Take(ref TntpRow row, int position, ReadOnlySpan<char> text, int line)
     {
         switch (_columns.FieldAt(position))
@@ -163,7 +166,7 @@ internal sealed class TntpRows
                 _hasSeveralLanes |= text is [>= '2' and <= '9', ..];
                 break;
             case LinkField.Type:
-                row.Type = int.TryParse(text, out int type) || int.TryParse(Ids.Normal(text.ToString()), out type) ? type : null;
+                row.Type = _file.WholeOrNull(text);
                 break;
             case null when text.ContainsAnyExcept('0', '.', ','):
                 _unreadWithValues.Add(position);
@@ -174,7 +177,7 @@ internal sealed class TntpRows
     private Link ToLink(in TntpRow row, int line)
     {
         if (row.From < 0 || row.To < 0 || double.IsNaN(row.Capacity))
-            throw _file.Source.Fault(line, $"the {(double.IsNaN(row.Capacity) ? "capacity" : "node")} is blank");
+            throw _file.Source.Fault(line, double.IsNaN(row.Capacity) ? "the capacity is blank" : "a node is blank");
         double lanes = _basis == CapacityBasis.Lane ? Or(row.Lanes, 1, line, "the lanes are not given, so there is one") : 1;
         var link = new Link(0, 0, row.Capacity * lanes, row.Time)
         {

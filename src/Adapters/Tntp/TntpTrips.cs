@@ -95,13 +95,16 @@ internal sealed class TntpTrips(TntpFile table) : TripTable
         TntpFile file, int origin, ReadOnlySpan<char> zone, ReadOnlySpan<char> value, int line, ZoneNames zones)
     {
         if (value.IsEmpty)
-            throw file.Source.Fault(line, $"{InputException.Quote(zone)} has no trips after it; is the file cut short?");
-        int destination = zones.Read(zone, line, "destination");
-        double trips = file.Number(value, line, "trips");
-        return TrafficLimits.Allows(trips)
-            ? new PairDemand(origin, destination, trips)
-            : throw file.Source.Fault(line, $"the trips from {zones[origin]} to {zones[destination]}{TrafficLimits.Range}, not {value}");
+            throw NoTrips(file, zone, line);
+        var pair = new PairDemand(origin, zones.Read(zone, line, "destination"), file.Number(value, line, "trips"));
+        return TrafficLimits.Allows(pair.Trips) ? pair : throw OutOfRange(file, pair, value, line, zones);
     }
+
+    private static InputException NoTrips(TntpFile file, ReadOnlySpan<char> zone, int line) =>
+        file.Source.Fault(line, $"{InputException.Quote(zone)} has no trips after it; is the file cut short?");
+
+    private static InputException OutOfRange(TntpFile file, PairDemand pair, ReadOnlySpan<char> value, int line, ZoneNames zones) =>
+        file.Source.Fault(line, $"the trips from {zones[pair.Origin]} to {zones[pair.Destination]}{TrafficLimits.Range}, not {value}");
 
     private static void CheckTotal(TextFile source, TntpTag tag, double total, ReadingReport report)
     {
@@ -136,15 +139,15 @@ internal sealed class TntpTrips(TntpFile table) : TripTable
         public int Read(ReadOnlySpan<char> field, int line, string what)
         {
             long id = file.Id(field, line, what);
-            if (numbered is null)
-            {
-                _met.TryAdd(id, 0, out int zone);
-                return zone < Most ? zone : throw file.Source.Fault(line, $"there are more zones than the limit of {Most}");
-            }
+            return numbered is not null && id >= 1 && id <= Most ? (int)id - 1 : ReadOther(id, line, what);
+        }
 
-            return id >= 1 && id <= Most
-                ? (int)id - 1
-                : throw file.Source.Fault(line, $"{what} {id} is not a zone; the network's zones are 1 to {Most}");
+        private int ReadOther(long id, int line, string what)
+        {
+            if (numbered is not null)
+                throw file.Source.Fault(line, $"{what} {id} is not a zone; the network's zones are 1 to {Most}");
+            _met.TryAdd(id, 0, out int zone);
+            return zone < Most ? zone : throw file.Source.Fault(line, $"there are more zones than the limit of {Most}");
         }
     }
 }
