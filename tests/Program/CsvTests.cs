@@ -80,5 +80,24 @@ public sealed class CsvTests : IDisposable
         Assert.Contains("line 3: 'NaN' under 'firm' is taken for a blank", Assert.Single(market.Warnings));
     }
 
+    [Fact]
+    public void Firms_have_no_row_of_totals_and_two_spellings_of_one_are_reported()
+    {
+        _scratch.Write("m/zones.csv", "id,intercept,slope\nZ,100,1");
+        _scratch.Write("m/firms.csv", "id,conduct\nAcme,0.5\nACME,0.5\nTotal,1");
+        _scratch.Write("m/units.csv", "id,firm,zone,cost\nu,Acme,Z,10\nv,ACME,Z,10");
+        var market = Model.Load(_scratch["m"]);
+        Assert.Equal(2, market.Solve().GetColumn("firms", "output").Length);
+        market.WarnsOf("the firms 'Acme', 'ACME' are taken for rivals");
+    }
+
+    [Fact]
+    public void A_point_between_semicolons_in_updates_is_reported_once()
+    {
+        string updates = _scratch.Write("u.csv", "link;capacity\n1;1.200\n3;1.500");
+        ProgramRun run = Virealtime.Run("replay", Village.Write(_scratch), "--updates", updates).Succeeds();
+        Assert.Contains("'1.200' is taken for a decimal", Assert.Single(run.Warnings));
+    }
+
     private CsvTable Table(string text) => new(new TextFile("t.csv", text), _report, "id");
 }

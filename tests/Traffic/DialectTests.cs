@@ -114,6 +114,8 @@ public sealed class DialectTests : IDisposable
     [InlineData("settings.yml", "demand_files:\n  - {file_name: demand.csv, scale_factor: 1.2}", "line 2: scale_factor '1.2' is not used")]
     [InlineData("settings.csv", "[demand_file_list],file_name\n,demand.csv\n,hov.csv", "line 3: file_name 'hov.csv' is not used")]
     [InlineData("settings.yml", "a: [", "this is not valid YAML")]
+    [InlineData("settings.csv", "demand_period_starting_hours\n7", "the demand period lacks its start or its end")]
+    [InlineData("demand.csv", "o_zone_id,d_zone_id,volume\n1,2,", "the table has no trips")]
     [InlineData("use_group.csv", "nonsense", "the file is not used")]
     [InlineData("node.csv", "node_id,zone_id,delay\n1,1,0\n2,2,30", "the column 'delay' is not used")]
     [InlineData("link_performance.csv", "x", null)]
@@ -127,7 +129,7 @@ public sealed class DialectTests : IDisposable
         _hamlet.With("link.csv", $"from_node_id,to_node_id,{Plain},vdf_alpha,vdf_toll\n1,2,10,60,1,500,0,2\n1,2,15,60,1,500,0,0")
             .With("mode_type.csv", "mode_type,vot,pce,demand_file\nsov,10,1,demand.csv\ntrk,60,2,lorries.csv")
             .With("lorries.csv", "o_zone_id,d_zone_id,volume\n1,2,30")
-            .With("settings.csv", "demand_period_starting_hours,demand_period_ending_hours\n6,9");
+            .With("settings.csv", "Morning peak\n\ndemand_period_starting_hours;demand_period_ending_hours\n6,5;9,5");
         TrafficModel model = _hamlet.Load();
         model.WarnsOf(null);
         Assert.Equal(1500, model.FirstLink().Capacity);

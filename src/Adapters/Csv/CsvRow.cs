@@ -48,7 +48,7 @@ internal sealed class CsvRow(CsvTable table, int line, string[] cells) : Record
     /// <summary>The cell at a position as an id in its normal form. In a file that groups thousands, "1.300" is 1300.</summary>
     public string NormalId(int column) => this[column] is { Length: > 0 } cell
         ? Ids.Normal(table.Numbers.Ungroup(cell))
-        : throw Missing(table.Headings[column]);
+        : throw (table.Headings[column] is "" ? Fault($"column {column + 1} is blank") : Missing(table.Headings[column]));
 
     public override InputException Missing(string name) => this[table.Find(name)] is { Length: > 0 } mark
         ? Fault(name, $"{InputException.Quote(mark)} is not a number")

@@ -9,12 +9,13 @@ namespace ViRealtime.Adapters.Csv;
 /// Turns the lines of a CSV file into updates as they come. The header names a change's fields, and perhaps the update's
 /// <c>id</c>; each row is one change, and a blank cell is not set.
 /// </summary>
-internal sealed class UpdateCsv(IEnumerable<string> changeFields)
+internal sealed class UpdateCsv(IEnumerable<string> changeFields, Action<string> warn)
 {
     private readonly Dictionary<string, string> _fields = changeFields.Append("id").Distinct().ToDictionary(Names.Key);
     private readonly NumberReader _numbers = new();
     private string[] _headings = [];
     private char _separator;
+    private bool _hasWarnedOfPoints;
 
     public bool HasHeader => _headings.Length > 0;
 
@@ -34,7 +35,19 @@ internal sealed class UpdateCsv(IEnumerable<string> changeFields)
 
         rows.RemoveAll(row => row.Cells.All(cell => cell.Length == 0) || row.Cells.SequenceEqual(_headings));
         rows.ForEach(row => Array.ForEach(row.Cells, cell => _numbers.Observe(cell)));
+        WarnOfPoints(rows.SelectMany(row => row.Cells));
         return [.. rows.Select(row => Convert(row.Line, row.Cells))];
+    }
+
+    // Rows come one by one, so there is no whole column to judge by, as there is in a model's table.
+    private void WarnOfPoints(IEnumerable<string> cells)
+    {
+        if (_hasWarnedOfPoints || _separator != ';' || _numbers.KnowsDecimalMark)
+            return;
+        if (cells.FirstOrDefault(NumberReader.CouldGroupByPoints) is not { } cell)
+            return;
+        _hasWarnedOfPoints = true;
+        warn($"{InputException.Quote(cell)} is taken for a decimal, although the file has semicolons; for thousands, leave out the point");
     }
 
     private UpdateText Convert(int line, string[] cells)

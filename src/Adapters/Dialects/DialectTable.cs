@@ -158,6 +158,10 @@ internal static class DialectTable
     /// <summary>Among all those, the ones that are known to be outputs, or copies that a tool keeps.</summary>
     public static readonly NameList HarmlessFiles = new("demand_base, *_performance*, *_summary, *_log, *skim*");
 
+    /// <summary>Settings by which the header of a <c>settings.csv</c> is known.</summary>
+    public static readonly string[] UsualSettings =
+        Names.Split("number_of_iterations, demand_period_starting_hours, demand_period_ending_hours, first_through_node_id");
+
     /// <summary>Settings of DTALite, TAPLite and Path4GMNS that change the model unless they are 0 or blank.</summary>
     public static readonly string[] TellingSettings =
         Names.Split("base_demand_mode, odme_mode, odme_activate, allowed_uses_p1, agent_type_blocklist, capacity");

@@ -29,7 +29,7 @@ internal sealed class FileFeed(string path) : IFeed
             if (UpdateFile.IsCsv(path) && (isFirst || csv is null))
             {
                 // After a restart the header is behind us; the rows under it were submitted before.
-                csv = new UpdateCsv(context.Model.ChangeFields);
+                csv = new UpdateCsv(context.Model.ChangeFields, context.Warn);
                 _ = csv.Read(isFirst ? [] : Lines(tail.ReadHead()).Select(line => (0, line.Json)));
             }
 

@@ -93,15 +93,18 @@ internal sealed class GmnsMovements
         // The specification demands a movement's type, and TAPLite has no such column.
         if (table.Find("type") >= 0 || !_listed.Values.Any(movement => movement.Seconds >= PenaltyThatBans))
             return false;
-        if (context.Dialect.MovementsAreBans is { } byDialect)
-            return byDialect;
-        if (!_listed.Values.All(movement => movement.Seconds >= PenaltyThatBans) || TurnsFromListedLinks().All(_listed.ContainsKey))
-            return false;
 
         // Only the specification has a config.csv.
-        bool areBans = !context.Config.Exists;
-        context.Report.Warn($"{table.File.Name}: every movement has a penalty of 10 or more, as in TAPLite's lists of bans; they are taken "
-            + $"for the {(areBans ? "banned" : "only allowed")} turns. Settle it with --movements banned or allowed");
+        bool? byDialect = context.Dialect.MovementsAreBans;
+        if (byDialect is not null && !context.Config.Exists)
+            return byDialect.Value;
+        bool allAreHigh = _listed.Values.All(movement => movement.Seconds >= PenaltyThatBans);
+        if (byDialect is null && (!allAreHigh || TurnsFromListedLinks().All(_listed.ContainsKey)))
+            return false;
+
+        bool areBans = byDialect ?? !context.Config.Exists;
+        context.Report.Warn($"{table.File.Name}: the movements have penalties of 10 or more and no type, as TAPLite's bans do; "
+            + $"they are taken for the {(areBans ? "banned" : "only allowed")} turns. Settle it with --movements banned or allowed");
         return areBans;
     }
 

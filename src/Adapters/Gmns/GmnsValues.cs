@@ -82,6 +82,8 @@ internal sealed class GmnsValues(GmnsContext context, LinkColumns columns, LinkC
             throw row.Cells.Fault("length", "it is blank, and neither VDF_fftt nor longitudes and latitudes stand in for it");
         if (isOpen && row.Shape is null)
             row.Cells.Warn("the length is not given, so it is that of the straight line between the nodes");
+        else if (isOpen && columns[LinkField.Length] is not [])
+            row.Cells.Warn("the length is not given, so it is measured along the geometry");
         return metres;
     }
 

@@ -39,6 +39,8 @@ internal static class ModeTypes
 
             // The value of time is in money for an hour, and the toll factor in minutes for one unit of money.
             double? tollFactor = MinutesInHour / Positive(row, "vot");
+            if (tollFactor is null && table.Find("vot") >= 0 && options.TollFactor is null)
+                row.Warn("the value of time is blank, so tolls have no effect; pass --toll-factor");
             var one = new TravelClass(name, files.Find(trips))
             {
                 Use = name,
@@ -52,6 +54,8 @@ internal static class ModeTypes
                 classes.Add(one);
         }
 
+        if (names.Count == 0)
+            throw table.Fault("there are no modes under the header");
         table.ReportUnread(HarmlessColumns);
         return [.. classes];
     }

@@ -46,6 +46,12 @@ internal sealed class ToolSettings
     /// <summary>Warns of the settings that would give the tool another model than ours, unless the user has seen to them.</summary>
     public void ReportUnused(ModelOptions options, bool tripsAreChosen)
     {
+        if (_settings.Find(setting => setting.Key is "demandperiodstartinghours" or "demandperiodendinghours") is { } hour
+            && PeriodHours is null && options.CapacityFactor is null)
+        {
+            _report.Warn($"{hour.Place}: the demand period lacks its start or its end, or ends too soon, so it is taken for one hour");
+        }
+
         foreach (Setting period in Values("time_period").Take(1).Where(_ => options.CapacityFactor is null))
         {
             if (HoursOf(period.Value) is { } hours and not 1)
@@ -91,15 +97,21 @@ internal sealed class ToolSettings
     // TAPLite has one header and one row. The older tools have sections, each with a header that starts with "[name]".
     private void ReadCsv(TextFile file)
     {
-        char separator = CsvText.TryHeader(file.Text.Split('\n', 2)[0], _ => true)?.Separator ?? ',';
-        string[]? headings = null;
+        static bool IsHeader(string[] cells) => cells is [['[', ..], ..] || DialectTable.UsualSettings.Any(key => CsvTable.Has(cells, key));
+        char separator = file.Lines().Select(line => CsvText.TryHeader(line.Text, IsHeader)?.Separator).FirstOrDefault(found => found is not null)
+            ?? throw file.Fault(1, "there is no header with a setting of TAPLite or DTALite");
+        string[] headings = [];
+        int before = _settings.Count;
         foreach ((int line, string[] cells) in CsvText.Split(file.Text, separator).Where(row => row.Cells.Any(cell => cell is not "")))
         {
-            if (headings is null || cells[0].StartsWith('['))
+            if (IsHeader(cells))
                 headings = cells;
             else
                 _settings.AddRange(headings.Zip(cells, (name, value) => new Setting(name, value, file.Place(line))));
         }
+
+        if (_settings.Count == before)
+            throw file.Fault("there are no values under the header");
     }
 
     private void ReadYaml(TextFile file)

@@ -96,6 +96,10 @@ internal sealed class MarketBuilder(ReadingReport report)
                 report.Warn("contract", $"firm {InputException.Quote(Ids.Firms[firm])} has no unit in zone {InputException.Quote(Ids.Zones[zone])}, so its contract there has no effect");
         }
 
+        IEnumerable<string> firms = Enumerable.Range(0, Ids.Firms.Count).Select(firm => Ids.Firms[firm]);
+        foreach (IGrouping<string, string> alike in firms.GroupBy(Spelling).Where(alike => alike.Count() > 1))
+            report.Warn("spelling", $"the firms {ReadingReport.List([.. alike])} are taken for rivals; if they are one, spell it one way");
+
         var market = new Market
         {
             Zones = _zones,
@@ -106,6 +110,8 @@ internal sealed class MarketBuilder(ReadingReport report)
         };
         return new MarketModel(name, market, Ids, report);
     }
+
+    private static string Spelling(string firm) => string.Concat(firm.Where(letter => !char.IsWhiteSpace(letter))).TrimEnd('.').ToUpperInvariant();
 
     private int FindFirm(Record unit, string id)
     {

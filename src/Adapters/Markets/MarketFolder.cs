@@ -23,10 +23,9 @@ internal static class MarketFolder
             if (files[table].FirstOrDefault() is not { } path)
                 return;
 
-            // Total is also the name of a firm.
             var csv = new CsvTable(TextFile.Read(path), report, columns)
             {
-                MayLabelTotals = label => table != "firms" && ids.Firms.TryFind(label) is null,
+                MayLabelTotals = label => table is not ("firms" or "contracts") || !OwnsUnit(label, files["units"]),
             };
             foreach (CsvRow row in csv.Rows)
                 read(row);
@@ -53,4 +52,9 @@ internal static class MarketFolder
             throw new InputException($"{folder}: {e.Message}", e);
         }
     }
+
+    // Total is also the name of a firm.
+    private static bool OwnsUnit(string firm, IEnumerable<string> unitFiles) => unitFiles
+        .SelectMany(path => new CsvTable(TextFile.Read(path), new ReadingReport(), "id", "zone", "cost").Rows)
+        .Any(unit => unit.OptionalId("firm") == firm);
 }

@@ -17,7 +17,7 @@ internal static class UpdateFile
         Array.ForEach(report.Warnings, warn);
         if (IsCsv(file.Name))
         {
-            var csv = new UpdateCsv(model.ChangeFields);
+            var csv = new UpdateCsv(model.ChangeFields, warning => warn($"{file.Name}: {warning}"));
             List<UpdateText> rows = [.. csv.Read(file.Lines())];
             foreach (string heading in csv.Unknown)
                 warn($"{file.Name}: the column {InputException.Quote(heading)} is unknown, and is not used");

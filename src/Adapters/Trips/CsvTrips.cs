@@ -22,7 +22,10 @@ internal sealed class CsvTrips(TextFile file, string? tripsColumn) : TripTable
             ReadLong(table, pairs);
         else
             ReadSquare(table, pairs);
-        return new VehicleClass { Demand = pairs.ToArray() };
+        PairDemand[] demand = pairs.ToArray();
+        if (demand is [])
+            report.Warn($"{file.Name}: the table has no trips");
+        return new VehicleClass { Demand = demand };
     }
 
     private static bool IsLong(string[] headings) => headings.Length > 2
