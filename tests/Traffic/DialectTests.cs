@@ -31,6 +31,8 @@ public sealed class DialectTests : IDisposable
     [InlineData($"{Plain},vdf_type", "3,90,2,1500,2", "so BPR is used")]
     [InlineData($"{Plain},length", "9,90,2,1500,3", "given twice")]
     [InlineData("length,free_speed,lanes,capacity (veh/day)", "3,90,2,1500", "the unit in 'capacity (veh/day)' is not known")]
+    [InlineData($"{Plain},free_flow_", "3,90,2,1500,70", "if it is a speed or a time")]
+    [InlineData($"{Plain},id", "3,90,2,1500,70", "the column 'id' is not used")]
     [InlineData(Plain, "3,90,,3000", "the lanes are not given")]
     [InlineData($"{Plain},facility_type", "3,DE:rural,2,1500,trunk", "a speed is given in words")]
     public void A_link_is_understood_or_the_doubt_is_named(string headings, string cells, string? warning)

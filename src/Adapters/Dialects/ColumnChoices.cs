@@ -5,7 +5,7 @@ namespace ViRealtime.Adapters.Dialects;
 /// <summary>What the user has said of a link table's columns, as in <c>capacity=CAP_AM,toll=,unused=CAP_*</c>.</summary>
 internal sealed class ColumnChoices
 {
-    public const string Advice = "say what they hold with --columns, as in capacity=NAME, or that they hold nothing with unused=NAME";
+    public const string Advice = "pass --columns VALUE=COLUMN to use one, or --columns unused=COLUMN";
 
     private const string UnusedKey = "unused";
 

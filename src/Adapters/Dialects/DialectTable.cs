@@ -127,7 +127,7 @@ internal static class DialectTable
     /// <summary>Columns of a link table that cannot change an assignment. Any other that is not used is reported.</summary>
     public static readonly NameList HarmlessLinkColumns = new(
         NameList.Remarks,
-        "id, fid, objectid, *_id, *_name, source_*, shape_leng*, u_shape_length",
+        "fid, objectid, *link_id, *way_id, *node_id, tmc*, district_id, *_name, source_*, shape_leng*, u_shape_length",
         "parent_link_id, grade, bike_facility, ped_facility, parking, jurisdiction, row_width, *_bike_*, *_walk_*",
         "osm_*, *from_biway, is_link, free_speed_raw",
         "ref_*, *_ref_*, obs_*, count, counts, base_vol*, link_no, link_id_order, cell_type, vdf_code",
@@ -136,7 +136,7 @@ internal static class DialectTable
 
     public static readonly NameList HarmlessNodeColumns = new(
         NameList.Remarks,
-        "name, fid, objectid, *_name, source_*, z_coord, z, elevation, parent_node_id, ctrl_type, control_type",
+        "id, name, fid, objectid, *_name, source_*, z_coord, z, elevation, parent_node_id, ctrl_type, control_type",
         "osm_*, is_boundary, boundary_status, activity_*, intersection_id, main_node_id, old_node_id, *zone_id, poi_id, district_id",
         "production, attraction, modes, link_types, cycle_length*, signal_offset*");
 

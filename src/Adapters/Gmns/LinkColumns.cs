@@ -27,6 +27,7 @@ internal sealed class LinkColumns
         _choices = choices;
         _period = FirstPeriod(table.Headings);
         _columns = [.. Enum.GetValues<LinkField>().Select(field => FindByNames(field, dialect.NamesOf(field)))];
+        SetAsideAmbiguous();
         foreach ((LinkField field, string heading) in choices.Chosen)
             Choose(field, heading);
 
@@ -91,7 +92,12 @@ internal sealed class LinkColumns
         }
     }
 
-    public void ReportUnread() => _table.ReportUnread(DialectTable.HarmlessLinkColumns.With(_choices.Unused), ColumnChoices.Advice);
+    public void ReportUnread()
+    {
+        // Without link_id, links are known by their row numbers, and a change by the values under "id" would go astray.
+        string id = this[LinkField.Id] is [] ? "" : "id";
+        _table.ReportUnread(DialectTable.HarmlessLinkColumns.With([id, .. _choices.Unused]), ColumnChoices.Advice);
+    }
 
     private static string FirstPeriod(string[] headings) => headings.Select(Names.Key)
         .SelectMany(key => PeriodPrefixes.Where(prefix => key.StartsWith(prefix, StringComparison.Ordinal)).Select(prefix => key[prefix.Length..]))
@@ -142,6 +148,19 @@ internal sealed class LinkColumns
         LinkField.Capacity => Names.Words(stated).All(DialectTable.HourlyCapacityWords.Contains),
         _ => true,
     };
+
+    // Cut to ten letters, free_flow_speed and free_flow_time are the same.
+    private void SetAsideAmbiguous()
+    {
+        int[] times = [.. this[LinkField.Time].Select(time => time.Position)];
+        foreach (LinkColumn column in this[LinkField.Speed].FindAll(speed => times.Contains(speed.Position)))
+        {
+            this[LinkField.Speed].Remove(column);
+            this[LinkField.Time].RemoveAll(time => time.Position == column.Position);
+            if (!_choices.Chosen.Values.Contains(column.Heading, StringComparer.OrdinalIgnoreCase))
+                _table.Report.WarnOfUnread(_table.File.Name, "column", [column.Heading], "say with --columns if it is a speed or a time");
+        }
+    }
 
     private void Choose(LinkField field, string heading)
     {
