@@ -24,7 +24,9 @@ public sealed record ModelOptions
     /// <summary>The unit of a GMNS network's speeds: mph, km/h or m/s.</summary>
     public string? SpeedUnit { get; init; }
 
-    /// <summary>What the capacity column is for: a <c>lane</c> or a <c>link</c>. By default its heading or the dialect tells.</summary>
+    /// <summary>
+    /// What the capacity column is for: a <c>lane</c> or a <c>link</c>. By default its heading or the dialect tells.
+    /// </summary>
     public string? CapacityPer { get; init; }
 
     /// <summary>What every capacity is multiplied by at load, such as 3 for three hours of trips on hourly capacities.</summary>
@@ -39,7 +41,9 @@ public sealed record ModelOptions
     /// <summary>Whether routes may pass through a zone's node. By default this is told from the data.</summary>
     public bool? CrossZones { get; init; }
 
-    /// <summary>Which turns a GMNS movement table lists: the <c>allowed</c> or the <c>banned</c>. By default the dialect tells.</summary>
+    /// <summary>
+    /// Which turns a GMNS movement table lists: the <c>allowed</c> or the <c>banned</c>. By default the dialect tells.
+    /// </summary>
     public string? Movements { get; init; }
 
     /// <summary>Whether to refuse a model that would be loaded with warnings.</summary>

@@ -43,7 +43,8 @@ public sealed class StrictTests : IDisposable
     public void Trips_with_no_route_are_a_fault_of_the_files_but_not_of_an_update()
     {
         string updates = _scratch.Write("u.jsonl", """{"set":[{"link":1,"closed":true},{"link":3,"closed":true}]}""");
-        Assert.Contains("no route", Virealtime.Run("replay", Village.Write(_scratch), "--updates", updates, "--strict").Succeeds().Error);
+        Assert.Contains(
+            "no route", Virealtime.Run("replay", Village.Write(_scratch), "--updates", updates, "--strict").Succeeds().Error);
         string backwards = Village.Write(_scratch, trips: Village.Trips.Replace("Origin 1", "Origin 2"));
         Virealtime.Run("solve", backwards, "--strict").IsRefused("5.5 trips have no route");
     }
@@ -71,7 +72,8 @@ public sealed class StrictTests : IDisposable
     public void A_guessed_code_page_is_reported_if_it_may_have_garbled_a_name(int page, string text, string? shown)
     {
         var report = new ReadingReport();
-        TextFile.Decode("t.csv", CodePagesEncodingProvider.Instance.GetEncoding(page).GetBytes($"id\n{text}")).ReportEncoding(report);
+        TextFile.Decode("t.csv", CodePagesEncodingProvider.Instance.GetEncoding(page).GetBytes($"id\n{text}"))
+            .ReportEncoding(report);
         string[] expected = shown is null
             ? []
             : [$"t.csv, line 2: the file is not UTF-8, and is read as Windows-1252; if '{shown}' looks wrong, save it as UTF-8"];

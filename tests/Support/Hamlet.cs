@@ -4,7 +4,9 @@ using ViRealtime.Traffic;
 
 namespace ViRealtime.Tests.Support;
 
-/// <summary>A GMNS folder that a test writes table by table. By default it has the zones 1 and 2, and 100 trips between them.</summary>
+/// <summary>
+/// A GMNS folder that a test writes table by table. By default it has the zones 1 and 2, and 100 trips between them.
+/// </summary>
 internal sealed class Hamlet : IDisposable
 {
     private readonly Scratch _scratch = new();

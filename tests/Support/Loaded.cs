@@ -20,9 +20,14 @@ internal static class Loaded
     public static void WarnsOf(this Model model, string? phrase)
     {
         if (phrase is null)
+        {
             Assert.Equal("", string.Join('\n', model.Warnings));
+        }
         else
-            Assert.True(model.Warnings is [var only] && only.Contains(phrase), $"'{phrase}' in: {string.Join('\n', model.Warnings)}");
+        {
+            Assert.True(
+                model.Warnings is [var only] && only.Contains(phrase), $"'{phrase}' in: {string.Join('\n', model.Warnings)}");
+        }
     }
 
     public static double[] Flows(this Model model, params string[] updates) => model.Solve(updates).GetColumn("links", "flow");

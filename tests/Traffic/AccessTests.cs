@@ -79,7 +79,8 @@ public sealed class AccessTests : IDisposable
     [InlineData("shuttle", "", "", 0, "'shuttle', which nothing defines; links that list that are closed")]
     [InlineData("kfz", "", "kfz", 100, "are open to all")]
     [InlineData("auto", "footway", "", 100, "the link's type is no road")]
-    public void A_word_that_is_unknown_or_contradicted_is_reported(string uses, string type, string round, double flow, string warning)
+    public void A_word_that_is_unknown_or_contradicted_is_reported(
+        string uses, string type, string round, double flow, string warning)
     {
         WriteLinks(uses, type, round);
         TrafficModel model = _hamlet.Load();
@@ -127,5 +128,6 @@ public sealed class AccessTests : IDisposable
         """);
 
     private TrafficModel LoadClasses(params string[] names) =>
-        _hamlet.LoadJson($"\"classes\":[{string.Join(',', names.Select(name => $$"""{"name":"{{name}}","trips":"hamlet/demand.csv"}"""))}]");
+        _hamlet.LoadJson(
+            $"\"classes\":[{string.Join(',', names.Select(name => $$"""{"name":"{{name}}","trips":"hamlet/demand.csv"}"""))}]");
 }

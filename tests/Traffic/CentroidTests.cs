@@ -60,7 +60,8 @@ public sealed class CentroidTests : IDisposable
     public void TAPLite_s_first_through_node_counts(int first, double onRoad)
     {
         Write(Zoned, "name", "x");
-        _hamlet.With("settings.csv", $"demand_period_starting_hours,demand_period_ending_hours,first_through_node_id\n7,8,{first}");
+        _hamlet.With(
+            "settings.csv", $"demand_period_starting_hours,demand_period_ending_hours,first_through_node_id\n7,8,{first}");
         Assert.Equal(onRoad, _hamlet.Load().Flows()[1]);
     }
 

@@ -50,7 +50,8 @@ public sealed class DialectTests : IDisposable
     [Theory]
     [InlineData("2,4000", "", "--capacity-per link or lane")]
     [InlineData("4,1800", ",osm_way_id", "--capacity-per lane or link")]
-    public void Capacities_that_suit_the_other_convention_are_reported_until_the_user_settles_it(string cells, string mark, string warning)
+    public void Capacities_that_suit_the_other_convention_are_reported_until_the_user_settles_it(
+        string cells, string mark, string warning)
     {
         _hamlet.WithLink(Plain + mark, $"3,90,{cells}{(mark is "" ? "" : ",7")}");
         _hamlet.Load().WarnsOf(warning);
@@ -64,7 +65,7 @@ public sealed class DialectTests : IDisposable
     [InlineData(",vdf_free_speed_mph", null, null, "GMNS_Plus", 60 / 1609.344, null)]
     [InlineData("", "use_definition.csv", "use,mode_id\ncar,c", "AequilibraE", 60, null)]
     [InlineData(",osm_way_id", "poi_trip_rate.csv", "x", "osm2gmns, grid2demand", 0.06, null)]
-    [InlineData("", "settings.yml", "unit: {length_unit: meter, speed_unit: mph}\nmode_types: []", "DTALite", 60 / 1609.344, null)]
+    [InlineData("", "settings.yml", "unit: {length_unit: m, speed_unit: mph}\nmode_types: []", "DTALite", 60 / 1609.344, null)]
     [InlineData("", "mode_type.csv", "mode_type\nsov", "TAPLite", 60, "nothing gives the units")]
     public void Inspect_names_the_dialect_whose_units_stand_in_for_a_config(
         string mark, string? file, string? text, string dialect, double minutes, string? warning)
@@ -94,7 +95,8 @@ public sealed class DialectTests : IDisposable
         _hamlet.With("link.csv", "A,B,DIST,SPD,CAP_AM,CAP_PM,length,VDF_fftt,VDF_cap,lanes,toll\n1,2,3,90,1500,1,9,9,9,2,5");
         TrafficModel[] models =
         [
-            _hamlet.Load(new ModelOptions { Columns = "from=A, to=B, capacity=cap_am, length=DIST, speed=SPD, toll=, unused=CAP_*" }),
+            _hamlet.Load(
+                new ModelOptions { Columns = "from=A, to=B, capacity=cap_am, length=DIST, speed=SPD, toll=, unused=CAP_*" }),
             _hamlet.LoadJson("""
                 "columns":{"from_node_id":"A","to_node_id":"B","capacity":"CAP_AM","length":"DIST","free_speed":"SPD",
                            "toll":null,"unused":["CAP_PM"]}
@@ -102,18 +104,20 @@ public sealed class DialectTests : IDisposable
         ];
         foreach (TrafficModel model in models)
         {
-            Assert.Equal((3, 2, 3000, 0), (model.FirstLink().Length, model.FirstLink().FreeFlowTime, model.FirstLink().Capacity, model.FirstLink().Toll));
+            Link link = model.FirstLink();
+            Assert.Equal((3, 2, 3000, 0), (link.Length, link.FreeFlowTime, link.Capacity, link.Toll));
             model.WarnsOf(null);
         }
 
-        Virealtime.Run("solve", _hamlet.Folder, "--columns", "from=A,to=B,capacity=CAP_MD").IsRefused("there is no column 'CAP_MD'");
+        Virealtime.Run("solve", _hamlet.Folder, "--columns", "from=A,to=B,capacity=CAP_MD")
+            .IsRefused("there is no column 'CAP_MD'");
     }
 
     [Theory]
     [InlineData("link_tod.csv", "link_id,capacity\n1,5", "the file 'link_tod.csv' is not used")]
     [InlineData("demand_truck.csv", "x", "the file 'demand_truck.csv' is not used")]
     [InlineData("settings.yml", "demand_periods:\n  - time_period: 0700_0930", "pass --capacity-factor 2.5")]
-    [InlineData("settings.yml", "demand_files:\n  - {file_name: demand.csv, scale_factor: 1.2}", "line 2: scale_factor '1.2' is not used")]
+    [InlineData("settings.yml", "demand_files:\n  - {file_name: demand.csv, scale_factor: 1.2}", "line 2: scale_factor '1.2'")]
     [InlineData("settings.csv", "[demand_file_list],file_name\n,demand.csv\n,hov.csv", "line 3: file_name 'hov.csv' is not used")]
     [InlineData("settings.yml", "a: [", "this is not valid YAML")]
     [InlineData("settings.csv", "demand_period_starting_hours\n7", "the demand period lacks its start or its end")]
@@ -146,18 +150,21 @@ public sealed class DialectTests : IDisposable
     [InlineData("7,1,2,1,1,900\n8,1,2,1,1,5\n7.0,2,1,1,-1,800", new[] { 900.0, 5, 800 })]
     public void One_id_for_both_directions_gives_each_its_own_values(string rows, double[] capacities)
     {
-        _hamlet.With("link.csv", "link_id,from_node_id,to_node_id,directed,dir_flag,capacity,length,free_speed\n" + rows.Replace("\n", ",1,60\n") + ",1,60");
+        const string Header = "link_id,from_node_id,to_node_id,directed,dir_flag,capacity,length,free_speed\n";
+        _hamlet.With("link.csv", Header + $"{rows}\n".Replace("\n", ",1,60\n"));
         TrafficModel model = _hamlet.Load();
         model.WarnsOf(null);
         Assert.Equal(capacities, model.Solve().GetColumn("links", "capacity"));
         Assert.Equal(1, model.Solve("""{"set":[{"link":7,"from":2,"to":1,"capacity":1}]}""").GetColumn("links", "capacity")[^1]);
-        Assert.Equal(2, model.Solve("""{"set":[{"link":7,"capacity":1}]}""").GetColumn("links", "capacity").Count(capacity => capacity == 1));
+        double[] changed = model.Solve("""{"set":[{"link":7,"capacity":1}]}""").GetColumn("links", "capacity");
+        Assert.Equal(2, changed.Count(capacity => capacity == 1));
     }
 
     [Fact]
     public void Two_undirected_roads_that_differ_are_both_two_way()
     {
-        TrafficModel model = _hamlet.With("link.csv", $"from_node_id,to_node_id,directed,{Plain}\n1,2,0,3,90,1,900\n2,1,0,4,90,1,900").Load();
+        TrafficModel model =
+            _hamlet.With("link.csv", $"from_node_id,to_node_id,directed,{Plain}\n1,2,0,3,90,1,900\n2,1,0,4,90,1,900").Load();
         model.WarnsOf(null);
         Assert.Equal(4, model.Network.Roads.Length);
     }
@@ -165,7 +172,8 @@ public sealed class DialectTests : IDisposable
     [Fact]
     public void Anaheim_from_GMNS_Plus_has_the_objective_of_its_TNTP_source()
     {
-        JsonNode summary = Virealtime.Run("solve", Folders.Data("gmns/anaheim-plus"), "--gap", "1e-12", "--json", "--strict").Succeeds().Json;
+        JsonNode summary =
+            Virealtime.Run("solve", Folders.Data("gmns/anaheim-plus"), "--gap", "1e-12", "--json", "--strict").Succeeds().Json;
         Assert.Equal(1286032.171096, (double)summary["objective"], 1e-4);
     }
 
@@ -188,7 +196,8 @@ public sealed class DialectTests : IDisposable
     public void A_campus_from_osm2gmns_has_the_capacities_and_speeds_of_streets()
     {
         _hamlet.With("demand.csv", "o_zone_id,d_zone_id,volume\n0,100,300\n100,0,200");
-        var model = (TrafficModel)Model.Load(Folders.Data("gmns/asu-osm2gmns"), new ModelOptions { Trips = $"{_hamlet.Folder}/demand.csv" });
+        var model = (TrafficModel)Model.Load(
+            Folders.Data("gmns/asu-osm2gmns"), new ModelOptions { Trips = $"{_hamlet.Folder}/demand.csv" });
         Solution solution = model.Solve();
         Assert.Null(solution.Warning);
         Assert.All(solution.GetColumn("links", "capacity"), capacity => Assert.InRange(capacity, 800, 8000));

@@ -81,7 +81,8 @@ public sealed class FileCaseTests : IDisposable
     public void Coordinates_are_read_as_their_headings_and_formats_say(string model, string? nodes, string line, double cost)
     {
         string[] options = nodes is null ? [] : ["--nodes", Folders.Case($"files/{nodes}")];
-        Virealtime.Run(["solve", Folders.Case($"files/{model}"), .. options, "--strict", "--out", _scratch["out.geojson"]]).Succeeds();
+        Virealtime.Run(["solve", Folders.Case($"files/{model}"), .. options, "--strict", "--out", _scratch["out.geojson"]])
+            .Succeeds();
         JsonNode feature = JsonNode.Parse(File.ReadAllText(_scratch["out.geojson"]))["features"][0];
         Assert.Equal(line, feature["geometry"]["coordinates"].ToJsonString());
         Assert.Equal(cost, (double)feature["properties"]["cost"], 0.005);
@@ -104,11 +105,13 @@ public sealed class FileCaseTests : IDisposable
         Assert.DoesNotContain("matches no link", _run.Error);
     }
 
-    private static double[] Column(JsonNode solution, string name) => [.. solution["links"].AsArray().Select(link => (double)link[name])];
+    private static double[] Column(JsonNode solution, string name) =>
+        [.. solution["links"].AsArray().Select(link => (double)link[name])];
 
     private JsonNode Solve(string model, params string[] options)
     {
-        _run = Virealtime.Run(["solve", Folders.Case($"files/{model}"), .. options, "--tolerance", "1e-10", "--out", _scratch["out.json"]]);
+        _run = Virealtime.Run(
+            ["solve", Folders.Case($"files/{model}"), .. options, "--tolerance", "1e-10", "--out", _scratch["out.json"]]);
         _run.Succeeds();
         return JsonNode.Parse(File.ReadAllText(_scratch["out.json"]));
     }

@@ -20,7 +20,8 @@ public sealed class LinkTableTests : IDisposable
     public void The_table_ends_with_name_time_speed_and_load()
     {
         string path = Path.Combine(_hamlet.Folder, "out.csv");
-        JsonNode summary = Virealtime.Run("solve", _hamlet.Folder, "--demand-factor", "4", "--toll-factor", "5", "--json", "--out", path).Succeeds().Json;
+        string[] factors = ["--demand-factor", "4", "--toll-factor", "5"];
+        JsonNode summary = Virealtime.Run(["solve", _hamlet.Folder, .. factors, "--json", "--out", path]).Succeeds().Json;
         Assert.Equal(
             [
                 "link_id,from_node_id,to_node_id,flow,cost,capacity,closed,name,time,speed,volume_capacity_ratio",
@@ -28,7 +29,7 @@ public sealed class LinkTableTests : IDisposable
                 "2,1,2,0,,0,true,,,,",
             ],
             File.ReadAllLines(path));
-        Assert.Equal((2400, 1_200_000, 1200), ((double)summary["vehicleTime"], (double)summary["vehicleDistance"], (double)summary["delay"]));
+        Assert.Equal((2400, 1_200_000, 1200), Totals(summary));
     }
 
     [Theory]
@@ -41,7 +42,10 @@ public sealed class LinkTableTests : IDisposable
             "classes":[{"name":"car","trips":"hamlet/demand.csv"},{"name":"truck","trips":"hamlet/demand.csv","pce":3}]
             """).Solve();
         JsonNode json = JsonNode.Parse(solution.ToJson());
-        Assert.Equal((1200, 600_000, 600), ((double)json["vehicleTime"], (double)json["vehicleDistance"], (double)json["delay"]));
+        Assert.Equal((1200, 600_000, 600), Totals(json));
         Assert.Equal(1, (double)json["links"][0]["volumeCapacityRatio"]);
     }
+
+    private static (double, double, double) Totals(JsonNode summary) =>
+        ((double)summary["vehicleTime"], (double)summary["vehicleDistance"], (double)summary["delay"]);
 }

@@ -11,7 +11,11 @@ public sealed class RebateTests
         NodeCount = 2,
         ZoneCount = 2,
         TollFactor = 2,
-        Links = new[] { new Link(0, 1, 100, 10) { Alpha = 1, Power = 1, Toll = -2 }, new Link(0, 1, 120, 12) { Alpha = 1, Power = 1 } },
+        Links = new[]
+        {
+            new Link(0, 1, 100, 10) { Alpha = 1, Power = 1, Toll = -2 },
+            new Link(0, 1, 120, 12) { Alpha = 1, Power = 1 },
+        },
         Demand = new[] { new PairDemand(0, 1, 100) },
     };
 
@@ -34,7 +38,8 @@ public sealed class RebateTests
         using var solver = new TrafficSolver(Pair with { Demand = default, Classes = [Class(0), Class(5)] });
         Assert.True(solver.Solve(new SolveOptions { Tolerance = 1e-12 }).Converged);
         Near.Equal([10, 70], [solver.Vehicles(0, 0), solver.Vehicles(0, 1)], 1e-8);
-        Assert.Throws<ArgumentException>(() => new TrafficSolver(Pair with { Demand = default, Classes = [Class(0), Class(5.1)] }));
+        Assert.Throws<ArgumentException>(
+            () => new TrafficSolver(Pair with { Demand = default, Classes = [Class(0), Class(5.1)] }));
     }
 
     [Fact]

@@ -91,7 +91,8 @@ public sealed class TntpTests : IDisposable
     [InlineData("capacity=9, unused=CAP_*")]
     public void The_user_says_which_column_holds_a_value(string columns)
     {
-        string network = Village.Write(_scratch, "<FIRST THRU NODE> 1\n~ from to cap length fft b power cap_am cap_pm\n1 2 1 3 7 1 1 2 900");
+        string network =
+            Village.Write(_scratch, "<FIRST THRU NODE> 1\n~ from to cap length fft b power cap_am cap_pm\n1 2 1 3 7 1 1 2 900");
         var model = (TrafficModel)Model.Load(network, new ModelOptions { Columns = columns, Strict = true });
         Assert.Equal(900, model.Network.Problem.Links.Span[0].Capacity);
         Virealtime.Run("solve", network, "--columns", "capacity=cap_md").IsRefused("there is no column 'cap_md'");
@@ -108,7 +109,8 @@ public sealed class TntpTests : IDisposable
             $"<NUMBER OF ZONES> 3\n<FIRST THRU NODE> {firstThrough}\n1 2 1 1 9 0 1\n1 3 1 1 1 0 1\n3 2 1 1 1 0 1",
             "Origin 1\n2 : 10;");
         Assert.Equal(10 - direct, Model.Load(network).Flows()[0]);
-        var json = Model.Load(_scratch.Write("m.json", $$"""{"kind":"traffic","network":"village_net.tntp","crossZones":"{{option}}"}"""));
+        var json = Model.Load(
+            _scratch.Write("m.json", $$"""{"kind":"traffic","network":"village_net.tntp","crossZones":"{{option}}"}"""));
         Assert.Equal(direct, json.Flows()[0]);
         JsonNode summary = Virealtime.Run("solve", network, "--cross-zones", option, "--json").Succeeds().Json;
         Assert.Equal(direct > 0 ? 90 : 20, (double)summary["objective"]);

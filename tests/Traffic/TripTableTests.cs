@@ -36,7 +36,8 @@ public sealed class TripTableTests : IDisposable
     [InlineData("marked")]
     public void A_missing_OMX_cell_has_no_trips_and_is_reported(string matrix)
     {
-        ProgramRun run = Virealtime.Run("solve", Village.Write(_scratch), "--trips", Omx($"faults.omx:{matrix}"), "--json").Succeeds();
+        ProgramRun run =
+            Virealtime.Run("solve", Village.Write(_scratch), "--trips", Omx($"faults.omx:{matrix}"), "--json").Succeeds();
         Assert.EndsWith("taken to have no trips; there are 1", Assert.Single(run.Warnings));
         Assert.Equal(0, (double)run.Json["unservedTrips"]);
     }
@@ -102,7 +103,8 @@ public sealed class TripTableTests : IDisposable
     [Fact]
     public void A_TNTP_table_s_tags_scale_and_weigh_its_own_trips()
     {
-        string network = Village.Write(_scratch, trips: "<DEMAND MULTIPLIER> 2\n<TOLL FACTOR> 0.5\n<PEAK SHARE> 1\n" + Village.Trips);
+        string network =
+            Village.Write(_scratch, trips: "<DEMAND MULTIPLIER> 2\n<TOLL FACTOR> 0.5\n<PEAK SHARE> 1\n" + Village.Trips);
         var model = (TrafficModel)Model.Load(network);
         Near.Equal([128, 128, 72, 72], model.Flows(), 1e-6);
         model.WarnsOf("the tag 'PEAK SHARE' is not used");
@@ -134,6 +136,7 @@ public sealed class TripTableTests : IDisposable
     private double[] Flows(params string[] arguments)
     {
         Virealtime.Run(["solve", .. arguments, "--gap", "1e-12", "--out", _scratch["out.json"]]).Succeeds();
-        return [.. JsonNode.Parse(File.ReadAllText(_scratch["out.json"]))["links"].AsArray().Select(link => (double)link["flow"])];
+        JsonNode links = JsonNode.Parse(File.ReadAllText(_scratch["out.json"]))["links"];
+        return [.. links.AsArray().Select(link => (double)link["flow"])];
     }
 }

@@ -49,7 +49,8 @@ public sealed class WorkZoneMatchTests : IDisposable
             "core_details":{"event_type":"work-zone","direction":"{{direction}}","road_names":["{{name}}"]},
             "vehicle_impact":"all-lanes-closed"
             """;
-        Assert.Equal(links, Restrictions($$"""{"type":"{{type}}","coordinates":{{coordinates}} }""", $"{properties},{Dates}").Keys.Order());
+        string geometry = $$"""{"type":"{{type}}","coordinates":{{coordinates}} }""";
+        Assert.Equal(links, Restrictions(geometry, $"{properties},{Dates}").Keys.Order());
         Assert.Equal(direction is "undefined" ? 1 : 0, _report.Warnings.Length);
     }
 
@@ -78,13 +79,14 @@ public sealed class WorkZoneMatchTests : IDisposable
 
     [Theory]
     [InlineData(""" "restrictions":["local-access-only"] """, 0, "only local access")]
-    [InlineData(""" "restrictions":[{"type":"no-trucks"},{"type":"no-parking"}] """, 1, "the restriction 'no-trucks' is not applied")]
+    [InlineData(""" "restrictions":[{"type":"no-trucks"},{"type":"no-parking"}] """, 1, "'no-trucks' is not applied")]
     [InlineData(""" "reduced_speed_limit":20 """, 1, "taken to be in mph")]
     [InlineData(""" "schedule":["nights"],"nothing":null """, 1, "the field 'schedule' is not used")]
     [InlineData(""" "beginning_reference_post":3,"reference_post_unit":"miles","core_details":{"project_id":"p"} """, 1, null)]
     public void Each_field_is_used_or_harmless_or_reported(string fields, double share, string? warning)
     {
-        Restriction found = Restrictions(OnMotorway, $""" "vehicle_impact":"all-lanes-open",{fields},{Dates}""").GetValueOrDefault(0, Restriction.None);
+        Restriction found = Restrictions(OnMotorway, $""" "vehicle_impact":"all-lanes-open",{fields},{Dates}""")
+            .GetValueOrDefault(0, Restriction.None);
         Assert.Equal(share, found.OpenShare);
 
         // The event covers 667 m, which take 0.667 minutes at 60 km/h and 1.244 at 20 mph.
@@ -105,8 +107,10 @@ public sealed class WorkZoneMatchTests : IDisposable
         ];
         _hamlet.With("node.csv", "node_id,x_coord,y_coord\n" + string.Concat(lines.Select((line, i) =>
             $"{2 * i},{line[0][0]},{line[0][1]}\n{(2 * i) + 1},{line[^1][0]},{line[^1][1]}\n")));
-        _hamlet.With("link.csv", "from_node_id,to_node_id,directed,free_speed,capacity,geometry\n" + string.Concat(lines.Select((line, i) =>
-            $"{2 * i},{(2 * i) + 1},0,60,900,\"LINESTRING ({string.Join(',', line.Select(point => $"{point[0]} {point[1]}"))})\"\n")));
+        const string Header = "from_node_id,to_node_id,directed,free_speed,capacity,geometry\n";
+        _hamlet.With("link.csv", Header + string.Concat(lines.Select((line, i) =>
+            $"{2 * i},{(2 * i) + 1},0,60,900,\"LINESTRING "
+            + $"({string.Join(',', line.Select(point => $"{point[0]} {point[1]}"))})\"\n")));
 
         // An event at one point gives no road to make a link of.
         int points = lines.Count(line => line.All(point => JsonNode.DeepEquals(point, line[0])));
@@ -122,7 +126,8 @@ public sealed class WorkZoneMatchTests : IDisposable
             {"id":{{id}},"geometry":{"type":"Point","coordinates":[5,5]},"properties":{ {{Dates}} } }
             """));
         _hamlet.With("feed.json", $$"""{"features":[{{string.Join(',', events)}}]}""");
-        string[] warnings = Virealtime.Run("solve", _hamlet.Folder, "--work-zones", $"{_hamlet.Folder}/feed.json").Succeeds().Warnings;
+        string[] warnings =
+            Virealtime.Run("solve", _hamlet.Folder, "--work-zones", $"{_hamlet.Folder}/feed.json").Succeeds().Warnings;
         string[] ofFeed = Array.FindAll(warnings, warning => warning.Contains("feed.json"));
         Assert.Equal(3, ofFeed.Length);
         Assert.EndsWith("matches no link (and 297 more like it)", ofFeed[^1]);

@@ -102,7 +102,12 @@ public sealed class WorkZoneTests : IDisposable
         Virealtime.Run("solve", folder, "--work-zones", path, "--at", "2010-01-02T09:00:00Z", "--out", _scratch["out.json"]).Succeeds();
         Assert.Equal([1500, 500, 1500, 1500], JsonNode.Parse(File.ReadAllText(_scratch["out.json"]))["links"].AsArray().Select(link => (double)link["capacity"]));
         foreach (string other in Directory.GetFiles(Folders.Data("wzdx")))
-            Assert.All(new WorkZonePlan(Model.Load(folder)).Load(TextFile.Read(other), _report), complaint => Assert.EndsWith("matches no link", complaint));
+        {
+            Assert.All(
+                new WorkZonePlan(Model.Load(folder)).Load(TextFile.Read(other), _report),
+                complaint => Assert.EndsWith("matches no link", complaint));
+        }
+
         Virealtime.Run("solve", Village.Write(_scratch), "--work-zones", path).IsRefused("longitude and latitude");
     }
 

@@ -2,7 +2,9 @@ using ViRealtime.Adapters.Text;
 
 namespace ViRealtime.Adapters.Csv;
 
-/// <summary>One row of a <see cref="CsvTable"/>. A cell that is blank, or marked as missing, is a field that is not given.</summary>
+/// <summary>
+/// One row of a <see cref="CsvTable"/>. A cell that is blank, or marked as missing, is a field that is not given.
+/// </summary>
 internal sealed class CsvRow(CsvTable table, int line, string[] cells) : Record
 {
     public int Line => line;
@@ -16,7 +18,8 @@ internal sealed class CsvRow(CsvTable table, int line, string[] cells) : Record
 
     /// <summary>Whether a cell is blank, or holds what pandas, R, Excel or a database writes for a missing value.</summary>
     public static bool IsMissing(string cell) => cell is not [>= '0' and <= '9', ..]
-        && cell is "" or "NaN" or "nan" or "NAN" or "NA" or "na" or "<NA>" or "N/A" or "n/a" or "#N/A" or "null" or "NULL" or "Null" or "<Null>";
+        && cell is "" or "NaN" or "nan" or "NAN" or "NA" or "na" or "<NA>" or "N/A" or "n/a" or "#N/A"
+            or "null" or "NULL" or "Null" or "<Null>";
 
     public override bool Has(string name) => !IsMissing(this[table.Find(name)]);
 

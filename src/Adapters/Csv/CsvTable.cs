@@ -213,7 +213,11 @@ internal sealed class CsvTable
         if (filled > Headings.Length)
             throw row.Fault($"the row has {filled} fields, and the header {Headings.Length}; does a value hold '{_separator}'?");
         if (row.Cells.Length < named)
-            throw row.Fault($"the row has {row.Cells.Length} fields, and the header {named}; is it cut short, or is a quote left open?");
+        {
+            throw row.Fault(
+                $"the row has {row.Cells.Length} fields, and the header {named}; is it cut short, or is a quote left open?");
+        }
+
         foreach (string cell in row.Cells)
         {
             if (named > 1 && cell.Contains('\n') && cell.AsSpan().Count(_separator) >= named - 1)

@@ -7,7 +7,9 @@ internal static class CsvText
 {
     private const string Separators = ",;\t|";
 
-    /// <summary>Splits a line by the separator that gives it the most columns, among those whose names make it a header.</summary>
+    /// <summary>
+    /// Splits a line by the separator that gives it the most columns, among those whose names make it a header.
+    /// </summary>
     public static (string[] Headings, char Separator)? TryHeader(string line, Func<string[], bool> isHeader) => Separators
         .Select(separator => (Headings: SplitLine(line, separator), Separator: separator))
         .Where(header => isHeader(header.Headings))
@@ -21,7 +23,8 @@ internal static class CsvText
     public static IEnumerable<(int Line, string[] Cells)> Split(string text, char separator)
     {
         using SepReader reader = Sep.New(separator)
-            .Reader(options => options with { HasHeader = false, DisableColCountCheck = true, Unescape = true, Trim = SepTrim.Outer })
+            .Reader(
+                options => options with { HasHeader = false, DisableColCountCheck = true, Unescape = true, Trim = SepTrim.Outer })
             .FromText(text);
         for (int line = 1; reader.MoveNext(); line += 1 + reader.Current.Span.Count('\n'))
             yield return (line, Copy(reader.Current));

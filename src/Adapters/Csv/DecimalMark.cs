@@ -51,7 +51,8 @@ internal static class DecimalMark
         {
             numbers.TakeCommaAsDecimalMark();
             table.Report.NoteCorrectedReading();
-            first.Warn($"the point in {shown} is taken to part thousands, as the file has semicolons; for a decimal, write a comma");
+            first.Warn(
+                $"the point in {shown} is taken to part thousands, as the file has semicolons; for a decimal, write a comma");
         }
         else
         {

@@ -14,7 +14,8 @@ internal static class TotalRow
     public static bool IsLabel(string cell) => cell is [> '9', ..] && Labels.Contains(Names.Key(cell));
 
     /// <summary>
-    /// Whether a table's last row is one: it has such a label and otherwise only numbers, of which one at least is its column's sum.
+    /// Whether a table's last row is one: it has such a label and otherwise only numbers, of which one at least is
+    /// its column's sum.
     /// </summary>
     public static bool SumsUp(CsvRow last, IEnumerable<CsvRow> above, CsvTable table)
     {

@@ -29,7 +29,7 @@ internal sealed class UpdateCsv(IEnumerable<string> changeFields, Action<string>
         {
             if (HasHeader)
                 rows.Add((line, CsvText.SplitLine(text, _separator)));
-            else if (CsvText.TryHeader(text, cells => cells.Select(Names.Key).Any(key => key != "id" && _fields.ContainsKey(key))) is var (headings, separator))
+            else if (CsvText.TryHeader(text, IsHeader) is var (headings, separator))
                 (_headings, _separator) = (headings, separator);
         }
 
@@ -39,6 +39,8 @@ internal sealed class UpdateCsv(IEnumerable<string> changeFields, Action<string>
         return [.. rows.Select(row => Convert(row.Line, row.Cells))];
     }
 
+    private bool IsHeader(string[] cells) => cells.Select(Names.Key).Any(key => key != "id" && _fields.ContainsKey(key));
+
     // Rows come one by one, so there is no whole column to judge by, as there is in a model's table.
     private void WarnOfPoints(IEnumerable<string> cells)
     {
@@ -47,7 +49,8 @@ internal sealed class UpdateCsv(IEnumerable<string> changeFields, Action<string>
         if (cells.FirstOrDefault(NumberReader.CouldGroupByPoints) is not { } cell)
             return;
         _hasWarnedOfPoints = true;
-        warn($"{InputException.Quote(cell)} is taken for a decimal, although the file has semicolons; for thousands, leave out the point");
+        warn($"{InputException.Quote(cell)} is taken for a decimal, although the file has semicolons; for thousands, "
+            + "leave out the point");
     }
 
     private UpdateText Convert(int line, string[] cells)

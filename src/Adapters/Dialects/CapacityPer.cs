@@ -21,7 +21,8 @@ internal static class CapacityPer
         string[] words = Names.Words(heading);
         if (words.Any(word => word is "lane" or "ln" or "vphpl" or "pcphpl"))
             return CapacityBasis.Lane;
-        bool isWhole = words.Any(word => word is "link" or "total") || Names.Key(heading).StartsWith("vdfcap", StringComparison.Ordinal);
+        bool isWhole = words.Any(word => word is "link" or "total")
+            || Names.Key(heading).StartsWith("vdfcap", StringComparison.Ordinal);
         return isWhole ? CapacityBasis.Link : null;
     }
 }

@@ -18,7 +18,11 @@ internal sealed class ColumnChoices
         foreach (string choice in Names.Split(text ?? ""))
         {
             if (choice.Split('=', 2, StringSplitOptions.TrimEntries) is not [var key, var heading])
-                throw new InputException($"columns: {InputException.Quote(choice)} needs the form VALUE=COLUMN, as in capacity=CAP_AM");
+            {
+                throw new InputException(
+                    $"columns: {InputException.Quote(choice)} needs the form VALUE=COLUMN, as in capacity=CAP_AM");
+            }
+
             if (Names.Key(key) == UnusedKey)
                 unused.Add(heading.ToLowerInvariant());
             else if (!_chosen.TryAdd(FieldOf(key), heading))
@@ -42,7 +46,8 @@ internal sealed class ColumnChoices
                 return field;
         }
 
-        throw new InputException($"columns: {InputException.Quote(key)} is no value of a link; use a name such as capacity, length, "
+        throw new InputException(
+            $"columns: {InputException.Quote(key)} is no value of a link; use a name such as capacity, length, "
             + "free_speed, free_flow_time, lanes, alpha, beta, toll, allowed_uses or facility_type");
     }
 }

@@ -23,7 +23,9 @@ internal sealed record Dialect(string Name, string Marks)
 
     public Unit? SpeedUnit { get; init; }
 
-    /// <summary>Whether the node that has a zone's id is its centroid, unless every node is a zone; or else an ordinary node.</summary>
+    /// <summary>
+    /// Whether the node that has a zone's id is its centroid, unless every node is a zone; or else an ordinary node.
+    /// </summary>
     public bool? ZoneNodesAreCentroids { get; init; }
 
     /// <summary>Whether <c>movement.csv</c> lists the banned turns, and not the allowed ones.</summary>
@@ -48,7 +50,9 @@ internal sealed record Dialect(string Name, string Marks)
 
     /// <summary>The headings of a field, best first.</summary>
     public IEnumerable<string> NamesOf(LinkField field) =>
-        DialectTable.LinkNames.Concat(OwnNames).Where(entry => entry.Field == field).SelectMany(entry => Names.Split(entry.Names));
+        DialectTable.LinkNames.Concat(OwnNames)
+            .Where(entry => entry.Field == field)
+            .SelectMany(entry => Names.Split(entry.Names));
 
     private Dialect Over(Dialect later) => new(later.Name == DialectTable.Specification.Name ? Name : $"{Name}, {later.Name}", "")
     {

@@ -13,7 +13,9 @@ namespace ViRealtime.Adapters.Dialects;
 /// </remarks>
 internal static class DialectTable
 {
-    /// <summary>Stands, at the end of a name, for the period that a table's VDF columns may end in, as in <c>VDF_cap1</c>.</summary>
+    /// <summary>
+    /// Stands, at the end of a name, for the period that a table's VDF columns may end in, as in <c>VDF_cap1</c>.
+    /// </summary>
     public const char Period = '#';
 
     /// <summary>The tools that write GMNS folders. Where a folder has the marks of several, the earlier row counts.</summary>
@@ -118,7 +120,8 @@ internal static class DialectTable
 
     public static readonly string[] TripsNames = Names.Split("volume, trips, demand, total, flow, value");
     public static readonly string[] OriginNames = Names.Split(
-        "o_zone_id, orig_taz, origin, origin_zone, origin_zone_id, origin_id, orig, o_zone, o_taz, from_zone_id, from_zone, from, o");
+        "o_zone_id, orig_taz, origin, origin_zone, origin_zone_id, origin_id, orig, o_zone, o_taz, from_zone_id, from_zone, "
+        + "from, o");
 
     public static readonly string[] DestinationNames = Names.Split(
         "d_zone_id, dest_taz, destination, destination_zone, destination_zone_id, destination_id, dest, d_zone, d_taz, "
@@ -137,20 +140,22 @@ internal static class DialectTable
     public static readonly NameList HarmlessNodeColumns = new(
         NameList.Remarks,
         "id, name, fid, objectid, *_name, source_*, z_coord, z, elevation, parent_node_id, ctrl_type, control_type",
-        "osm_*, is_boundary, boundary_status, activity_*, intersection_id, main_node_id, old_node_id, *zone_id, poi_id, district_id",
-        "production, attraction, modes, link_types, cycle_length*, signal_offset*");
+        "osm_*, is_boundary, boundary_status, activity_*, intersection_id, main_node_id, old_node_id, *zone_id, poi_id",
+        "district_id, production, attraction, modes, link_types, cycle_length*, signal_offset*");
 
     public static readonly NameList HarmlessMovementColumns = new(
         NameList.Remarks, "mvmt_id, name, *_lane, lanes, type, ctrl_type, mvmt_code, mvmt_txt_id, geometry, *osm_*, volume");
 
-    public static readonly NameList HarmlessTripColumns = new(NameList.Remarks, "id, *_name, geometry, accessibility, dist_km, distance");
+    public static readonly NameList HarmlessTripColumns =
+        new(NameList.Remarks, "id, *_name, geometry, accessibility, dist_km, distance");
 
     /// <summary>
-    /// Files of a GMNS folder that hold input which is not modelled, and are reported. Any other file that is not read is taken for
-    /// an output or a description, and only <c>inspect</c> names it.
+    /// Files of a GMNS folder that hold input which is not modelled, and are reported. Any other file that is not read is
+    /// taken for an output or a description, and only <c>inspect</c> names it.
     /// </summary>
     public static readonly NameList TellingFiles =
-        new("*_tod, segment, signal_timing_plan, timing, *toll*, *turn*, *restriction*, *scenario*, *closure*, link_type, link_*vdf");
+        new("*_tod, segment, signal_timing_plan, timing, *toll*, *turn*, *restriction*, *scenario*, *closure*",
+            "link_type, link_*vdf");
 
     /// <summary>Files that hold trips. One that is not read is reported, unless the user has named the trips.</summary>
     public static readonly NameList TripFiles = new("*demand*, *trips*, od, od_matrix*");

@@ -1,6 +1,8 @@
 namespace ViRealtime.Adapters.Dialects;
 
-/// <summary>A value that a column of a link table may hold. <see cref="DialectTable.LinkNames"/> has the headings of each.</summary>
+/// <summary>
+/// A value that a column of a link table may hold. <see cref="DialectTable.LinkNames"/> has the headings of each.
+/// </summary>
 internal enum LinkField
 {
     Id,

@@ -2,7 +2,9 @@ using ViRealtime.Adapters.Text;
 
 namespace ViRealtime.Adapters.Dialects;
 
-/// <summary>What a link's type tells, where its other columns are blank. The speeds and capacities are our own round figures.</summary>
+/// <summary>
+/// What a link's type tells, where its other columns are blank. The speeds and capacities are our own round figures.
+/// </summary>
 /// <param name="Phrases">Words of which the type's name holds one.</param>
 /// <param name="Speed">A usual free speed, in km/h.</param>
 /// <param name="LaneCapacity">A usual capacity for one lane, by the hour.</param>
@@ -51,7 +53,8 @@ internal sealed record RoadType(string Phrases, double Speed = 45, double LaneCa
     public static RoadType Of(string name)
     {
         string words = $" {string.Join(' ', Names.Words(name))} ";
-        return Array.Find(Table, type => Names.Split(type.Phrases).Any(phrase => words.Contains($" {phrase} ", StringComparison.Ordinal)))
+        return Array.Find(
+            Table, type => Names.Split(type.Phrases).Any(phrase => words.Contains($" {phrase} ", StringComparison.Ordinal)))
             ?? Unknown;
     }
 }

@@ -17,7 +17,8 @@ internal sealed record Unit(double Size, params string[] Spellings)
 
     public static readonly Unit[] Lengths = [Mile, Kilometre, Metre, Foot];
     public static readonly Unit[] Speeds = [MilesAnHour, KilometresAnHour, new(3600, "m/s", "mps")];
-    public static readonly Unit[] Times = [Minute, new(1 / 60.0, "s", "sec", "secs", "seconds"), new(60, "h", "hr", "hrs", "hours")];
+    public static readonly Unit[] Times =
+        [Minute, new(1 / 60.0, "s", "sec", "secs", "seconds"), new(60, "h", "hr", "hrs", "hours")];
 
     private readonly string[] _keys = Array.ConvertAll(Spellings, Names.Key);
 
@@ -39,7 +40,8 @@ internal sealed record Unit(double Size, params string[] Spellings)
     public static Unit? OfHeading(Unit[] units, string heading)
     {
         string[] words = Names.Words(heading);
-        IEnumerable<string> endings = Enumerable.Range(1, Math.Max(words.Length - 1, 0)).Select(start => string.Concat(words[start..]));
+        IEnumerable<string> endings =
+            Enumerable.Range(1, Math.Max(words.Length - 1, 0)).Select(start => string.Concat(words[start..]));
         return endings.Select(ending => Find(units, ending)).FirstOrDefault(unit => unit is not null);
     }
 }

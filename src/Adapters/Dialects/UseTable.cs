@@ -2,7 +2,9 @@ using ViRealtime.Adapters.Text;
 
 namespace ViRealtime.Adapters.Dialects;
 
-/// <summary>The words of <c>allowed_uses</c> that need no definition. A folder's own <c>use_group.csv</c> counts over them.</summary>
+/// <summary>
+/// The words of <c>allowed_uses</c> that need no definition. A folder's own <c>use_group.csv</c> counts over them.
+/// </summary>
 internal static class UseTable
 {
     public const string All = "all";
@@ -52,7 +54,8 @@ internal static class UseTable
         Names.Words(name).Prepend(name).Select(Canonical).Where(IsKnown).OrderBy(use => use is All or Auto).FirstOrDefault();
 
     /// <summary>The first member of one of the <see cref="Groups"/>, or null for any other use.</summary>
-    public static string? FirstMember(string use) => Groups.Where(entry => entry.Group == use).Select(entry => Names.Split(entry.Members)[0]).FirstOrDefault();
+    public static string? FirstMember(string use) =>
+        Groups.Where(entry => entry.Group == use).Select(entry => Names.Split(entry.Members)[0]).FirstOrDefault();
 
     public static bool IsMotorized(string canonical) => !NotOnRoads.Any(names => Names.Split(names)[0] == canonical);
 }

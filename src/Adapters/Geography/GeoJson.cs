@@ -37,14 +37,17 @@ internal static class GeoJson
     /// <summary>A geometry's type in lower case, and its points. A MultiLineString's parts follow one another.</summary>
     public static (string Type, Position[] Points) Geometry(JsonObject geometry)
     {
-        (string type, JsonElement list, string path) = (geometry.Id("type").ToLowerInvariant(), geometry.Required("coordinates"), geometry.PathOf("coordinates"));
+        string type = geometry.Id("type").ToLowerInvariant();
+        JsonElement list = geometry.Required("coordinates");
+        string path = geometry.PathOf("coordinates");
+        bool AreLists() => list.EnumerateArray().All(part => part.ValueKind == JsonValueKind.Array);
         Position Point(JsonElement point) =>
             JsonObject.ToNumbers(point, path, null) is [var x, var y, ..] ? new Position(x, y) : throw geometry.Fault("coordinates", "a point needs two numbers");
         Position[] points = (type, list.ValueKind) switch
         {
             ("point", _) => [Point(list)],
             ("linestring" or "multipoint", JsonValueKind.Array) => [.. list.EnumerateArray().Select(Point)],
-            ("multilinestring", JsonValueKind.Array) when list.EnumerateArray().All(part => part.ValueKind == JsonValueKind.Array) =>
+            ("multilinestring", JsonValueKind.Array) when AreLists() =>
                 [.. list.EnumerateArray().SelectMany(part => part.EnumerateArray()).Select(Point)],
             _ => throw geometry.Fault("a Point, a MultiPoint or a LineString is needed"),
         };

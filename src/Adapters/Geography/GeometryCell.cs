@@ -17,8 +17,12 @@ internal static class GeometryCell
 
         int start = text.IndexOf('(');
         ReadOnlySpan<char> type = text.AsSpan(0, Math.Max(start, 0));
-        if (type.Contains("LINESTRING", StringComparison.OrdinalIgnoreCase) || type.Contains("POINT", StringComparison.OrdinalIgnoreCase))
+        if (type.Contains("LINESTRING", StringComparison.OrdinalIgnoreCase)
+            || type.Contains("POINT", StringComparison.OrdinalIgnoreCase))
+        {
             return ReadPoints(row, column, text.AsSpan(start));
+        }
+
         row.Warn("the geometry is not a point or a line in well-known text or GeoJSON, and is not used");
         return null;
     }

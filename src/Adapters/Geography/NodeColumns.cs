@@ -15,7 +15,8 @@ internal sealed class NodeColumns(CsvTable table)
     public static bool AreNamed(string[] headings) => HasAny(headings, DialectTable.NodeIdNames);
 
     public static bool AreNamedWithPlaces(string[] headings) => AreNamed(headings)
-        && ((HasAny(headings, DialectTable.XNames) && HasAny(headings, DialectTable.YNames)) || HasAny(headings, DialectTable.PointNames));
+        && (HasAny(headings, DialectTable.PointNames)
+            || (HasAny(headings, DialectTable.XNames) && HasAny(headings, DialectTable.YNames)));
 
     /// <summary>The node's coordinates, or else the point of its geometry; null if it has neither.</summary>
     public Position? PositionIn(CsvRow row)

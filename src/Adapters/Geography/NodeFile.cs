@@ -43,7 +43,11 @@ internal static class NodeFile
         if (unplaced == positions.Length)
             throw file.Fault("it places none of the network's nodes");
         if (unplaced > 0)
-            report.Assume($"{file.Name} has no place for {unplaced} of the nodes, so their links are not drawn or matched to work zones");
+        {
+            report.Assume(
+                $"{file.Name} has no place for {unplaced} of the nodes, so their links are not drawn or matched to work zones");
+        }
+
         return positions;
     }
 

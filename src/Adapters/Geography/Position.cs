@@ -9,7 +9,8 @@ internal readonly record struct Position(double X, double Y)
 
     /// <summary>Whether coordinates are longitudes and latitudes, as far as their range and their system's code tell.</summary>
     public static bool AreDegrees(Position?[] positions, int? epsg) =>
-        !IsProjected(epsg) && positions.Any(position => position is not null) && positions.All(position => position?.CouldBeDegrees ?? true);
+        !IsProjected(epsg) && positions.Any(position => position is not null)
+            && positions.All(position => position?.CouldBeDegrees ?? true);
 
     /// <summary>The length of a line in degrees.</summary>
     public static double Metres(Position[] line) => line.Zip(line.Skip(1), (from, to) => to.From(from).Length).Sum();
@@ -20,7 +21,8 @@ internal readonly record struct Position(double X, double Y)
 
     // EPSG's older codes come in blocks by kind. From 4000 to 19999 the kinds are mixed, and there the range must tell: a real
     // place in a projected system lies far more than 180 units from its origin.
-    private static bool IsProjected(int? epsg) => epsg is (>= 2000 and < 4000 and not (3819 or 3821 or 3824 or 3889 or 3906)) or >= 20000;
+    private static bool IsProjected(int? epsg) =>
+        epsg is (>= 2000 and < 4000 and not (3819 or 3821 or 3824 or 3889 or 3906)) or >= 20000;
 }
 
 /// <summary>A step on the ground, in metres.</summary>

@@ -22,7 +22,8 @@ internal sealed class GmnsAccess
         _uses = uses;
         _context = context;
         _classUses = [.. classes.Select(one => UseTable.Canonical(one.Use ?? one.Name ?? UseTable.Car))];
-        _lists = [.. rows.Select(row => row.Uses).OfType<string>().CountBy(cell => cell).Select(entry => (Parse(entry.Key), entry.Value))];
+        IEnumerable<string> cells = rows.Select(row => row.Uses).OfType<string>();
+        _lists = [.. cells.CountBy(cell => cell).Select(entry => (Parse(entry.Key), entry.Value))];
         _hasOpenRoad = rows.Any(row => row.Uses is null && !row.Type.IsConnector);
         _allowedAs = [.. classes.Select((one, index) => NamesThatAllow(one, _classUses[index], file))];
         JudgeUnknownUses(rows.Length, file);
@@ -65,7 +66,8 @@ internal sealed class GmnsAccess
         bool isInDoubt = understood is null ? TellsCarsFromOthers() : !hasRoad && !names.Contains(UseTable.LoneDriver);
         if (!isInDoubt)
             return names;
-        _context.Report.Warn("class", $"{file.Name}: the allowed uses do not name the class {InputException.Quote(one.Name ?? use)}, "
+        _context.Report.Warn(
+            "class", $"{file.Name}: the allowed uses do not name the class {InputException.Quote(one.Name ?? use)}, "
             + "so it goes where cars go; give it a 'use' in the model");
         return _uses.NamesThatAllow(UseTable.Car);
     }
@@ -73,10 +75,12 @@ internal sealed class GmnsAccess
     // To the specification and to osm2gmns "auto" is all motor traffic, and to DTALite it is the car. It is the car alone to a
     // use that is listed beside it, or that is listed anywhere in a model with a class of that name.
     private bool IsAuto(string use) => UseTable.IsMotorized(use) && !_uses.DefinesAuto
-        && !_lists.Any(list => list.Uses.Contains(use) && (list.Uses.Contains(UseTable.Auto) || _classUses.Contains(UseTable.Auto)));
+        && !_lists.Any(
+            list => list.Uses.Contains(use) && (list.Uses.Contains(UseTable.Auto) || _classUses.Contains(UseTable.Auto)));
 
     private bool TellsCarsFromOthers() =>
-        _lists.SelectMany(list => list.Uses).Any(use => use is not (UseTable.All or UseTable.Auto or UseTable.Car) && UseTable.IsMotorized(use));
+        _lists.SelectMany(list => list.Uses)
+            .Any(use => use is not (UseTable.All or UseTable.Auto or UseTable.Car) && UseTable.IsMotorized(use));
 
     // A word that is on most links, and is all that they list, can only be the network's name for general traffic.
     private void JudgeUnknownUses(int links, TextFile file)

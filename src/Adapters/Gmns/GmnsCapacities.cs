@@ -3,7 +3,9 @@ using ViRealtime.Adapters.Text;
 
 namespace ViRealtime.Adapters.Gmns;
 
-/// <summary>Works out a link's capacity for the whole link and the whole period, and checks that the lanes are counted once.</summary>
+/// <summary>
+/// Works out a link's capacity for the whole link and the whole period, and checks that the lanes are counted once.
+/// </summary>
 internal sealed class GmnsCapacities
 {
     // No lane carries more in an hour than the first, and no lane of a road that has several is rated below the second.
@@ -28,19 +30,27 @@ internal sealed class GmnsCapacities
         _isBasisChosen = chosen is not null;
         _basis = chosen ?? context.Dialect.CapacityPer ?? CapacityBasis.Lane;
         _hasLanes = columns[LinkField.Lanes] is not [];
-        _statedBases = columns[LinkField.Capacity].ToDictionary(column => column.Position, column => CapacityPer.OfHeading(column.Heading));
+        _statedBases =
+            columns[LinkField.Capacity].ToDictionary(column => column.Position, column => CapacityPer.OfHeading(column.Heading));
 
         // The user's factor is for the same purpose as the tool's period, and counts over it.
         _hours = context.Options.CapacityFactor is null ? context.Settings.PeriodHours ?? 1 : 1;
         if (_hours != 1)
-            _report.Assume(FormattableString.Invariant($"capacities are multiplied by the {_hours} hours of the period in the settings"));
+        {
+            _report.Assume(
+                FormattableString.Invariant($"capacities are multiplied by the {_hours} hours of the period in the settings"));
+        }
     }
 
     /// <param name="row">The row.</param>
-    /// <param name="matters">Whether the link is open and can fill up. If not, a value that is invented for it is not reported.</param>
+    /// <param name="matters">
+    /// Whether the link is open and can fill up. If not, a value that is invented for it is not reported.
+    /// </param>
     public double Read(LinkRow row, bool matters)
     {
-        double hourly = _cells.Amount(row.Cells, LinkField.Capacity) is { } given ? Given(row, given, matters) : Invented(row, matters);
+        double hourly = _cells.Amount(row.Cells, LinkField.Capacity) is { } given
+            ? Given(row, given, matters)
+            : Invented(row, matters);
         if (_cells.Number(row.Cells, LinkField.PeakLoadFactor) is not ({ } factor and not (0 or 1)))
             return hourly * _hours;
         _report.Assume("capacity is multiplied by the peak load factor");
@@ -65,7 +75,8 @@ internal sealed class GmnsCapacities
         double? lanes = _cells.Number(row.Cells, LinkField.Lanes);
         if (stated is null && lanes >= 2 && matters && !row.Type.IsConnector)
         {
-            bool suitsLane = capacity.Value <= MostForLane, suitsLink = capacity.Value / lanes is >= LeastForLane and <= MostForLane;
+            bool suitsLane = capacity.Value <= MostForLane;
+            bool suitsLink = capacity.Value / lanes is >= LeastForLane and <= MostForLane;
             _wideRoads++;
             _suspectRoads += (_basis == CapacityBasis.Lane ? suitsLink && !suitsLane : suitsLane && !suitsLink) ? 1 : 0;
         }

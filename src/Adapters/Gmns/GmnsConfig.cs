@@ -10,7 +10,7 @@ internal sealed class GmnsConfig
     private static readonly string[] UsualColumns = ["long_length", "speed", "crs", "dataset_name"];
 
     private static readonly NameList HarmlessColumns =
-        new(NameList.Remarks, "dataset_name, short_length, geometry_field_format, currency, version_number, id_type, long_length, speed, crs");
+        new(NameList.Remarks, "dataset_name, short_length, geometry_field_format, currency, version_number, id_type");
 
     private readonly CsvRow? _row;
 
@@ -18,15 +18,16 @@ internal sealed class GmnsConfig
     {
         if (file is null)
             return;
-        var table = new CsvTable(file, report, cells => UsualColumns.Any(name => CsvTable.Has(cells, name)), "long_length and speed")
-        {
-            ExpectsMissingValues = true,
-        };
+        var table =
+            new CsvTable(file, report, cells => UsualColumns.Any(name => CsvTable.Has(cells, name)), "long_length and speed")
+            {
+                ExpectsMissingValues = true,
+            };
         CsvRow[] rows = [.. table.Rows];
         _row = rows.FirstOrDefault();
         if (rows is [_, var second, ..])
             second.Warn("only the first row is used");
-        table.ReportUnread(HarmlessColumns);
+        table.ReportUnread(HarmlessColumns.With(UsualColumns));
     }
 
     public bool Exists => _row is not null;

@@ -4,4 +4,5 @@ using ViRealtime.Adapters.Text;
 namespace ViRealtime.Adapters.Gmns;
 
 /// <summary>What every table of one GMNS folder is read in the light of.</summary>
-internal sealed record GmnsContext(Dialect Dialect, GmnsConfig Config, ToolSettings Settings, ModelOptions Options, ReadingReport Report);
+internal sealed record GmnsContext(
+    Dialect Dialect, GmnsConfig Config, ToolSettings Settings, ModelOptions Options, ReadingReport Report);

@@ -41,7 +41,8 @@ internal static class GmnsDirections
         // Where most marks are wrong, so are the rest: those rows are the one-way streets and the carriageways of motorways.
         int others = directions.Count(direction => direction == Direction.TwoWay);
         bool distrustsAll = others > 0 && mirrored > others;
-        table.Report.Warn($"{table.File.Name}: {mirrored} undirected rows are also listed in reverse, so each is taken for one direction"
+        table.Report.Warn(
+            $"{table.File.Name}: {mirrored} undirected rows are also listed in reverse, so each is taken for one direction"
             + (distrustsAll ? $", and so are the other {others}" : "") + "; to settle it, correct the column 'directed'");
         if (distrustsAll)
             directions.AsSpan().Replace(Direction.TwoWay, Direction.OneWayDespiteMark);
@@ -56,12 +57,15 @@ internal static class GmnsDirections
         if (columns.Text(row, LinkField.Directed) is { } directed)
         {
             return !Truth.Read(directed)
-                ?? throw row.Fault(columns.PositionOf(LinkField.Directed), $"{InputException.Quote(directed)} is not true or false");
+                ?? throw row.Fault(
+                    columns.PositionOf(LinkField.Directed), $"{InputException.Quote(directed)} is not true or false");
         }
 
         bool isTwoWay = row.OptionalNumber(columns.PositionOf(LinkField.DirectionFlag)) == 0
             && !between.Value.Contains((link.To, link.From));
-        report.Assume(isTwoWay ? "'directed' is blank and dir_flag is 0: the link runs both ways" : "'directed' is blank: the link runs one way");
+        report.Assume(isTwoWay
+            ? "'directed' is blank and dir_flag is 0: the link runs both ways"
+            : "'directed' is blank: the link runs one way");
         return isTwoWay;
     }
 

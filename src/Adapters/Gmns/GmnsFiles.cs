@@ -15,7 +15,8 @@ internal sealed class GmnsFiles(string folder, ReadingReport report)
     /// <summary>The path of the first of some names that the folder holds, or null.</summary>
     public string? Find(params string[] names) => FileNames.Find(folder, names);
 
-    public TextFile Required(string name) => Optional(name) ?? throw new InputException($"{folder}: a GMNS folder needs a {name}");
+    public TextFile Required(string name) =>
+        Optional(name) ?? throw new InputException($"{folder}: a GMNS folder needs a {name}");
 
     public TextFile? Optional(string name)
     {
@@ -46,7 +47,8 @@ internal sealed class GmnsFiles(string folder, ReadingReport report)
     public void ReportUnread(bool tripsAreChosen)
     {
         ILookup<bool, string> unread = Directory.EnumerateFiles(folder)
-            .Where(path => DataExtensions.Contains(FileNames.Extension(path).ToLowerInvariant()) && !_read.Contains(Path.GetFullPath(path)))
+            .Where(path => DataExtensions.Contains(FileNames.Extension(path).ToLowerInvariant()))
+            .Where(path => !_read.Contains(Path.GetFullPath(path)))
             .Select(path => Path.GetFileName(path))
             .Order(StringComparer.Ordinal)
             .ToLookup(name => IsTelling(name, tripsAreChosen));
@@ -59,6 +61,7 @@ internal sealed class GmnsFiles(string folder, ReadingReport report)
     {
         string stem = FileNames.Stem(name);
         bool holdsTrips = DialectTable.TripFiles.Contains(stem) || FileNames.HasExtension(name, ".omx");
-        return !DialectTable.HarmlessFiles.Contains(stem) && (holdsTrips ? !tripsAreChosen : DialectTable.TellingFiles.Contains(stem));
+        return !DialectTable.HarmlessFiles.Contains(stem)
+            && (holdsTrips ? !tripsAreChosen : DialectTable.TellingFiles.Contains(stem));
     }
 }

@@ -58,13 +58,15 @@ internal static class GmnsFolder
     private static double? DefinedPce(TravelClass one, UseNames uses) =>
         one.Name is null ? null : uses.PceOf(UseTable.Canonical(one.Use ?? one.Name));
 
-    private static RoadNetwork Assemble(string folder, GmnsNodes nodes, GmnsLinks links, TravelClass[] classes, GmnsContext context)
+    private static RoadNetwork Assemble(
+        string folder, GmnsNodes nodes, GmnsLinks links, TravelClass[] classes, GmnsContext context)
     {
         bool[] centroids = Centroids.Find(nodes, links, context);
         var zones = new GmnsZones(nodes, centroids, context.Report);
         VehicleClass[] vehicles =
         [
-            .. classes.Select((one, index) => TripTable.Open(one.Trips).Read(zones, context.Report) with { BannedLinks = links.BannedTo(index) }),
+            .. classes.Select(one => TripTable.Open(one.Trips).Read(zones, context.Report))
+                .Select((read, index) => read with { BannedLinks = links.BannedTo(index) }),
         ];
         var layout = new ZoneLayout(zones.Complete(), centroids, context.Options.CrossZones);
         layout.Report(folder, links.Links, context);

@@ -15,7 +15,8 @@ internal sealed class GmnsLinks
     private readonly HashSet<(int Id, int From, int To)> _named = [];
     private readonly LinkColumns _columns;
 
-    public GmnsLinks(CsvTable table, TextFile? geometries, GmnsNodes nodes, UseNames uses, TravelClass[] classes, GmnsContext context)
+    public GmnsLinks(
+        CsvTable table, TextFile? geometries, GmnsNodes nodes, UseNames uses, TravelClass[] classes, GmnsContext context)
     {
         _columns = new LinkColumns(table, context.Dialect, new ColumnChoices(context.Options.Columns));
         LinkRow[] rows = new LinkRowReader(table, _columns, geometries, nodes).ReadAll();
@@ -30,7 +31,11 @@ internal sealed class GmnsLinks
         {
             ulong allowed = Access.ClassesAllowed(row.Uses);
             if (allowed != 0 && row.Type.Uses is { } usual && Access.ClassesAllowed(usual) == 0)
-                row.Cells.Warn("the link's type is no road, but its allowed uses open it to traffic; to go by types, pass --columns allowed_uses=");
+            {
+                row.Cells.Warn("the link's type is no road, but its allowed uses open it to traffic; to go by types, "
+                    + "pass --columns allowed_uses=");
+            }
+
             Add(row, direction, values.Read(row, isOpen: allowed != 0), allowed);
         }
 
@@ -67,7 +72,8 @@ internal sealed class GmnsLinks
     public static CsvTable Open(TextFile file, ModelOptions options, ReadingReport report)
     {
         var choices = new ColumnChoices(options.Columns);
-        return new CsvTable(file, report, headings => LinkColumns.AreNamed(headings, choices), "the columns from_node_id, to_node_id")
+        return new CsvTable(
+            file, report, headings => LinkColumns.AreNamed(headings, choices), "the columns from_node_id, to_node_id")
         {
             MostRows = TrafficLimits.Links,
             ExpectsMissingValues = true,

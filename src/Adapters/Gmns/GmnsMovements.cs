@@ -35,7 +35,11 @@ internal sealed class GmnsMovements
     /// <summary>The network's problem, with the table's turns.</summary>
     public static TrafficProblem Read(TextFile file, RoadNetwork network, GmnsAccess access, GmnsContext context)
     {
-        var table = new CsvTable(file, context.Report, "ib_link_id", "ob_link_id") { MostRows = TrafficLimits.Links, ExpectsMissingValues = true };
+        var table = new CsvTable(file, context.Report, "ib_link_id", "ob_link_id")
+        {
+            MostRows = TrafficLimits.Links,
+            ExpectsMissingValues = true,
+        };
         var movements = new GmnsMovements(network, access);
         movements.ReadRows(table);
         bool areBans = movements.AreBans(table, context);
@@ -68,7 +72,8 @@ internal sealed class GmnsMovements
         {
             return find.Turn(row, "ib_link_id", "ob_link_id", "node_id");
         }
-        catch (InputException) when (movement.Classes == 0 || IsClosed(row, "ib_link_id", find) || IsClosed(row, "ob_link_id", find))
+        catch (InputException) when (movement.Classes == 0 || IsClosed(row, "ib_link_id", find)
+            || IsClosed(row, "ob_link_id", find))
         {
             row.Warn("the movement's links do not follow each other; it is passed over, as traffic could not use it anyway");
             return null;
@@ -87,7 +92,8 @@ internal sealed class GmnsMovements
             case "banned":
                 return true;
             case { } other:
-                throw new InputException($"the movements are those that are allowed or banned, not {InputException.Quote(other)}");
+                throw new InputException(
+                    $"the movements are those that are allowed or banned, not {InputException.Quote(other)}");
         }
 
         // The specification demands a movement's type, and TAPLite has no such column.
@@ -104,7 +110,8 @@ internal sealed class GmnsMovements
 
         bool areBans = byDialect ?? !context.Config.Exists;
         context.Report.Warn($"{table.File.Name}: the movements have penalties of 10 or more and no type, as TAPLite's bans do; "
-            + $"they are taken for the {(areBans ? "banned" : "only allowed")} turns. Settle it with --movements banned or allowed");
+            + $"they are taken for the {(areBans ? "banned" : "only allowed")} turns. "
+            + "Settle it with --movements banned or allowed");
         return areBans;
     }
 
@@ -121,8 +128,11 @@ internal sealed class GmnsMovements
             if (allowed == _access.Everybody && seconds == 0)
                 continue;
             turns.Add(new Turn(from, to, allowed == 0 ? double.PositiveInfinity : seconds / SecondsInMinute));
-            foreach (int one in Enumerable.Range(0, classBans.Length).Where(one => allowed != 0 && !GmnsAccess.Includes(allowed, one)))
-                classBans[one].Add(new Turn(from, to));
+            for (int one = 0; one < classBans.Length; one++)
+            {
+                if (allowed != 0 && !GmnsAccess.Includes(allowed, one))
+                    classBans[one].Add(new Turn(from, to));
+            }
         }
 
         return _network.Problem with
@@ -144,11 +154,14 @@ internal sealed class GmnsMovements
     {
         if (_listed.TryGetValue((from, to), out Movement movement))
             return (movement.Classes, movement.Seconds ?? 0);
-        ulong described = _leaving[_network.Roads[from].To].Aggregate(0UL, (all, next) => all | _listed.GetValueOrDefault((from, next)).Classes);
+        ulong described = _leaving[_network.Roads[from].To]
+            .Aggregate(0UL, (all, next) => all | _listed.GetValueOrDefault((from, next)).Classes);
         return (_access.Everybody & ~described, 0);
     }
 
-    /// <summary>What the rows of one turn say: its least penalty, if any has one, and the classes that any of them allows.</summary>
+    /// <summary>
+    /// What the rows of one turn say: its least penalty, if any has one, and the classes that any of them allows.
+    /// </summary>
     private readonly record struct Movement(double? Seconds, ulong Classes)
     {
         public Movement With(Movement other) => (Classes, other.Classes) switch

@@ -41,11 +41,12 @@ internal sealed class GmnsNodes
 
     public bool AreInDegrees { get; }
 
-    public static CsvTable Open(TextFile file, ReadingReport report) => new(file, report, NodeColumns.AreNamed, "the columns node_id")
-    {
-        MostRows = TrafficLimits.Nodes,
-        ExpectsMissingValues = true,
-    };
+    public static CsvTable Open(TextFile file, ReadingReport report) =>
+        new(file, report, NodeColumns.AreNamed, "the columns node_id")
+        {
+            MostRows = TrafficLimits.Nodes,
+            ExpectsMissingValues = true,
+        };
 
     private static bool IsTypedAsCentroid(string? type) =>
         type is not null && Names.Words(type) is var words && Names.Key(type).Contains("centroid", StringComparison.Ordinal)

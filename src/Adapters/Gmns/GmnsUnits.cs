@@ -89,7 +89,8 @@ internal sealed class GmnsUnits
             _context.Report.Warn($"{file.Name}: {warning}");
     }
 
-    private static Unit UnitOf(Quantity quantity, Finding own) => quantity.Column == own.Overridden ? own.Unit : quantity.Unit ?? own.Unit;
+    private static Unit UnitOf(Quantity quantity, Finding own) =>
+        quantity.Column == own.Overridden ? own.Unit : quantity.Unit ?? own.Unit;
 
     private string? Doubt(double? length, double? speed)
     {
@@ -104,11 +105,13 @@ internal sealed class GmnsUnits
             string advice = length > 1 && Length.Size <= Unit.Metre.Size
                 ? "were they converted twice? Distances and speeds will be off"
                 : $"are the lengths in {(length > 1 ? "feet or metres" : "miles or km")}? Use --length-unit";
-            return FormattableString.Invariant($"the median link is {length:0.####} {Length.Name} long, which is implausible; {advice}");
+            return FormattableString.Invariant(
+                $"the median link is {length:0.####} {Length.Name} long, which is implausible; {advice}");
         }
 
         return speed is > FastestMedian or < SlowestMedian
-            ? FormattableString.Invariant($"the median speed is {speed:G4} km/h, which is implausible; check --speed-unit and --length-unit")
+            ? FormattableString.Invariant(
+                $"the median speed is {speed:G4} km/h, which is implausible; check --speed-unit and --length-unit")
             : null;
     }
 
@@ -116,8 +119,10 @@ internal sealed class GmnsUnits
     {
         (true, true) => $"nothing gives the units, so they are taken to be {Length.Name} and {Speed.Name}; "
             + "state them in config.csv, or with --length-unit and --speed-unit",
-        (true, false) => $"nothing gives the unit of length, so it is taken to be {Length.Name}; state it in config.csv, or with --length-unit",
-        (false, true) => $"nothing gives the unit of speed, so it is taken to be {Speed.Name}; state it in config.csv, or with --speed-unit",
+        (true, false) => $"nothing gives the unit of length, so it is taken to be {Length.Name}; state it in config.csv, "
+            + "or with --length-unit",
+        (false, true) =>
+            $"nothing gives the unit of speed, so it is taken to be {Speed.Name}; state it in config.csv, or with --speed-unit",
         (false, false) => null,
     };
 
@@ -148,12 +153,15 @@ internal sealed class GmnsUnits
             .Select(row => _cells.Amount(row.Cells, field, withUnit)?.Value / _cells.Amount(row.Cells, field, plain)?.Value)
             .Where(each => each > 0)
             .Take(RowsCompared));
-        return Array.Find(LinkColumns.UnitsOf(field), unit => ratio * withUnit.Unit!.Size / unit.Size is > 1 - ConversionError and < 1 + ConversionError);
+        double? size = ratio * withUnit.Unit!.Size;
+        return Array.Find(
+            LinkColumns.UnitsOf(field), unit => size / unit.Size is > 1 - ConversionError and < 1 + ConversionError);
     }
 
     private Unit? Measure()
     {
-        if ((_columns[LinkField.Length].Find(column => column.Unit is null) ?? _columns[LinkField.Length].FirstOrDefault()) is not { } lengths)
+        List<LinkColumn> candidates = _columns[LinkField.Length];
+        if ((candidates.Find(column => column.Unit is null) ?? candidates.FirstOrDefault()) is not { } lengths)
             return null;
         double? Plain(CsvRow row) =>
             _cells.Amount(row, LinkField.Length, lengths) is { } length && length.Unit == lengths.Unit ? length.Value : null;

@@ -7,7 +7,8 @@ using ViRealtime.Traffic;
 namespace ViRealtime.Adapters.Gmns;
 
 /// <summary>Works out a link's length, time, delay function and other numbers from a row of a GMNS link table.</summary>
-internal sealed class GmnsValues(GmnsContext context, LinkColumns columns, LinkCells cells, GmnsUnits units, GmnsCapacities capacities)
+internal sealed class GmnsValues(
+    GmnsContext context, LinkColumns columns, LinkCells cells, GmnsUnits units, GmnsCapacities capacities)
 {
     private const double FastestPlausible = 300;
     private const double MinutesInHour = 60;
@@ -95,7 +96,8 @@ internal sealed class GmnsValues(GmnsContext context, LinkColumns columns, LinkC
             return link;
         if (type is not ("1" or "conic" or "conical"))
         {
-            row.Warn("vdf_type names a function other than BPR (0) and the conical one (1), so BPR is used with its alpha and beta");
+            row.Warn(
+                "vdf_type names a function other than BPR (0) and the conical one (1), so BPR is used with its alpha and beta");
             return link;
         }
 
@@ -112,7 +114,8 @@ internal sealed class GmnsValues(GmnsContext context, LinkColumns columns, LinkC
             row.Warn("the conical function's beta is not (2α − 1)/(2α − 2), as Spiess has it; that value is used in its place");
 
         // An alpha of 0 would mean that the link never slows.
-        return link with { DelayFunction = Functions.IndexOf(new ConicalDelay(steepness)), Alpha = link.Alpha > 0 ? link.Alpha : Default.Alpha };
+        double alpha = link.Alpha > 0 ? link.Alpha : Default.Alpha;
+        return link with { DelayFunction = Functions.IndexOf(new ConicalDelay(steepness)), Alpha = alpha };
     }
 
     private double Assume(double value, string assumption)

@@ -28,17 +28,21 @@ internal sealed class GmnsZones : IZones
         _centroids = centroids;
         _report = report;
         _hasZoneIds = nodes.ZoneIds.Exists(zone => zone is not null);
-        _zoneOf = [.. nodes.ZoneIds.Select((zone, node) => zone ?? (centroids[node] || nodes.AreMarked[node] ? _nodes[node] : null))];
+        _zoneOf =
+            [.. nodes.ZoneIds.Select((zone, node) => zone ?? (centroids[node] || nodes.AreMarked[node] ? _nodes[node] : null))];
         _members = Enumerable.Range(0, _nodes.Count).Where(node => _zoneOf[node] is not null).ToLookup(node => _zoneOf[node]!);
         string[] zones = [.. _members.Select(zone => zone.Key).Where(zone => !IsPlaceholder(zone) || HasCentroidWithItsId(zone))];
-        _haveOwnNodes = zones.Count(zone => _members[zone].Any(node => _nodes[node] == zone)) >= ShareThatIsAConvention * zones.Length;
+        _haveOwnNodes =
+            zones.Count(zone => _members[zone].Any(node => _nodes[node] == zone)) >= ShareThatIsAConvention * zones.Length;
         foreach (string zone in zones)
             Find(zone);
     }
 
     public IdTable Table { get; } = new("zone");
 
-    /// <summary>Tools write 0 or -1 for a node in no zone, so those are zones only if they have trips or a centroid of that id.</summary>
+    /// <summary>
+    /// Tools write 0 or -1 for a node in no zone, so those are zones only if they have trips or a centroid of that id.
+    /// </summary>
     public static bool IsPlaceholder(string? zone) => zone is null or "0" or "-1";
 
     public bool Exists(string id) => _members.Contains(id) || OwnNode(id) is not null;
@@ -48,19 +52,26 @@ internal sealed class GmnsZones : IZones
         if (Table.TryFind(id) is { } known)
             return known;
         if (!_members.Contains(id) && _hasZoneIds)
-            _report.Warn("zone", $"no node has the zone_id {InputException.Quote(id)} of the trip table; the node with that id is taken");
+        {
+            _report.Warn(
+                "zone", $"no node has the zone_id {InputException.Quote(id)} of the trip table; the node with that id is taken");
+        }
+
         if (!HasCentroid(id) && OwnNode(id) is { } own && _centroids[own])
             _lent.Add(own);
         return Table.Add(id);
     }
 
-    /// <summary>Once the trips are read, gives a zone to each centroid that still has none, and returns each zone's nodes.</summary>
+    /// <summary>
+    /// Once the trips are read, gives a zone to each centroid that still has none, and returns each zone's nodes.
+    /// </summary>
     public int[][] Complete()
     {
         foreach (int node in Enumerable.Range(0, _nodes.Count).Where(node => _centroids[node] && !_lent.Contains(node)))
         {
             // Centroids that are in no zone are not one place.
-            if (IsPlaceholder(_zoneOf[node]) && Table.TryFind(_zoneOf[node]!) is null && Exists(_nodes[node]) && !_members.Contains(_nodes[node]))
+            if (IsPlaceholder(_zoneOf[node]) && Table.TryFind(_zoneOf[node]!) is null && Exists(_nodes[node])
+                && !_members.Contains(_nodes[node]))
             {
                 _lent.Add(node);
                 Table.Add(_nodes[node]);

@@ -83,7 +83,8 @@ internal sealed class LinkCells(CsvTable table, LinkColumns columns)
         if (table.Numbers.Read(text, out double value) is not { } fault)
             return new Quantity(value, column.Unit, column);
         int end = text.AsSpan().LastIndexOfAnyInRange('0', '9') + 1;
-        return Unit.Find(LinkColumns.UnitsOf(field), text[end..]) is { } unit && table.Numbers.Read(text.AsSpan(0, end), out value) is null
+        return Unit.Find(LinkColumns.UnitsOf(field), text[end..]) is { } unit
+            && table.Numbers.Read(text.AsSpan(0, end), out value) is null
             ? new Quantity(value, unit, column)
             : throw row.Fault(column.Position, fault);
     }

@@ -10,7 +10,9 @@ namespace ViRealtime.Adapters.Gmns;
 /// <param name="Unit">The unit that its name states, if any.</param>
 internal sealed record LinkColumn(int Position, string Heading, Unit? Unit);
 
-/// <summary>Finds the columns of a GMNS link table that hold each value: as the user says, or else by the dialect's names.</summary>
+/// <summary>
+/// Finds the columns of a GMNS link table that hold each value: as the user says, or else by the dialect's names.
+/// </summary>
 internal sealed class LinkColumns
 {
     private static readonly string[] PeriodPrefixes = ["vdffftt", "vdfcap", "vdfalpha", "vdfbeta"];
@@ -50,7 +52,8 @@ internal sealed class LinkColumns
     };
 
     /// <summary>Whether some headings name both ends of a link.</summary>
-    public static bool AreNamed(string[] headings, ColumnChoices choices) => ((LinkField[])[LinkField.From, LinkField.To]).All(field =>
+    public static bool AreNamed(string[] headings, ColumnChoices choices) =>
+        ((LinkField[])[LinkField.From, LinkField.To]).All(field =>
         choices.Chosen.TryGetValue(field, out string? chosen)
             ? CsvTable.Has(headings, chosen)
             : DialectTable.Specification.NamesOf(field).Any(name => CsvTable.Has(headings, name)));
@@ -81,7 +84,8 @@ internal sealed class LinkColumns
                 if (!cells.Any() || cells.Any(cell => Ids.Normal(cell) is not "0"))
                     continue;
                 this[field].Remove(column);
-                string note = $"{_table.File.Name}: {InputException.Quote(column.Heading)} is 0 in every row, and is taken as not given";
+                string note =
+                    $"{_table.File.Name}: {InputException.Quote(column.Heading)} is 0 in every row, and is taken as not given";
 
                 // A speed or a time is often left at 0 because the other is given. If it is needed, its lack is reported.
                 if (field is LinkField.Speed or LinkField.Time)
@@ -100,7 +104,8 @@ internal sealed class LinkColumns
     }
 
     private static string FirstPeriod(string[] headings) => headings.Select(Names.Key)
-        .SelectMany(key => PeriodPrefixes.Where(prefix => key.StartsWith(prefix, StringComparison.Ordinal)).Select(prefix => key[prefix.Length..]))
+        .SelectMany(key => PeriodPrefixes.Where(prefix => key.StartsWith(prefix, StringComparison.Ordinal))
+            .Select(prefix => key[prefix.Length..]))
         .Where(period => period is not "")
         .OrderBy(period => period.Length)
         .ThenBy(period => period, StringComparer.Ordinal)
@@ -138,7 +143,11 @@ internal sealed class LinkColumns
         string heading = _table.Headings[position];
         Unit? unit = ofName ?? Unit.OfHeading(UnitsOf(field), heading);
         if (Names.Bracketed(heading) is { } stated && !IsUnderstood(stated, field, unit))
-            _table.Report.Warn("unit", $"{_table.File.Name}: the unit in {InputException.Quote(heading)} is not known, and is not used");
+        {
+            _table.Report.Warn(
+                "unit", $"{_table.File.Name}: the unit in {InputException.Quote(heading)} is not known, and is not used");
+        }
+
         return new LinkColumn(position, heading, unit);
     }
 
@@ -158,7 +167,10 @@ internal sealed class LinkColumns
             this[LinkField.Speed].Remove(column);
             this[LinkField.Time].RemoveAll(time => time.Position == column.Position);
             if (!_choices.Chosen.Values.Contains(column.Heading, StringComparer.OrdinalIgnoreCase))
-                _table.Report.WarnOfUnread(_table.File.Name, "column", [column.Heading], "say with --columns if it is a speed or a time");
+            {
+                _table.Report.WarnOfUnread(
+                    _table.File.Name, "column", [column.Heading], "say with --columns if it is a speed or a time");
+            }
         }
     }
 

@@ -52,7 +52,8 @@ internal sealed class LinkRowReader(CsvTable table, LinkColumns columns, TextFil
         };
     }
 
-    // With some versions of pandas, AequilibraE's exporter fails to swap the ends of a link's second direction, and writes a loop.
+    // With some versions of pandas, AequilibraE's exporter fails to swap the ends of a link's second direction, and
+    // writes a loop.
     private (int From, int To) Ends(CsvRow row, string id)
     {
         (int from, int to) = (Node(row, LinkField.From), Node(row, LinkField.To));
@@ -79,8 +80,12 @@ internal sealed class LinkRowReader(CsvTable table, LinkColumns columns, TextFil
     private Position[]? Shape(CsvRow row)
     {
         Position[]? points = GeometryCell.Read(row, columns.PositionOf(LinkField.Geometry));
-        if (points is null && columns.Text(row, LinkField.GeometryId) is { } id && _sharedShapes.TryGetValue(Ids.Normal(id), out CsvRow? shared))
+        if (points is null && columns.Text(row, LinkField.GeometryId) is { } id
+            && _sharedShapes.TryGetValue(Ids.Normal(id), out CsvRow? shared))
+        {
             points = GeometryCell.Read(shared, _sharedShapeColumn);
+        }
+
         return points is { Length: > 1 } ? points : null;
     }
 

@@ -5,7 +5,9 @@ using ViRealtime.Traffic;
 
 namespace ViRealtime.Adapters.Gmns;
 
-/// <summary>Reads TAPLite's <c>mode_type.csv</c>, which gives each class of vehicles its trip table and its value of time.</summary>
+/// <summary>
+/// Reads TAPLite's <c>mode_type.csv</c>, which gives each class of vehicles its trip table and its value of time.
+/// </summary>
 internal static class ModeTypes
 {
     private const double MinutesInHour = 60;
@@ -14,7 +16,9 @@ internal static class ModeTypes
     private static readonly NameList HarmlessColumns =
         new(NameList.Remarks, "mode_type_id, name, occ, dedicated_shortest_path, operating_cost=0");
 
-    /// <summary>The folder's classes. One that is a plain car needs no name, and so neither does the only one of most folders.</summary>
+    /// <summary>
+    /// The folder's classes. One that is a plain car needs no name, and so neither does the only one of most folders.
+    /// </summary>
     public static TravelClass[] Read(GmnsFiles files, ModelOptions options, ReadingReport report)
     {
         TravelClass[] classes = [];
@@ -49,9 +53,14 @@ internal static class ModeTypes
                 IsDefault = trips == UsualTrips,
             };
             if (one.Trips is null)
-                report.Warn("mode", $"{row.Place}: there is no {InputException.Quote(trips)}, so {InputException.Quote(name)} has no trips");
+            {
+                report.Warn("mode", $"{row.Place}: there is no {InputException.Quote(trips)}, "
+                    + $"so {InputException.Quote(name)} has no trips");
+            }
             else
+            {
                 classes.Add(one);
+            }
         }
 
         if (names.Count == 0)
@@ -61,5 +70,7 @@ internal static class ModeTypes
     }
 
     private static double? Positive(CsvRow row, string column) =>
-        row.OptionalNumber(column) is var value && TrafficLimits.AllowsPositive(value ?? 1) ? value : throw row.Fault(column, "it must be above 0");
+        row.OptionalNumber(column) is var value && TrafficLimits.AllowsPositive(value ?? 1)
+            ? value
+            : throw row.Fault(column, "it must be above 0");
 }

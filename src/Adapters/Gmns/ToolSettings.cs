@@ -28,7 +28,9 @@ internal sealed class ToolSettings
     public double? PeriodHours =>
         Number("demand_period_ending_hours") - Number("demand_period_starting_hours") is > 0 and var hours ? hours : null;
 
-    /// <summary>TAPLite's first node that routes may cross. It is 0 if they may cross all, and below 0 if the zones tell.</summary>
+    /// <summary>
+    /// TAPLite's first node that routes may cross. It is 0 if they may cross all, and below 0 if the zones tell.
+    /// </summary>
     public double? FirstThroughNodeId => Number("first_through_node_id");
 
     public bool Has(string key) => _settings.Exists(setting => setting.Key == Names.Key(key));
@@ -43,19 +45,25 @@ internal sealed class ToolSettings
         return unit;
     }
 
-    /// <summary>Warns of the settings that would give the tool another model than ours, unless the user has seen to them.</summary>
+    /// <summary>
+    /// Warns of the settings that would give the tool another model than ours, unless the user has seen to them.
+    /// </summary>
     public void ReportUnused(ModelOptions options, bool tripsAreChosen)
     {
         if (_settings.Find(setting => setting.Key is "demandperiodstartinghours" or "demandperiodendinghours") is { } hour
             && PeriodHours is null && options.CapacityFactor is null)
         {
-            _report.Warn($"{hour.Place}: the demand period lacks its start or its end, or ends too soon, so it is taken for one hour");
+            _report.Warn(
+                $"{hour.Place}: the demand period lacks its start or its end, or ends too soon, so it is taken for one hour");
         }
 
         foreach (Setting period in Values("time_period").Take(1).Where(_ => options.CapacityFactor is null))
         {
             if (HoursOf(period.Value) is { } hours and not 1)
-                Warn(period, FormattableString.Invariant($"if the capacities are by the hour, pass --capacity-factor {hours:G4}"));
+            {
+                Warn(
+                    period, FormattableString.Invariant($"if the capacities are by the hour, pass --capacity-factor {hours:G4}"));
+            }
         }
 
         foreach (Setting scale in Values("scale_factor").Concat(Values("loading_scale_factor")))
@@ -73,8 +81,12 @@ internal sealed class ToolSettings
     // A period is written as 0700_0900 or 0700-0900.
     private static double? HoursOf(string period)
     {
-        if (period.Split('_', '-') is not [var from, var to] || !int.TryParse(from, out int start) || !int.TryParse(to, out int end))
+        if (period.Split('_', '-') is not [var from, var to] || !int.TryParse(from, out int start)
+            || !int.TryParse(to, out int end))
+        {
             return null;
+        }
+
         return (end / 100) - (start / 100) + (((end % 100) - (start % 100)) / MinutesInHour);
     }
 
@@ -97,16 +109,19 @@ internal sealed class ToolSettings
     // TAPLite has one header and one row. The older tools have sections, each with a header that starts with "[name]".
     private void ReadCsv(TextFile file)
     {
-        static bool IsHeader(string[] cells) => cells is [['[', ..], ..] || DialectTable.UsualSettings.Any(key => CsvTable.Has(cells, key));
-        char separator = file.Lines().Select(line => CsvText.TryHeader(line.Text, IsHeader)?.Separator).FirstOrDefault(found => found is not null)
+        static bool IsHeader(string[] cells) =>
+            cells is [['[', ..], ..] || DialectTable.UsualSettings.Any(key => CsvTable.Has(cells, key));
+        char separator = file.Lines()
+            .Select(line => CsvText.TryHeader(line.Text, IsHeader)?.Separator)
+            .FirstOrDefault(found => found is not null)
             ?? throw file.Fault(1, "there is no header with a setting of TAPLite or DTALite");
         string[] headings = [];
         int before = _settings.Count;
-        foreach ((int line, string[] cells) in CsvText.Split(file.Text, separator).Where(row => row.Cells.Any(cell => cell is not "")))
+        foreach ((int line, string[] cells) in CsvText.Split(file.Text, separator))
         {
             if (IsHeader(cells))
                 headings = cells;
-            else
+            else if (cells.Any(cell => cell is not ""))
                 _settings.AddRange(headings.Zip(cells, (name, value) => new Setting(name, value, file.Place(line))));
         }
 

@@ -10,15 +10,18 @@ internal sealed class UseNames
     private static readonly char[] ListSeparators = [',', ';', '|', '/'];
     private static readonly NameList HarmlessColumns = new(NameList.Remarks, "persons_per_vehicle, pce");
 
-    private readonly Dictionary<string, string[]> _groups = UseTable.Groups.ToDictionary(entry => entry.Group, entry => Names.Split(entry.Members));
+    private readonly Dictionary<string, string[]> _groups =
+        UseTable.Groups.ToDictionary(entry => entry.Group, entry => Names.Split(entry.Members));
     private readonly Dictionary<char, string> _letters = [];
     private readonly Dictionary<string, double> _pces = [];
     private readonly HashSet<string> _defined = [];
 
     public UseNames(GmnsFiles files, ReadingReport report)
     {
-        files.TryRead("use_definition.csv", file => ReadDefinitions(new CsvTable(file, report, "use") { ExpectsMissingValues = true }));
-        files.TryRead("use_group.csv", file => ReadGroups(new CsvTable(file, report, "use_group", "uses") { ExpectsMissingValues = true }));
+        files.TryRead(
+            "use_definition.csv", file => ReadDefinitions(new CsvTable(file, report, "use") { ExpectsMissingValues = true }));
+        files.TryRead(
+            "use_group.csv", file => ReadGroups(new CsvTable(file, report, "use_group", "uses") { ExpectsMissingValues = true }));
     }
 
     /// <summary>Whether <c>use_definition.csv</c> gives letters for its uses, as AequilibraE's does.</summary>
@@ -48,7 +51,9 @@ internal sealed class UseNames
         ];
     }
 
-    /// <summary>All the names under which a use is allowed: its own, and those of the groups that hold it, however deeply.</summary>
+    /// <summary>
+    /// All the names under which a use is allowed: its own, and those of the groups that hold it, however deeply.
+    /// </summary>
     public HashSet<string> NamesThatAllow(string use)
     {
         // A car has one occupant unless it says otherwise, so it may go where "sov" may, and not where only "hov2" may.
@@ -69,7 +74,8 @@ internal sealed class UseNames
     {
         string? UseOf(char letter) => DefinesLetters
             ? _letters.GetValueOrDefault(letter)
-            : dialect.OwnLetters.Concat(UseTable.Letters).FirstOrDefault(entry => entry.Letter == char.ToLowerInvariant(letter)).Use;
+            : dialect.OwnLetters.Concat(UseTable.Letters)
+                .FirstOrDefault(entry => entry.Letter == char.ToLowerInvariant(letter)).Use;
         string[] uses = [.. item.Distinct().Select(UseOf).OfType<string>()];
         return uses.Length == item.Length ? uses : null;
     }

@@ -51,10 +51,16 @@ internal sealed class ZoneLayout
             return;
         context.Report.Assume($"routes may cross the nodes of {crossed.Length} of the {ZoneCount} zones");
         if (context.Options.CrossZones == false)
-            context.Report.Warn($"{folder}: {crossed.Length} zones have no node of their own, so routes may still cross theirs; mark their centroids");
-        if (context.Options.CrossZones is null && context.Dialect.ZoneNodesAreCentroids is null && LookLikeCentroids(crossed, links))
         {
-            context.Report.Warn($"{folder}: routes may pass through the zones' nodes, which look like centroids but are not marked as such; "
+            context.Report.Warn($"{folder}: {crossed.Length} zones have no node of their own, so routes may still cross theirs; "
+                + "mark their centroids");
+        }
+
+        if (context.Options.CrossZones is null && context.Dialect.ZoneNodesAreCentroids is null
+            && LookLikeCentroids(crossed, links))
+        {
+            context.Report.Warn(
+                $"{folder}: routes may pass through the zones' nodes, which look like centroids but are not marked as such; "
                 + "settle it with --cross-zones no or yes");
         }
     }
@@ -65,9 +71,14 @@ internal sealed class ZoneLayout
     private bool LookLikeCentroids(int[] crossed, List<Link> links)
     {
         HashSet<int> nodes = [.. crossed.Where(zone => _places[zone] is [_]).Select(zone => _places[zone][0])];
-        if (ZoneCount < LeastZonesToCross || links.Exists(link => link.From != link.To && nodes.Contains(link.From) && nodes.Contains(link.To)))
+        if (ZoneCount < LeastZonesToCross
+            || links.Exists(link => link.From != link.To && nodes.Contains(link.From) && nodes.Contains(link.To)))
+        {
             return false;
-        ILookup<int, int> cameFrom = links.Where(link => link.IsPassable && nodes.Contains(link.To)).ToLookup(link => link.To, link => link.From);
+        }
+
+        ILookup<int, int> cameFrom =
+            links.Where(link => link.IsPassable && nodes.Contains(link.To)).ToLookup(link => link.To, link => link.From);
         return links.Exists(link => link.IsPassable && cameFrom[link.From].Any(before => before != link.To));
     }
 }

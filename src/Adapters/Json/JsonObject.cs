@@ -40,7 +40,8 @@ internal sealed class JsonObject : Record
     private JsonObject(JsonProperty only, string place) => (_unread, _place) = ([(only.Name.Trim(), only.Value)], place);
 
     /// <summary>The names of the fields that have not been read, but for those that hold null or an empty list.</summary>
-    public string[] Unread => _unread.Count == 0 ? [] : [.. _unread.Where(entry => !IsEmpty(entry.Value)).Select(entry => entry.Name)];
+    public string[] Unread =>
+        _unread.Count == 0 ? [] : [.. _unread.Where(entry => !IsEmpty(entry.Value)).Select(entry => entry.Name)];
 
     private string Path => _index < 0 ? _place : $"{_place}[{_index}]";
 

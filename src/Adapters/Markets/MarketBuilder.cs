@@ -93,12 +93,18 @@ internal sealed class MarketBuilder(ReadingReport report)
         foreach ((int firm, (_, Dictionary<int, double> contracts)) in _firms.Index())
         {
             foreach (int zone in contracts.Keys.Where(zone => !present.Contains((firm, zone))))
-                report.Warn("contract", $"firm {InputException.Quote(Ids.Firms[firm])} has no unit in zone {InputException.Quote(Ids.Zones[zone])}, so its contract there has no effect");
+            {
+                report.Warn("contract", $"firm {InputException.Quote(Ids.Firms[firm])} has no unit in zone "
+                    + $"{InputException.Quote(Ids.Zones[zone])}, so its contract there has no effect");
+            }
         }
 
         IEnumerable<string> firms = Enumerable.Range(0, Ids.Firms.Count).Select(firm => Ids.Firms[firm]);
         foreach (IGrouping<string, string> alike in firms.GroupBy(Spelling).Where(alike => alike.Count() > 1))
-            report.Warn("spelling", $"the firms {ReadingReport.List([.. alike])} are taken for rivals; if they are one, spell it one way");
+        {
+            report.Warn("spelling", $"the firms {ReadingReport.List([.. alike])} are taken for rivals; if they are one, "
+                + "spell it one way");
+        }
 
         var market = new Market
         {
@@ -111,7 +117,8 @@ internal sealed class MarketBuilder(ReadingReport report)
         return new MarketModel(name, market, Ids, report);
     }
 
-    private static string Spelling(string firm) => string.Concat(firm.Where(letter => !char.IsWhiteSpace(letter))).TrimEnd('.').ToUpperInvariant();
+    private static string Spelling(string firm) =>
+        string.Concat(firm.Where(letter => !char.IsWhiteSpace(letter))).TrimEnd('.').ToUpperInvariant();
 
     private int FindFirm(Record unit, string id)
     {
@@ -123,7 +130,11 @@ internal sealed class MarketBuilder(ReadingReport report)
         }
 
         if (_listsFirms)
-            report.Warn("firm", unit.Fault("firm", $"{InputException.Quote(id)} is not among the firms, and is taken for a Cournot firm with no contracts").Message);
+        {
+            report.Warn("firm", unit.Fault("firm", $"{InputException.Quote(id)} is not among the firms, "
+                + "and is taken for a Cournot firm with no contracts").Message);
+        }
+
         _firms.Add((1, []));
         return Ids.Firms.Add(id);
     }

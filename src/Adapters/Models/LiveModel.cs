@@ -14,7 +14,7 @@ internal abstract class LiveModel : IDisposable
     public const int LongestId = 256;
 
     private static readonly NameList HarmlessFields =
-        new(NameList.Remarks, "time, timestamp, ts, date, datetime, at, *_at, *_id, sequence, seq, sender, user, reason, label, name");
+        new(NameList.Remarks, "time, timestamp, ts, date, datetime, at, *_at, *_id, sequence, seq, sender, user, reason, name");
 
     public abstract ISolver Solver { get; }
 

@@ -30,15 +30,20 @@ internal static class HdfValues
     public static void ReadRows(NativeDataset matrix, int firstRow, Span<double> values)
     {
         ulong columns = matrix.Space.Dimensions[1];
-        var rows = new HyperslabSelection(rank: 2, starts: [(ulong)firstRow, 0], blocks: [(ulong)values.Length / columns, columns]);
+        var rows =
+            new HyperslabSelection(rank: 2, starts: [(ulong)firstRow, 0], blocks: [(ulong)values.Length / columns, columns]);
         Read(new DatasetPart(matrix, rows), matrix.Type, values);
     }
 
     /// <summary>The number in an attribute, or null if it holds anything else.</summary>
     public static double? ReadNumber(NativeAttribute attribute)
     {
-        if (!IsNumeric(attribute.Type) || attribute.Space.Type == H5DataspaceType.Null || attribute.Space.Dimensions is not ([] or [1]))
+        if (!IsNumeric(attribute.Type) || attribute.Space.Type == H5DataspaceType.Null
+            || attribute.Space.Dimensions is not ([] or [1]))
+        {
             return null;
+        }
+
         Span<double> value = stackalloc double[1];
         Read(new WholeAttribute(attribute), attribute.Type, value);
         return value[0];

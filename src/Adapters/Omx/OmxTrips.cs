@@ -44,7 +44,8 @@ internal sealed class OmxTrips(string path, string? part) : TripTable
         Array.Find(datasets, dataset => dataset.Name == name)
         ?? Array.Find(datasets, dataset => dataset.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
 
-    private static string NamesOf(IEnumerable<NativeDataset> datasets) => ReadingReport.List([.. datasets.Select(dataset => dataset.Name)]);
+    private static string NamesOf(IEnumerable<NativeDataset> datasets) =>
+        ReadingReport.List([.. datasets.Select(dataset => dataset.Name)]);
 
     private InputException Fault(string cause) => new($"{path}: {cause}");
 
@@ -144,7 +145,8 @@ internal sealed class OmxTrips(string path, string? part) : TripTable
         double? missingMark = matrix.AttributeExists("NA") ? HdfValues.ReadNumber((NativeAttribute)matrix.Attribute("NA")) : null;
         int?[] numbers = Array.ConvertAll(ids, id => zones.Exists(id) ? zones.Find(id) : (int?)null);
         int Zone(int index) => numbers[index]
-            ?? throw new InputException($"{place}: {InputException.Quote(ids[index])} has trips, but is not a zone of the network");
+            ?? throw new InputException(
+                $"{place}: {InputException.Quote(ids[index])} has trips, but is not a zone of the network");
 
         var pairs = new List<PairDemand>();
         int missing = 0;

@@ -9,7 +9,8 @@ namespace ViRealtime.Adapters.Text;
 internal sealed class NameList(params string[] lists)
 {
     /// <summary>What people add to any table for one another, and what data frames add by themselves.</summary>
-    public const string Remarks = "note, notes, *_note, *_notes, remark, remarks, comment, comments, description, source, unnamed*";
+    public const string Remarks =
+        "note, notes, *_note, *_notes, remark, remarks, comment, comments, description, source, unnamed*";
 
     private readonly string[] _lists = lists;
     private readonly string[][] _entries = [.. lists.SelectMany(Names.Split).Select(entry => entry.Split('='))];

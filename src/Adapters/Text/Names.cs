@@ -11,7 +11,9 @@ internal static class Names
     public static string Key(string name) =>
         string.Concat(name.TakeWhile(letter => letter is not ('(' or '[')).Where(char.IsLetterOrDigit)).ToLowerInvariant();
 
-    /// <summary>The name's words in lower case: "Minor arterial", "minor_arterial" and "minorArterial" have the same two.</summary>
+    /// <summary>
+    /// The name's words in lower case: "Minor arterial", "minor_arterial" and "minorArterial" have the same two.
+    /// </summary>
     public static string[] Words(string name)
     {
         var spaced = new StringBuilder();
@@ -29,10 +31,13 @@ internal static class Names
     public static string? Bracketed(string name) =>
         name.AsSpan().IndexOfAny('(', '[') is >= 0 and var start ? name[start..].Trim('(', ')', '[', ']', ' ') : null;
 
-    /// <summary>Whether a heading is a longer name as a shapefile has cut it: <c>allowed_us</c> for <c>allowed_uses</c>.</summary>
+    /// <summary>
+    /// Whether a heading is a longer name as a shapefile has cut it: <c>allowed_us</c> for <c>allowed_uses</c>.
+    /// </summary>
     public static bool IsCutFrom(string heading, string name) =>
         heading.Length == LettersInShapefile && name.StartsWith(heading, StringComparison.OrdinalIgnoreCase);
 
     /// <summary>The entries of a list that is parted by commas, as the tables of names are written.</summary>
-    public static string[] Split(string list) => list.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+    public static string[] Split(string list) =>
+        list.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
 }

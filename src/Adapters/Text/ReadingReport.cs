@@ -32,7 +32,9 @@ internal sealed class ReadingReport
     /// <summary>Whether the user has asked for any warning to be an error.</summary>
     public bool IsStrict { get; set; }
 
-    /// <summary>Whether release 0.1.0 may have made another model of the same files. See <see cref="Storage.ModelStamp"/>.</summary>
+    /// <summary>
+    /// Whether release 0.1.0 may have made another model of the same files. See <see cref="Storage.ModelStamp"/>.
+    /// </summary>
     public bool HasCorrectedReading { get; private set; }
 
     /// <summary>Some names in quotes, and how many more there are.</summary>
@@ -71,7 +73,9 @@ internal sealed class ReadingReport
     /// <summary>Adds a warning that is the only one of its kind.</summary>
     public void Warn(string warning) => Warn(warning, warning);
 
-    /// <summary>Warns of something that many lines of a file may have in common. The first is named, and the rest counted.</summary>
+    /// <summary>
+    /// Warns of something that many lines of a file may have in common. The first is named, and the rest counted.
+    /// </summary>
     public void Tally(TextFile file, int line, string what) => Tally(file, file.Place(line), what);
 
     /// <summary>The same, for places in a file that are not known by their lines.</summary>
@@ -84,7 +88,9 @@ internal sealed class ReadingReport
             found.More++;
     }
 
-    /// <summary>Warns, in one line, of the columns, tags, files or fields that are neither used nor known to be harmless.</summary>
+    /// <summary>
+    /// Warns, in one line, of the columns, tags, files or fields that are neither used nor known to be harmless.
+    /// </summary>
     /// <param name="place">The file or folder.</param>
     /// <param name="noun">What they are, in the singular.</param>
     /// <param name="names">Their names; there may be none.</param>

@@ -3,7 +3,9 @@ using ViRealtime.Adapters.Text;
 
 namespace ViRealtime.Adapters.Tntp;
 
-/// <summary>Where each value stands in a row of a network file: as the user or a heading says, or else in TNTP's usual order.</summary>
+/// <summary>
+/// Where each value stands in a row of a network file: as the user or a heading says, or else in TNTP's usual order.
+/// </summary>
 internal sealed class TntpColumns
 {
     // A comment with fewer known names than this is prose.
@@ -92,7 +94,11 @@ internal sealed class TntpColumns
                 ? number - 1
                 : Array.FindIndex(_headings, other => Names.Key(other) == Names.Key(heading));
             if (position < 0 || position >= Width)
-                throw _file.Source.Fault($"there is no column {InputException.Quote(heading)}; name one by its heading or its number");
+            {
+                throw _file.Source.Fault(
+                    $"there is no column {InputException.Quote(heading)}; name one by its heading or its number");
+            }
+
             _fields[position] = field;
         }
     }
@@ -115,7 +121,8 @@ internal sealed class TntpColumns
             else if (position < CoreCount)
             {
                 _fields[position] = field;
-                _report.Warn("heading", $"{_file.Source.Name}: the column {InputException.Quote(HeadingAt(position))} is taken for "
+                _report.Warn(
+                    "heading", $"{_file.Source.Name}: the column {InputException.Quote(HeadingAt(position))} is taken for "
                     + $"the {NameOf(field)}, by its place; if that is wrong, use --columns");
             }
         }

@@ -94,7 +94,9 @@ internal sealed class TntpFile
             : throw Source.Fault(line, $"<{name}>: {fault ?? "the value must be finite and not negative"}");
     }
 
-    /// <summary>Once the file is read, warns of the tags that are neither used nor harmless, or that contradict themselves.</summary>
+    /// <summary>
+    /// Once the file is read, warns of the tags that are neither used nor harmless, or that contradict themselves.
+    /// </summary>
     public void ReportUnreadTags(ReadingReport report)
     {
         IEnumerable<string> unasked = _tags.Where(tag => !_askedTags.Contains(tag.Key)).Select(tag => tag.Name);

@@ -3,7 +3,9 @@ using ViRealtime.Adapters.Text;
 
 namespace ViRealtime.Adapters.Tntp;
 
-/// <summary>A line of a network file's head, taken as the names of its columns. Any comment may be that, or may be prose.</summary>
+/// <summary>
+/// A line of a network file's head, taken as the names of its columns. Any comment may be that, or may be prose.
+/// </summary>
 internal sealed class TntpHeading
 {
     private const int MostWordsInName = 4;
@@ -60,7 +62,7 @@ internal sealed class TntpHeading
     }
 
     private static TntpHeading ByTabs(string line) => new(
-        [.. line.Split('\t', ',', ';').Select(cell => cell.Trim(' ', '~', '"', '\u00A0')).Where(cell => Names.Key(cell).Length > 0)],
+        [.. line.Split('\t', ',', ';').Select(cell => cell.Trim(' ', '~', '"', '\u00A0')).Where(HasLetters)],
         isTabular: true);
 
     // A name may have several words, so the longest run of words that is a known name is taken for one.
@@ -80,6 +82,8 @@ internal sealed class TntpHeading
         return new TntpHeading([.. cells], isTabular: false);
     }
 
+    private static bool HasLetters(string cell) => Names.Key(cell).Length > 0;
+
     private static bool IsOneName(List<string> words)
     {
         string key = string.Concat(words.Select(Names.Key));
@@ -94,7 +98,7 @@ internal sealed class TntpHeading
         {
             if (words.Count > 0 && (isOpen || word[0] is '(' or '['))
                 words[^1] += $" {word}";
-            else if (Names.Key(word).Length > 0)
+            else if (HasLetters(word))
                 words.Add(word);
             isOpen = !word.AsSpan().ContainsAny(')', ']') && (isOpen || word.AsSpan().ContainsAny('(', '['));
         }

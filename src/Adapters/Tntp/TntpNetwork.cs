@@ -73,7 +73,11 @@ internal static class TntpNetwork
     {
         double? tag = file.Count("FIRST THRU NODE")?.Value;
         if (tag is null && options.CrossZones is null)
-            report.Warn($"{file.Source.Name}: <FIRST THRU NODE> is missing, so routes may cross zones; settle it with --cross-zones");
+        {
+            report.Warn(
+                $"{file.Source.Name}: <FIRST THRU NODE> is missing, so routes may cross zones; settle it with --cross-zones");
+        }
+
         return options.CrossZones switch
         {
             true => 0,
@@ -82,7 +86,8 @@ internal static class TntpNetwork
         };
     }
 
-    private static string WhyClosed(in Link link) => link is { Capacity: 0, Alpha: > 0 } ? "it has no capacity" : "its time is infinite";
+    private static string WhyClosed(in Link link) =>
+        link is { Capacity: 0, Alpha: > 0 } ? "it has no capacity" : "its time is infinite";
 
     private static void CheckSize(TextFile source, int line, double nodes, double links, double zones)
     {

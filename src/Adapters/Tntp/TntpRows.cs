@@ -42,7 +42,8 @@ internal sealed class TntpRows
         _report = report;
         _choices = new ColumnChoices(options.Columns);
         _columns = new TntpColumns(file, _choices, report);
-        _basis = CapacityPer.Option(options) ?? CapacityPer.OfHeading(_columns.HeadingOf(LinkField.Capacity)) ?? OriginalBasis(file);
+        _basis = CapacityPer.Option(options) ?? CapacityPer.OfHeading(_columns.HeadingOf(LinkField.Capacity))
+            ?? OriginalBasis(file);
         if (_basis == CapacityBasis.Lane && !_columns.Has(LinkField.Lanes))
         {
             report.Warn($"{file.Source.Name}: the capacity is for a lane, but no column gives the lanes, so each link has one");
@@ -50,7 +51,9 @@ internal sealed class TntpRows
         }
     }
 
-    /// <summary>The fields in the file's first row, with any that tabs show to be blank if the heading or other rows agree.</summary>
+    /// <summary>
+    /// The fields in the file's first row, with any that tabs show to be blank if the heading or other rows agree.
+    /// </summary>
     public static int Width(TntpFile file, int expected)
     {
         LineReader lines = file.Body;
@@ -81,10 +84,10 @@ internal sealed class TntpRows
     /// <summary>Once the rows are read, says what was made of the columns.</summary>
     public void Report()
     {
-        NameList harmless = DialectTable.HarmlessLinkColumns.With(_choices.Unused);
-        IEnumerable<string> unread = _unreadWithValues.Select(_columns.HeadingAt)
-            .Where(heading => !harmless.Contains(heading))
-            .Where(heading => !_choices.Chosen.Keys.SelectMany(DialectTable.Tntp.NamesOf).Select(Names.Key).Contains(Names.Key(heading)));
+        // A column whose place the user has given to another needs no mention.
+        IEnumerable<string> replaced = _choices.Chosen.Keys.SelectMany(DialectTable.Tntp.NamesOf);
+        NameList harmless = DialectTable.HarmlessLinkColumns.With([.. _choices.Unused, .. replaced]);
+        IEnumerable<string> unread = _unreadWithValues.Select(_columns.HeadingAt).Where(heading => !harmless.Contains(heading));
         _report.WarnOfUnread(_file.Source.Name, "column", unread, ColumnChoices.Advice);
         if (!_columns.Has(LinkField.Toll))
             _report.Assume("there is no toll column: no link has a toll");

@@ -25,7 +25,8 @@ internal sealed class TntpTrips(TntpFile table) : TripTable
             int Find(int zone) => zones.Exists($"{names[zone]}")
                 ? zones.Find($"{names[zone]}")
                 : throw table.Source.Fault($"{names[zone]} is not a zone of the network");
-            demand = Array.ConvertAll(demand.ToArray(), pair => new PairDemand(Find(pair.Origin), Find(pair.Destination), pair.Trips));
+            demand =
+                Array.ConvertAll(demand.ToArray(), pair => new PairDemand(Find(pair.Origin), Find(pair.Destination), pair.Trips));
         }
 
         double multiplier = table.Tag("DEMAND MULTIPLIER")?.Value ?? 1;
@@ -60,7 +61,8 @@ internal sealed class TntpTrips(TntpFile table) : TripTable
             {
                 if (TntpFile.IsOrigin(field))
                 {
-                    origin = zones.Read(field.Length > "origin".Length ? field["origin".Length..] : fields.Next(), line, "origin");
+                    ReadOnlySpan<char> id = field.Length > "origin".Length ? field["origin".Length..] : fields.Next();
+                    origin = zones.Read(id, line, "origin");
                     continue;
                 }
 
@@ -73,7 +75,8 @@ internal sealed class TntpTrips(TntpFile table) : TripTable
                 if (lastOriginTo[pair.Destination] == origin + 1)
                 {
                     report.Warn(
-                        "repeated", $"{source.Place(line)}: pair {zones[origin]} to {zones[pair.Destination]} is repeated; its trips are added up");
+                        "repeated", $"{source.Place(line)}: pair {zones[origin]} to {zones[pair.Destination]} is repeated; "
+                        + "its trips are added up");
                 }
 
                 lastOriginTo[pair.Destination] = origin + 1;
@@ -103,8 +106,10 @@ internal sealed class TntpTrips(TntpFile table) : TripTable
     private static InputException NoTrips(TntpFile file, ReadOnlySpan<char> zone, int line) =>
         file.Source.Fault(line, $"{InputException.Quote(zone)} has no trips after it; is the file cut short?");
 
-    private static InputException OutOfRange(TntpFile file, PairDemand pair, ReadOnlySpan<char> value, int line, ZoneNames zones) =>
-        file.Source.Fault(line, $"the trips from {zones[pair.Origin]} to {zones[pair.Destination]}{TrafficLimits.Range}, not {value}");
+    private static InputException OutOfRange(
+        TntpFile file, PairDemand pair, ReadOnlySpan<char> value, int line, ZoneNames zones) =>
+        file.Source.Fault(
+            line, $"the trips from {zones[pair.Origin]} to {zones[pair.Destination]}{TrafficLimits.Range}, not {value}");
 
     private static void CheckTotal(TextFile source, TntpTag tag, double total, ReadingReport report)
     {
@@ -125,7 +130,9 @@ internal sealed class TntpTrips(TntpFile table) : TripTable
         return Math.Pow(10, exponent - (mark < 0 ? 0 : parts[0].Length - mark - 1));
     }
 
-    /// <summary>Numbers the table's zones from 0: zone 1 first if the network's are numbered too, and else as they come.</summary>
+    /// <summary>
+    /// Numbers the table's zones from 0: zone 1 first if the network's are numbered too, and else as they come.
+    /// </summary>
     private sealed class ZoneNames(TntpFile file, NumberedZones? numbered)
     {
         private readonly OrderedDictionary<long, int> _met = [];

@@ -28,7 +28,8 @@ internal sealed class DelayFunctionList
         string rule = function switch
         {
             ConicalDelay conical => FormattableString.Invariant($"conical {conical.Steepness}"),
-            AkcelikDelay akcelik => FormattableString.Invariant($"akcelik {akcelik.J} {akcelik.PeriodHours} {akcelik.UnitsPerHour}"),
+            AkcelikDelay akcelik =>
+                FormattableString.Invariant($"akcelik {akcelik.J} {akcelik.PeriodHours} {akcelik.UnitsPerHour}"),
             _ => "bpr",
         };
         _functions.TryAdd(rule, function, out int index);

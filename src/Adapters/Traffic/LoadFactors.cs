@@ -15,7 +15,9 @@ internal static class LoadFactors
             throw new InputException("the demand factor" + TrafficLimits.Range);
     }
 
-    /// <summary>A class's own factors count over the options, those over its trip table's, and those over the network's.</summary>
+    /// <summary>
+    /// A class's own factors count over the options, those over its trip table's, and those over the network's.
+    /// </summary>
     /// <param name="network">The network, with one class for each trip table.</param>
     /// <param name="classes">What the model says of those classes.</param>
     /// <param name="options">The user's options.</param>

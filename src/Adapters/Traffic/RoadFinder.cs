@@ -8,7 +8,8 @@ internal sealed class RoadFinder(RoadNetwork network)
     private readonly Lazy<ILookup<(int From, int To), int>> _between =
         new(() => Enumerable.Range(0, network.Roads.Length).ToLookup(link => (network.Roads[link].From, network.Roads[link].To)));
 
-    private readonly Lazy<ILookup<int, int>> _withId = new(() => Enumerable.Range(0, network.Roads.Length).ToLookup(link => network.Roads[link].Row));
+    private readonly Lazy<ILookup<int, int>> _withId =
+        new(() => Enumerable.Range(0, network.Roads.Length).ToLookup(link => network.Roads[link].Row));
 
     /// <summary>The links named by <c>link</c>, or by <c>from</c> and <c>to</c>: one, or all that share the id.</summary>
     public int[] Links(Record record)
@@ -31,7 +32,10 @@ internal sealed class RoadFinder(RoadNetwork network)
     public int? Reverse(int link)
     {
         Road road = network.Roads[link];
-        return _between.Value[(road.To, road.From)].OrderByDescending(other => network.Roads[other].IsUndirectedInFile).Cast<int?>().FirstOrDefault();
+        return _between.Value[(road.To, road.From)]
+            .OrderByDescending(other => network.Roads[other].IsUndirectedInFile)
+            .Cast<int?>()
+            .FirstOrDefault();
     }
 
     /// <summary>The one link from a node to another, among some links or among all.</summary>
@@ -90,7 +94,8 @@ internal sealed class RoadFinder(RoadNetwork network)
     private InputException Obsolete(Record record, int link)
     {
         Road road = network.Roads[link];
-        string cause = $"link {network.IdOf(link)} runs only from node {network.Nodes[road.From]} to node {network.Nodes[road.To]}";
+        string cause =
+            $"link {network.IdOf(link)} runs only from node {network.Nodes[road.From]} to node {network.Nodes[road.To]}";
         return new InputException(record.Fault(cause).Message) { IsObsolete = true };
     }
 }

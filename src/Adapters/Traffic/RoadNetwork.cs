@@ -40,7 +40,9 @@ internal sealed record RoadNetwork(Ids Nodes, Ids Zones, Ids Rows, Road[] Roads,
 
     /// <summary>The fields by which a change names exactly this link.</summary>
     public Fact[] Naming(int link) =>
-        Roads[link].SharesId ? [new("link", IdOf(link)), new("from", Nodes[Roads[link].From]), new("to", Nodes[Roads[link].To])] : [new("link", IdOf(link))];
+        Roads[link].SharesId
+            ? [new("link", IdOf(link)), new("from", Nodes[Roads[link].From]), new("to", Nodes[Roads[link].To])]
+            : [new("link", IdOf(link))];
 
     /// <summary>The points that a link runs through, in the direction of travel; null if they are not known.</summary>
     public Position[]? Line(int link) =>
@@ -53,7 +55,9 @@ internal readonly record struct Road(int Row, int From, int To)
     /// <summary>Whether another link has the same id, as the opposite direction of a two-way road does.</summary>
     public bool SharesId { get; init; }
 
-    /// <summary>Whether its row is marked as undirected, and is read as one direction all the same. Release 0.1.0 made it two.</summary>
+    /// <summary>
+    /// Whether its row is marked as undirected, and is read as one direction all the same. Release 0.1.0 made it two.
+    /// </summary>
     public bool IsUndirectedInFile { get; init; }
 
     public RoadRole Role { get; init; }

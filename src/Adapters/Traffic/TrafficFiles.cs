@@ -11,7 +11,9 @@ namespace ViRealtime.Adapters.Traffic;
 /// <summary>Puts a network together from its TNTP file or GMNS folder, its trip tables and its coordinates.</summary>
 internal static class TrafficFiles
 {
-    /// <summary>Reads a network with some classes or, given none, with the trips that the options name or that lie beside it.</summary>
+    /// <summary>
+    /// Reads a network with some classes or, given none, with the trips that the options name or that lie beside it.
+    /// </summary>
     public static RoadNetwork Read(string path, ModelOptions options, TravelClass[] classes, ReadingReport report)
     {
         LoadFactors.Check(options);
@@ -58,7 +60,8 @@ internal static class TrafficFiles
         network = LoadFactors.Apply(network, classes, options, report);
         if (options.Nodes is not null || !options.NeedsCoordinates)
             return network;
-        string[] nodeFiles = [$"{name}_node{extension}", $"{name}_node.geojson", $"{name}_nodes.geojson", $"{name}_nodes{extension}"];
+        string[] nodeFiles =
+            [$"{name}_node{extension}", $"{name}_node.geojson", $"{name}_nodes.geojson", $"{name}_nodes{extension}"];
         return FileNames.Find(folder, nodeFiles) is { } nodes ? WithCoordinatesIfReadable(network, nodes, report) : network;
     }
 
@@ -78,7 +81,10 @@ internal static class TrafficFiles
         for (int link = 0; link < network.Roads.Length; link++)
         {
             if (!Rebates.KeepsCostFromZero(network.Problem, links[link]))
-                throw new InputException($"{path}: link {network.IdOf(link)}: {Rebates.CostIsNegative}; is the toll factor too high?");
+            {
+                throw new InputException(
+                    $"{path}: link {network.IdOf(link)}: {Rebates.CostIsNegative}; is the toll factor too high?");
+            }
         }
     }
 

@@ -22,7 +22,11 @@ internal static class TrafficJson
         var find = new RoadFinder(network);
         TrafficProblem problem = network.Problem;
         if (entries.Count > 0)
-            problem = problem with { Classes = [.. entries.Zip(problem.Classes, (entry, vehicles) => AddBans(entry, vehicles, find))] };
+        {
+            problem =
+                problem with { Classes = [.. entries.Zip(problem.Classes, (entry, vehicles) => AddBans(entry, vehicles, find))] };
+        }
+
         problem = WithTurns(problem, json, find);
         network = CostsJson.Read(json, network with { Problem = problem }, find);
         return network.Problem.FindFault() is { } fault ? throw json.Fault(fault) : new TrafficModel(name, network, report);
@@ -80,7 +84,8 @@ internal static class TrafficJson
             .SelectMany(choice => Headings(choice.Id, choice.Entry).Select(heading => $"{choice.Id}={heading}")));
     }
 
-    private static bool? ReadYesOrNo(JsonObject json, string field) => json.Optional(field) is { ValueKind: not JsonValueKind.Null } value
+    private static bool? ReadYesOrNo(JsonObject json, string field) =>
+        json.Optional(field) is { ValueKind: not JsonValueKind.Null } value
         ? Truth.Read(value.ToString()) ?? throw json.Fault(field, "true or false is needed")
         : null;
 
@@ -124,11 +129,13 @@ internal static class TrafficJson
 
         VehicleClass[] classes =
         [
-            .. problem.Classes.Select(one => one with { BannedTurns = [.. one.BannedTurns.Where(ban => !turns.ContainsKey((ban.From, ban.To)))] }),
+            .. problem.Classes.Select(
+                one => one with { BannedTurns = [.. one.BannedTurns.Where(ban => !turns.ContainsKey((ban.From, ban.To)))] }),
         ];
         foreach (Turn turn in problem.Turns.Span)
             turns.TryAdd((turn.From, turn.To), turn.Penalty);
-        return problem with { Classes = classes, Turns = turns.Select(turn => new Turn(turn.Key.From, turn.Key.To, turn.Value)).ToArray() };
+        Turn[] all = [.. turns.Select(turn => new Turn(turn.Key.From, turn.Key.To, turn.Value))];
+        return problem with { Classes = classes, Turns = all };
     }
 
     private static (int, int) ByNodes(JsonObject turn, RoadFinder find)

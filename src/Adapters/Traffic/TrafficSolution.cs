@@ -86,9 +86,11 @@ internal sealed class TrafficSolution : Solution
         ]),
     ];
 
-    internal override IEnumerable<Fact> Measures => [new("gap", Summary.Result.Error), new("objective", _objective), new("unservedTrips", _unserved)];
+    internal override IEnumerable<Fact> Measures =>
+        [new("gap", Summary.Result.Error), new("objective", _objective), new("unservedTrips", _unserved)];
 
-    internal override IEnumerable<Fact> Totals => [new("vehicleTime", _vehicleTime), new("vehicleDistance", _vehicleDistance), new("delay", _delay)];
+    internal override IEnumerable<Fact> Totals =>
+        [new("vehicleTime", _vehicleTime), new("vehicleDistance", _vehicleDistance), new("delay", _delay)];
 
     private double Vehicles(int link)
     {

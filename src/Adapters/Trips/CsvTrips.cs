@@ -75,7 +75,8 @@ internal sealed class CsvTrips(TextFile file, string? tripsColumn) : TripTable
             pairs.Add(row, pairs.Zone(row.NormalId(origin)), pairs.Zone(row.NormalId(destination)), value ?? 0);
         }
 
-        table.ReportUnread(DialectTable.HarmlessTripColumns, $"the trips are those under {InputException.Quote(table.Headings[trips])}");
+        table.ReportUnread(
+            DialectTable.HarmlessTripColumns, $"the trips are those under {InputException.Quote(table.Headings[trips])}");
     }
 
     private int FindTrips(CsvTable table, int origin, int destination)
@@ -114,7 +115,11 @@ internal sealed class CsvTrips(TextFile file, string? tripsColumn) : TripTable
 
         // A zone in the corner means that this is a row of numbers, and that nothing says what they are.
         if (pairs.IsZone(table.Headings[0]))
-            throw table.Fault("a header is needed: origin, destination and trips, or a blank corner and then a zone over each column");
+        {
+            throw table.Fault(
+                "a header is needed: origin, destination and trips, or a blank corner and then a zone over each column");
+        }
+
         bool isTransposed = HasDestinationsDown(table);
         (int Column, NamedZone Zone)[] across =
         [

@@ -12,7 +12,9 @@ internal abstract class TripTable
     public virtual TntpTag? ZoneCount => null;
 
     /// <summary>Opens a file by its name's ending.</summary>
-    /// <param name="source">A path, to which <c>:NAME</c> may be added for one matrix or column; null for no trips at all.</param>
+    /// <param name="source">
+    /// A path, to which <c>:NAME</c> may be added for one matrix or column; null for no trips at all.
+    /// </param>
     public static TripTable Open(string? source)
     {
         if (source is null)
@@ -24,7 +26,9 @@ internal abstract class TripTable
         return IsCsv(path) ? new CsvTrips(file, part) : new TntpTrips(new TntpFile(file));
     }
 
-    /// <summary>Parts <c>FILE:NAME</c>. A colon that follows no known ending, or is in a real file's name, belongs to the path.</summary>
+    /// <summary>
+    /// Parts <c>FILE:NAME</c>. A colon that follows no known ending, or is in a real file's name, belongs to the path.
+    /// </summary>
     public static (string Path, string? Part) Split(string source)
     {
         if (File.Exists(source))

@@ -52,7 +52,8 @@ internal sealed class LinkMatcher(RoadNetwork network)
             covered = Between(place.Points, names) is { Count: > 0 } route ? route : covered;
         return
         [
-            .. covered.Where(link => link.Value >= Math.Min(EnoughMetres, Math.Min(total, _map.Metres(link.Key)) / 2) && link.Value > 0)
+            .. covered.Where(
+                link => link.Value >= Math.Min(EnoughMetres, Math.Min(total, _map.Metres(link.Key)) / 2) && link.Value > 0)
                 .Select(link => new LinkMatch(link.Key, _map.Metres(link.Key), Math.Min(link.Value / _map.Metres(link.Key), 1))),
         ];
     }
@@ -107,13 +108,18 @@ internal sealed class LinkMatcher(RoadNetwork network)
         return covered;
     }
 
-    private (Segment Segment, double Distance)? Nearest(Segment[] segments, Position point, Offset? heading, double leastAlignment, string[] names)
+    private (Segment Segment, double Distance)? Nearest(
+        Segment[] segments, Position point, Offset? heading, double leastAlignment, string[] names)
     {
         (Segment Segment, double Distance)? nearest = null;
         foreach (Segment segment in segments)
         {
-            if (segment.Project(point) is not var (distance, _) || (heading is { } way && segment.Run.Alignment(way) < leastAlignment))
+            if (segment.Project(point) is not var (distance, _)
+                || (heading is { } way && segment.Run.Alignment(way) < leastAlignment))
+            {
                 continue;
+            }
+
             distance += _map.CompareName(segment.Link, names) switch
             {
                 NameMatch.Different => OtherNameMetres,

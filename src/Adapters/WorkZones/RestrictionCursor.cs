@@ -3,7 +3,9 @@ using ViRealtime.Adapters.Traffic;
 
 namespace ViRealtime.Adapters.WorkZones;
 
-/// <summary>Writes the restrictions in force as a feed's cursor, and reads them back. The text is part of the stored formats.</summary>
+/// <summary>
+/// Writes the restrictions in force as a feed's cursor, and reads them back. The text is part of the stored formats.
+/// </summary>
 /// <remarks>
 /// A link is known there by its position among the directions that the link table declares, with two for every undirected row.
 /// That is its position in the network, unless some such rows are read as one direction each.

@@ -10,7 +10,8 @@ namespace ViRealtime.Adapters.WorkZones;
 /// <param name="End">When it ends.</param>
 /// <param name="OpenShare">The share of the road's capacity that is left.</param>
 /// <param name="SpeedLimit">Its speed limit in km/h, if it has one.</param>
-internal sealed record RoadEvent(string Id, EventPlace Place, DateTimeOffset Start, DateTimeOffset End, double OpenShare, double? SpeedLimit)
+internal sealed record RoadEvent(
+    string Id, EventPlace Place, DateTimeOffset Start, DateTimeOffset End, double OpenShare, double? SpeedLimit)
 {
     /// <summary>What was invented or passed over in reading it. That is worth a warning only if it lies on the network.</summary>
     public IReadOnlyList<string> Doubts { get; init; } = [];

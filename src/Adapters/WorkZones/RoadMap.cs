@@ -29,7 +29,9 @@ internal readonly record struct Segment(int Link, Position From, Position To, do
 
     public Offset Run { get; } = To.From(From);
 
-    /// <summary>How far a point lies from the piece, and how far along the link; null if it is too far away to be on it.</summary>
+    /// <summary>
+    /// How far a point lies from the piece, and how far along the link; null if it is too far away to be on it.
+    /// </summary>
     public (double Distance, double MetresAlong)? Project(Position point)
     {
         Offset to = point.From(From);
@@ -40,7 +42,9 @@ internal readonly record struct Segment(int Link, Position From, Position To, do
     }
 }
 
-/// <summary>The links of a network that an event can lie on: its roads, without paths, rails and the connectors of zones.</summary>
+/// <summary>
+/// The links of a network that an event can lie on: its roads, without paths, rails and the connectors of zones.
+/// </summary>
 internal sealed class RoadMap
 {
     private const double FarthestDegrees = 0.01;
@@ -76,8 +80,10 @@ internal sealed class RoadMap
     /// <summary>The pieces of road in and around the box that holds some points.</summary>
     public Segment[] Around(params Position[] points)
     {
-        (double west, double east) = (points.Min(point => point.X) - FarthestDegrees, points.Max(point => point.X) + FarthestDegrees);
-        (double south, double north) = (points.Min(point => point.Y) - FarthestDegrees, points.Max(point => point.Y) + FarthestDegrees);
+        (double west, double east) =
+            (points.Min(point => point.X) - FarthestDegrees, points.Max(point => point.X) + FarthestDegrees);
+        (double south, double north) =
+            (points.Min(point => point.Y) - FarthestDegrees, points.Max(point => point.Y) + FarthestDegrees);
         return Array.FindAll(_segments, segment =>
             Math.Max(segment.From.X, segment.To.X) >= west && Math.Min(segment.From.X, segment.To.X) <= east
             && Math.Max(segment.From.Y, segment.To.Y) >= south && Math.Min(segment.From.Y, segment.To.Y) <= north);

@@ -3,7 +3,9 @@ using ViRealtime.Adapters.Text;
 
 namespace ViRealtime.Adapters.WorkZones;
 
-/// <summary>Compares the names of roads, as maps and feeds shorten them: "North Main Street" is "Main St", and "I-25N" is "I 25".</summary>
+/// <summary>
+/// Compares the names of roads, as maps and feeds shorten them: "North Main Street" is "Main St", and "I-25N" is "I 25".
+/// </summary>
 internal static class RoadName
 {
     private static readonly Dictionary<string, string> ShortForms = new()
@@ -28,7 +30,8 @@ internal static class RoadName
         Names.Split("n, s, e, w, nb, sb, eb, wb, north, south, east, west, northbound, southbound, eastbound, westbound");
 
     /// <summary>The comparable form of each name in a text, which may list several as OpenStreetMap does.</summary>
-    public static IEnumerable<string> Keys(string? names) => (names ?? "").Split(';', '/').Select(Key).Where(key => key is not "");
+    public static IEnumerable<string> Keys(string? names) =>
+        (names ?? "").Split(';', '/').Select(Key).Where(key => key is not "");
 
     private static string Key(string name)
     {

@@ -32,7 +32,8 @@ internal sealed class RouteSearch(RoadMap map, string[] names)
         void Enter(Step step)
         {
             double lengthBefore = step.MetresBefore - step.EnteredAt, weight = Weight(step.Link);
-            if (ends.TryGetValue(step.Link, out Snap stop) && stop.MetresAlong >= step.EnteredAt && lengthBefore + stop.MetresAlong <= longest)
+            if (ends.TryGetValue(step.Link, out Snap stop) && stop.MetresAlong >= step.EnteredAt
+                && lengthBefore + stop.MetresAlong <= longest)
             {
                 double cost = step.CostBefore + (weight * (stop.MetresAlong - step.EnteredAt)) + (OffRoadWeight * stop.Distance);
                 best = cost < best.Cost ? (step, cost) : best;
@@ -62,8 +63,11 @@ internal sealed class RouteSearch(RoadMap map, string[] names)
         var snaps = new Dictionary<int, Snap>();
         foreach (Segment segment in map.Around(point))
         {
-            if (segment.Project(point) is var (distance, along) && !(snaps.TryGetValue(segment.Link, out Snap other) && other.Distance <= distance))
+            if (segment.Project(point) is var (distance, along)
+                && !(snaps.TryGetValue(segment.Link, out Snap other) && other.Distance <= distance))
+            {
                 snaps[segment.Link] = new Snap(distance, along);
+            }
         }
 
         return snaps;

@@ -98,9 +98,13 @@ internal sealed class WorkZonePlan
         return matches.Select(match => (zone, match.Link, new Restriction(zone.OpenShare, match.Share * Delay(zone, match))));
     }
 
-    private double Delay(RoadEvent zone, LinkMatch match) => zone.SpeedLimit is { } limit
-        ? Math.Max((MinutesForMetreAtOneKilometreAnHour * match.Metres / limit) - _network.Problem.Links.Span[match.Link].FreeFlowTime, 0)
-        : 0;
+    private double Delay(RoadEvent zone, LinkMatch match)
+    {
+        if (zone.SpeedLimit is not { } limit)
+            return 0;
+        double minutes = MinutesForMetreAtOneKilometreAnHour * match.Metres / limit;
+        return Math.Max(minutes - _network.Problem.Links.Span[match.Link].FreeFlowTime, 0);
+    }
 
     private Fact[] Fields(int link, Restriction restriction) =>
     [

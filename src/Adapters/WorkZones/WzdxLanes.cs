@@ -8,7 +8,9 @@ internal sealed class WzdxLanes
 {
     private const int MostLanes = 100;
 
-    /// <summary>What is left where the two directions take turns, and where a feed does not say how many lanes are closed.</summary>
+    /// <summary>
+    /// What is left where the two directions take turns, and where a feed does not say how many lanes are closed.
+    /// </summary>
     private const double Half = 0.5;
 
     private readonly List<(LaneKind Kind, double Open)> _lanes = [];
@@ -43,7 +45,9 @@ internal sealed class WzdxLanes
     {
         Travel,
 
-        /// <summary>A road of its own in a network, although feeds list it among the lanes of the one that it leaves or joins.</summary>
+        /// <summary>
+        /// A road of its own in a network, although feeds list it among the lanes of the one that it leaves or joins.
+        /// </summary>
         Ramp,
         Shoulder,
         Other,
@@ -65,10 +69,12 @@ internal sealed class WzdxLanes
         double? listed = travel is [] ? null : travel.Average();
         return _impact switch
         {
-            "all-lanes-closed" => listed > 0 ? Doubt(0, "it says that all lanes are closed, and lists open ones; it is taken as closed") : 0,
+            "all-lanes-closed" =>
+                listed > 0 ? Doubt(0, "it says that all lanes are closed, and lists open ones; it is taken as closed") : 0,
             "all-lanes-open" or "all-lanes-open-shift-left" or "all-lanes-open-shift-right" => WhereAllAreOpen(listed),
             "alternating-one-way" or "flagging" or "temporary-traffic-signal" => listed > 0 ? Math.Min(listed.Value, Half) : Half,
-            { } some when some.StartsWith("some-lanes-closed", StringComparison.Ordinal) => WhereSomeAreClosed(listed, travel.Length),
+            { } some when some.StartsWith("some-lanes-closed", StringComparison.Ordinal) =>
+                WhereSomeAreClosed(listed, travel.Length),
             null or "unknown" when listed is not null || !expectsImpact => listed ?? 1,
             null or "unknown" => Doubt(1, "it does not say how traffic is affected, so it has no effect"),
             _ => Doubt(listed ?? 1, $"the vehicle_impact {InputException.Quote(_impact)} is not known, so only its lanes count"),
@@ -126,7 +132,8 @@ internal sealed class WzdxLanes
         // Traffic has been shifted onto the shoulder, and a closed lane is the one that it has left.
         if (listed is null or 1 || Has(LaneKind.Shoulder, isOpen: true))
             return 1;
-        return Doubt(listed > 0 ? listed.Value : 1, "it says that all lanes are open, and lists closed ones; those count if any is left");
+        return Doubt(
+            listed > 0 ? listed.Value : 1, "it says that all lanes are open, and lists closed ones; those count if any is left");
     }
 
     private double WhereSomeAreClosed(double? listed, int count)

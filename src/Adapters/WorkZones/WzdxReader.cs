@@ -17,7 +17,8 @@ internal sealed class WzdxReader
 
     private static readonly NameList HarmlessFields = new(
         NameList.Remarks,
-        "type, bbox, name, *_id, subidentifier, issuing_organization, creation_date, update_date, related_road_events, relationship",
+        "type, bbox, name, *_id, subidentifier, issuing_organization, creation_date, update_date, related_road_events, "
+        + "relationship",
         "is_*_verified, *_accuracy, location_method, *_cross_street, *_milepost, *_reference_post, reference_post_unit",
         "types_of_work, work_zone_type, worker_presence, workers_present, impacted_cds_curb_zones, total_num_lanes",
         "order, lane_number, lane_edge_reference, feed_info, road_event_feed_info");
@@ -43,8 +44,11 @@ internal sealed class WzdxReader
     /// <summary>The fields of an object that have not been read, and are not known to be harmless.</summary>
     public static IEnumerable<string> Unread(JsonObject json) => json.Unread.Where(field => !HarmlessFields.Contains(field));
 
-    /// <summary>One of a field's fixed words, such as "all-lanes-closed", however a producer has capitalized or joined it.</summary>
-    public static string? Word(JsonObject json, string field) => json.OptionalId(field) is { Length: > 0 } text ? Word(text) : null;
+    /// <summary>
+    /// One of a field's fixed words, such as "all-lanes-closed", however a producer has capitalized or joined it.
+    /// </summary>
+    public static string? Word(JsonObject json, string field) =>
+        json.OptionalId(field) is { Length: > 0 } text ? Word(text) : null;
 
     public static string Word(string text) => string.Join('-', Names.Words(text));
 
@@ -60,7 +64,8 @@ internal sealed class WzdxReader
         string id = _feature.OptionalId("id") ?? _properties.OptionalId("road_event_id") ?? _feature.PathOf("id");
         EventPlace place = ReadPlace();
         bool isStanding = type is "restriction";
-        DateTimeOffset start = Time("start_date") ?? (isStanding ? DateTimeOffset.MinValue : throw _properties.Missing("start_date"));
+        DateTimeOffset start = Time("start_date")
+            ?? (isStanding ? DateTimeOffset.MinValue : throw _properties.Missing("start_date"));
         DateTimeOffset? end = Time("end_date");
         if (end is null && !isStanding)
             _doubts.Add("it has no end_date, so it lasts for as long as it is in the feed");

@@ -23,7 +23,8 @@ internal static class CommonOptions
     private static readonly Option<string> CapacityPer = Text("--capacity-per", "WHAT", "What a capacity is for: lane or link");
     private static readonly Option<double?> TollFactor = Number<double>("--toll-factor", "The time that one unit of toll is worth");
     private static readonly Option<double?> DistanceFactor = Number<double>("--distance-factor", "The time that one unit of length is worth");
-    private static readonly Option<double?> CapacityFactor = Number<double>("--capacity-factor", "Multiply every capacity by this");
+    private static readonly Option<double?> CapacityFactor =
+        Number<double>("--capacity-factor", "Multiply every capacity by this");
 
     private static readonly Option<double?> DemandFactor = Number<double>("--demand-factor", "Multiply all trips by this");
 
@@ -33,9 +34,11 @@ internal static class CommonOptions
     private static readonly Option<string> CrossZones =
         Text("--cross-zones", "yes|no", "Whether routes may pass through a zone's node [default: told from the data]");
 
-    private static readonly Option<string> Movements = Text("--movements", "WHICH", "The turns in movement.csv: allowed or banned");
+    private static readonly Option<string> Movements =
+        Text("--movements", "WHICH", "The turns in movement.csv: allowed or banned");
 
-    private static readonly Option<bool> Strict = new("--strict") { Description = "End with code 2 on any warning about the input" };
+    private static readonly Option<bool> Strict =
+        new("--strict") { Description = "End with code 2 on any warning about the input" };
     private static readonly Option<double?> Tolerance =
         Number<double>("--tolerance", "The gap or residual to reach [default: 1e-6 for traffic, else 1e-8]", "--gap");
 

@@ -18,6 +18,8 @@ internal sealed class RunningTable
     private static void PrintRow(Fact[] row, Func<Fact, string> text) =>
         Terminal.PrintLine(string.Join("  ", row.Select(fact => text(fact).PadLeft(Width(fact)))));
 
-    private static int Width(Fact fact) =>
-        Math.Max(Terminal.Label(fact).Length, fact.Name is "status" or "objective" or "vehicleTime" or "vehicleDistance" or "delay" ? 15 : 10);
+    private static int Width(Fact fact) => Math.Max(Terminal.Label(fact).Length, IsWide(fact) ? 15 : 10);
+
+    private static bool IsWide(Fact fact) =>
+        fact.Name is "status" or "objective" or "vehicleTime" or "vehicleDistance" or "delay";
 }

@@ -19,7 +19,9 @@ public readonly record struct Link(int From, int To, double Capacity, double Fre
     /// <summary>The length, which <see cref="TrafficProblem.DistanceFactor"/> weighs.</summary>
     public double Length { get; init; }
 
-    /// <summary>The toll, which <see cref="TrafficProblem.TollFactor"/> weighs. It may be negative while the cost is not.</summary>
+    /// <summary>
+    /// The toll, which <see cref="TrafficProblem.TollFactor"/> weighs. It may be negative while the cost is not.
+    /// </summary>
     public double Toll { get; init; }
 
     /// <summary>A fixed flow, such as buses, which slows the link but is not assigned.</summary>

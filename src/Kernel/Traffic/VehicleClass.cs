@@ -18,6 +18,8 @@ public sealed record VehicleClass
     /// <summary>The links that it may not use.</summary>
     public ReadOnlyMemory<int> BannedLinks { get; init; }
 
-    /// <summary>The turns that it may not take while other classes may. Each must be among <see cref="TrafficProblem.Turns"/>.</summary>
+    /// <summary>
+    /// The turns that it may not take while other classes may. Each must be among <see cref="TrafficProblem.Turns"/>.
+    /// </summary>
     internal Turn[] BannedTurns { get; init; } = [];
 }

@@ -8,7 +8,9 @@ internal static class Rebates
 {
     public const string CostIsNegative = "with its negative toll, the link would cost less than nothing";
 
-    /// <summary>Whether a link's cost is from 0 under the highest toll factor and the lowest distance factor of any class.</summary>
+    /// <summary>
+    /// Whether a link's cost is from 0 under the highest toll factor and the lowest distance factor of any class.
+    /// </summary>
     public static bool KeepsCostFromZero(TrafficProblem problem, in Link link)
     {
         if (link.Toll >= 0)
@@ -34,6 +36,8 @@ internal static class Rebates
             return KeepsCostFromZero(problem, created with { FreeFlowTime = change.Value }) ? null : CostIsNegative;
         if (change.Value >= Math.Min(created.Toll, 0) && change.Value <= TrafficLimits.Largest)
             return null;
-        return created.Toll < 0 ? "the toll must be from the one that the link was loaded with to 1e30" : "the toll" + TrafficLimits.Range;
+        return created.Toll < 0
+            ? "the toll must be from the one that the link was loaded with to 1e30"
+            : "the toll" + TrafficLimits.Range;
     }
 }
