@@ -79,6 +79,7 @@ public sealed class TripTableTests : IDisposable
     [Theory]
     [InlineData("from,to,am,pm\n1,2,7,100", ":pm", null)]
     [InlineData("origin,destination,trips\n1,2,100\n1,Total,100\n9,9,0\nTotal,,100", "", null)]
+    [InlineData("O,D,(veh/h)\n1,2,100", "", null)]
     [InlineData("To/From,1,2\n1,0,0\n2,100,0", "", null)]
     [InlineData("origin \\ destination,1,2,8,9,10\n1,0,100,,,\n2,0,0,,,", "", null)]
     [InlineData("Destination,1,2\n1,0,0\n2,100,0", "", "each row is taken for a destination")]

@@ -105,7 +105,7 @@ internal sealed class CsvTrips(TextFile file, string? tripsColumn) : TripTable
         if (others is not [var only])
             throw table.Fault($"any of {ReadingReport.List(others)} could hold the trips; name one with --trips FILE:COLUMN");
         table.Report.Assume($"the trips are under {InputException.Quote(only)}, the only other column");
-        return table.Find(only);
+        return table.Use(Array.IndexOf(table.Headings, only));
     }
 
     private void ReadSquare(CsvTable table, PairList pairs)
