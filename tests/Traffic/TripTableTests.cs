@@ -21,6 +21,14 @@ public sealed class TripTableTests : IDisposable
     public void An_OMX_matrix_may_hold_numbers_of_any_type(string type) =>
         Near.Equal(VillageFlows, Flows(Village.Write(_scratch), "--trips", Omx($"types.omx:{type}"), "--strict"), 1e-6);
 
+    [Theory]
+    [InlineData("rows")]
+    [InlineData("columns")]
+    [InlineData("cells")]
+    [InlineData("checksummed")]
+    public void An_OMX_matrix_may_be_stored_in_chunks_of_any_shape(string matrix) =>
+        Near.Equal(VillageFlows, Flows(Village.Write(_scratch), "--trips", Omx($"storage.omx:{matrix}"), "--strict"), 1e-6);
+
     [Fact]
     public void The_lookup_that_has_the_network_s_zones_orders_the_matrix()
     {
@@ -49,6 +57,8 @@ public sealed class TripTableTests : IDisposable
     [InlineData("faults.omx:oblong", "must be square, and is 2 × 3")]
     [InlineData("faults.omx:words", "does not hold numbers")]
     [InlineData("faults.omx:huge", "50000 zones, which is more than the limit")]
+    [InlineData("storage.omx:lzf", "compressed in a way that is not supported")]
+    [InlineData("storage.omx:big-endian", "numbers are big-endian")]
     [InlineData("lookups.omx:trips:label", "'west' has trips, but is not a zone")]
     [InlineData("lookups.omx:trips:district", "gives each of the 3 rows an id of its own")]
     [InlineData("absent.omx:am", "absent.omx: there is no such file")]

@@ -26,13 +26,26 @@ internal static class HdfValues
         _ => false,
     };
 
+    /// <summary>The access with which to read a matrix from top to bottom, so that each of its chunks is unpacked once.</summary>
+    /// <remarks>
+    /// A row crosses a whole band of chunks, and the next row crosses the same ones. PureHDF's own cache holds 1 MiB, so it would
+    /// unpack a larger band anew for every row.
+    /// </remarks>
+    public static H5DatasetAccess AccessByRows(NativeDataset matrix)
+    {
+        if (matrix.Layout.Class != H5DataLayoutClass.Chunked)
+            return default;
+        int chunksInBand = (int)Math.Ceiling((double)matrix.Space.Dimensions[1] / matrix.Layout.Chunks[1]);
+        return new H5DatasetAccess(ChunkCache: new SimpleReadingChunkCache(chunksInBand, byteCount: ulong.MaxValue));
+    }
+
     /// <summary>Reads whole rows of a numeric matrix, as many as fill <paramref name="values"/>.</summary>
-    public static void ReadRows(NativeDataset matrix, int firstRow, Span<double> values)
+    public static void ReadRows(NativeDataset matrix, H5DatasetAccess access, int firstRow, Span<double> values)
     {
         ulong columns = matrix.Space.Dimensions[1];
         var rows =
             new HyperslabSelection(rank: 2, starts: [(ulong)firstRow, 0], blocks: [(ulong)values.Length / columns, columns]);
-        Read(new DatasetPart(matrix, rows), matrix.Type, values);
+        Read(new DatasetPart(matrix, rows, access), matrix.Type, values);
     }
 
     /// <summary>The number in an attribute, or null if it holds anything else.</summary>
@@ -60,7 +73,7 @@ internal static class HdfValues
         }
 
         var numbers = new double[count];
-        Read(new DatasetPart(list, null), list.Type, numbers);
+        Read(new DatasetPart(list), list.Type, numbers);
         return Array.ConvertAll(numbers, number => number.ToString("G17", CultureInfo.InvariantCulture));
     }
 
@@ -89,9 +102,9 @@ internal static class HdfValues
             values[i] = double.CreateTruncating(stored[i]);
     }
 
-    private sealed class DatasetPart(NativeDataset dataset, Selection? part) : ISource
+    private sealed class DatasetPart(NativeDataset dataset, Selection? part = null, H5DatasetAccess access = default) : ISource
     {
-        public void Read<T>(Span<T> values) => dataset.Read(values, part);
+        public void Read<T>(Span<T> values) => dataset.Read(access, values, part);
     }
 
     private sealed class WholeAttribute(NativeAttribute attribute) : ISource

@@ -31,9 +31,18 @@ internal sealed class OmxTrips(string path, string? part) : TripTable
         }
         catch (Exception e) when (e is not InputException)
         {
-            // PureHDF has no type of its own for a file that it cannot read.
-            throw new InputException($"{path}: this is not an OMX file, or it is damaged or cut short: {e.Message}", e);
+            throw new InputException($"{path}: {CauseOf(e)}", e);
         }
+    }
+
+    // PureHDF has no types of its own for what it cannot read, so only its words tell a sound file from a damaged one.
+    private static string CauseOf(Exception failure)
+    {
+        if (failure.Message.StartsWith("Could not find filter", StringComparison.Ordinal))
+            return "the file is compressed in a way that is not supported; save it with zlib (gzip)";
+        if (failure.Message.StartsWith("Byte order conversion", StringComparison.Ordinal))
+            return "the file's numbers are big-endian, which is not supported; save them little-endian";
+        return $"this is not an OMX file, or it is damaged or cut short: {failure.Message}";
     }
 
     private static NativeDataset[] Datasets(NativeFile file, string group) => file.LinkExists(group)
@@ -152,10 +161,11 @@ internal sealed class OmxTrips(string path, string? part) : TripTable
         int missing = 0;
         int rowsInBlock = Math.Min(CellsInBlock / ids.Length, ids.Length);
         var block = new double[rowsInBlock * ids.Length];
+        H5DatasetAccess access = HdfValues.AccessByRows(matrix);
         for (int firstRow = 0; firstRow < ids.Length; firstRow += rowsInBlock)
         {
             Span<double> cells = block.AsSpan(0, Math.Min(rowsInBlock, ids.Length - firstRow) * ids.Length);
-            HdfValues.ReadRows(matrix, firstRow, cells);
+            HdfValues.ReadRows(matrix, access, firstRow, cells);
             for (int cell = 0; cell < cells.Length; cell++)
             {
                 double trips = cells[cell];
