@@ -62,11 +62,24 @@ public sealed class CsvTests : IDisposable
     }
 
     [Fact]
-    public void A_column_may_be_given_twice_only_with_the_same_values()
+    public void A_column_that_is_read_may_be_given_twice_only_with_the_same_values()
     {
-        Assert.Equal(1, Table("id,x,x\na,1,1").Rows.Single().Number("x"));
-        InputException refusal = Assert.Throws<InputException>(() => Table("id,x,x\na,1,1\nb,1,2").Rows.ToArray());
+        Assert.Equal(1, Table("id,x,x\na,1,1").Rows.Sum(row => row.Number("x")));
+        CsvTable table = Table("id,x,x\na,1,1\nb,1,2");
+        InputException refusal = Assert.Throws<InputException>(() => table.Rows.Sum(row => row.Number("x")));
         Assert.Contains("line 3: the column 'x' is given twice", refusal.Message);
+
+        CsvRow[] rows = [.. Table("id,x,x,x\na,1,1,1\nb,1,2,2").Rows];
+        Assert.Contains("line 3: the column 'x'", Assert.Throws<InputException>(() => rows[0].Number("x")).Message);
+    }
+
+    [Fact]
+    public void A_column_that_is_given_twice_and_not_read_is_accounted_for_as_any_other()
+    {
+        CsvTable table = Table("id,x,signal,signal,toll,toll\na,1,yes,no,5,");
+        Assert.Equal("a 1", string.Concat(table.Rows.Select(row => $"{row.Id("id")} {row.Number("x")}")));
+        table.ReportUnread(new NameList("signal"));
+        Assert.Contains("the column 'toll' is not used", Assert.Single(_report.Warnings));
     }
 
     [Fact]

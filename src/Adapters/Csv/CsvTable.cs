@@ -14,6 +14,10 @@ internal sealed class CsvTable
     private readonly Dictionary<string, int> _asked = [];
     private readonly HashSet<int> _used = [];
     private readonly List<(int Earlier, int Later)> _twins = [];
+
+    // Twins that disagree matter only if they are used, and a reader may ask for a column after it has taken the rows.
+    private readonly Dictionary<int, CsvRow> _disagreements = [];
+
     private readonly ColumnValues _values;
     private readonly string _body = "";
     private readonly char _separator;
@@ -69,7 +73,8 @@ internal sealed class CsvTable
     public bool ExpectsMissingValues { get; init; }
 
     /// <summary>
-    /// Whether, of two columns with one name and different values, the later counts, with a warning. If not, it is an error.
+    /// Whether, of two columns with one name and different values, the later counts, with a warning. If not, it is an error to
+    /// use them.
     /// </summary>
     public bool LaterTwinCounts { get; init; }
 
@@ -136,7 +141,8 @@ internal sealed class CsvTable
     /// <summary>Makes a column count as used, and returns it.</summary>
     public int Use(int column)
     {
-        _used.Add(column);
+        if (_used.Add(column) && _disagreements.TryGetValue(column, out CsvRow? row))
+            ReportDisagreement(row, column);
         return column;
     }
 
@@ -148,14 +154,13 @@ internal sealed class CsvTable
         {
             // A data frame writes its row numbers in a first column with no heading.
             bool isIndex = column == 0 && heading is "";
-            bool isTwin = _twins.Exists(twins => twins.Earlier == column);
-            if (_used.Contains(column) || isIndex || isTwin || _values.IsBlank(column))
+            if (IsUsedByName(column) || isIndex || _values.IsBlank(column))
                 continue;
             if (!harmless.Contains(heading, _values.OnlyValue(column)))
                 unread.Add(heading is "" ? $"number {column + 1}" : heading);
         }
 
-        Report.WarnOfUnread(File.Name, "column", unread, advice);
+        Report.WarnOfUnread(File.Name, "column", [.. unread.Distinct()], advice);
     }
 
     private static bool HasQuotedNumber(ReadOnlySpan<char> text)
@@ -196,15 +201,27 @@ internal sealed class CsvTable
         {
             if (row[earlier] == row[later])
                 continue;
-            string cause = $"the column {InputException.Quote(Headings[later])} is given twice, with different values";
-            if (!LaterTwinCounts)
-                throw row.Fault(cause);
-            row.Warn($"{cause}; the later one counts");
+            if (IsUsedByName(later))
+                ReportDisagreement(row, later);
+            else
+                _disagreements.TryAdd(_columns[Names.Key(Headings[later])], row);
         }
 
         _values.Observe(row);
         return row;
     }
+
+    private void ReportDisagreement(CsvRow row, int column)
+    {
+        string cause = $"the column {InputException.Quote(Headings[column])} is given twice, with different values";
+        if (!LaterTwinCounts)
+            throw row.Fault(cause);
+        row.Warn($"{cause}; the later one counts");
+    }
+
+    // A name leads to the last column that has it, which then stands for the earlier ones too.
+    private bool IsUsedByName(int column) =>
+        _used.Contains(column) || _twins.Exists(twins => twins.Earlier == column && IsUsedByName(twins.Later));
 
     private void CheckWidth(CsvRow row)
     {
