@@ -21,6 +21,8 @@ public sealed class DialectTests : IDisposable
     [InlineData("Link Length,Speed Limit,Number of Lanes,Lane capacity", "3,90,2,1500", null)]
     [InlineData("length_m,speed_mph,lanes,total_capacity", "3000,55.92340730136,2,3000", null)]
     [InlineData("length [m],free_flow_time (s),lanes,capacity (veh/h/ln)", "3000,120,2,1500", null)]
+    [InlineData("length_in_km,speed_in_mph,lanes,capacity", "3,55.92340730136,2,1500", null)]
+    [InlineData($"{Plain},BPR_fftt1,BPR_plf1,BPR_alpha1,BPR_beta1", "3,56,2,1500,2,1,0.15,4", null)]
     [InlineData(Plain, "3000 m,25 m/s,2.0,1500", null)]
     [InlineData($"{Plain},VDF_fftt1,VDF_cap1,toll,geometry,directed", "3,90,2,1500,NaN,NA,no,NaN,yes", null)]
     [InlineData($"{Plain},vdf_plf,vdf_phf1,cost,remark,ref_volume,empty", "3,90,2,2000,0.75,1,0,hm,7,", null)]

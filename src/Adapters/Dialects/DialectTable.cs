@@ -95,13 +95,13 @@ internal static class DialectTable
         (LinkField.GeometryId, "geometry_id"),
         (LinkField.Length, "vdf_length_mi, length, link_length, distance"),
         (LinkField.Speed, "vdf_free_speed_mph, free_speed, free_flow_speed, ffs, speed, speed_limit, max_speed"),
-        (LinkField.Time, "vdf_fftt#, free_flow_time, free_flow_travel_time, fftt, fft"),
+        (LinkField.Time, "vdf_fftt#, bpr_fftt#, free_flow_time, free_flow_travel_time, fftt, fft"),
         (LinkField.Lanes, "lanes, number_of_lanes, num_lanes, n_lanes, lane_count"),
         (LinkField.Capacity, "vdf_cap#, link_capacity, total_capacity, lane_capacity, capacity_per_lane, capacity, cap"),
         (LinkField.PeakLoadFactor, "vdf_plf#, vdf_peak_load_factor#"),
         (LinkField.DelayFunction, "vdf_type"),
-        (LinkField.Alpha, "vdf_alpha#, bpr_alpha, alpha"),
-        (LinkField.Beta, "vdf_beta#, bpr_beta, beta, power"),
+        (LinkField.Alpha, "vdf_alpha#, bpr_alpha#, alpha"),
+        (LinkField.Beta, "vdf_beta#, bpr_beta#, beta, power"),
         (LinkField.ConicalAlpha, "conic_a"),
         (LinkField.ConicalBeta, "conic_b"),
         (LinkField.Toll, "vdf_toll#, toll, tolls"),
@@ -135,7 +135,7 @@ internal static class DialectTable
         "osm_*, *from_biway, is_link, free_speed_raw",
         "ref_*, *_ref_*, obs_*, count, counts, base_vol*, link_no, link_id_order, cell_type, vdf_code",
         "critical_speed, cutoff_speed, vdf_cp, vdf_cd, vdf_n, vdf_s, vdf_gamma*, vdf_mu*, vdf_theta*, vdf_phf*, ruc_*",
-        "dir=1, cost=0, vdf_a=0, non_uturn_flag=0, link_special_flag=0, toll_*=0, vdf_toll_*=0");
+        "dir=1, cost=0, vdf_a=0, bpr_plf*=1, non_uturn_flag=0, link_special_flag=0, toll_*=0, vdf_toll_*=0");
 
     public static readonly NameList HarmlessNodeColumns = new(
         NameList.Remarks,

@@ -15,7 +15,8 @@ internal sealed record LinkColumn(int Position, string Heading, Unit? Unit);
 /// </summary>
 internal sealed class LinkColumns
 {
-    private static readonly string[] PeriodPrefixes = ["vdffftt", "vdfcap", "vdfalpha", "vdfbeta"];
+    private static readonly string[] PeriodPrefixes =
+        ["vdffftt", "vdfcap", "vdfalpha", "vdfbeta", "bprfftt", "bpralpha", "bprbeta"];
 
     private readonly CsvTable _table;
     private readonly ColumnChoices _choices;
@@ -130,10 +131,12 @@ internal sealed class LinkColumns
 
     private IEnumerable<int> FindWithUnitAfter(string name, Unit[] units)
     {
-        string stem = Names.Key(name);
+        string[] stems = [Names.Key(name), Names.Key($"{name} in")];
         foreach ((int position, string key) in _table.Headings.Select(Names.Key).Index().Where(_ => units is not []))
         {
-            if (key.StartsWith(stem, StringComparison.Ordinal) && Unit.Find(units, key[stem.Length..]) is not null)
+            IEnumerable<string> endings =
+                stems.Where(stem => key.StartsWith(stem, StringComparison.Ordinal)).Select(stem => key[stem.Length..]);
+            if (endings.Any(ending => Unit.Find(units, ending) is not null))
                 yield return _table.Use(position);
         }
     }
