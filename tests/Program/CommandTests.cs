@@ -19,7 +19,10 @@ public sealed class CommandTests : IDisposable
     {
         JsonNode summary = Virealtime.Run("solve", Village.Write(_scratch), "--json", "--out", _scratch["flows.csv"]).Succeeds().Json;
         Assert.Equal(
-            ["sequence", "status", "gap", "objective", "unservedTrips", "iterations", "solveMilliseconds", "allocatedBytes"],
+            [
+                "sequence", "status", "gap", "objective", "unservedTrips", "iterations", "solveMilliseconds", "allocatedBytes",
+                "vehicleTime", "vehicleDistance", "delay",
+            ],
             summary.AsObject().Select(field => field.Key));
         string[] rows = File.ReadAllLines(_scratch["flows.csv"]);
         Assert.StartsWith("link_id,from_node_id,to_node_id,flow,cost", rows[0]);
@@ -54,7 +57,7 @@ public sealed class CommandTests : IDisposable
     {
         ProgramRun outcome = Virealtime.Run("solve", Village.Write(_scratch, Village.Network.Replace("1.5 10", "1.5 inf")), "--out", _scratch["out.csv"]);
         Assert.Contains("line 7: link 1 is closed", outcome.Succeeds().Error);
-        Assert.Equal("1,1,30,0,,20,true", File.ReadAllLines(_scratch["out.csv"])[1]);
+        Assert.Equal("1,1,30,0,,20,true,,,,0", File.ReadAllLines(_scratch["out.csv"])[1]);
     }
 
     [Theory]
