@@ -42,7 +42,7 @@ internal static class AsciiFile
     // It fails if the file has changed since it was measured.
     private static bool Fill(Span<char> letters, FileStream file, byte[] block)
     {
-        HugePages.Prefer(letters);
+        HugePages.Prepare(letters);
         while (new ReadOnlySpan<byte>(block, 0, file.Read(block)) is [_, ..] bytes)
         {
             foreach (Range part in bytes.Split((byte)'\r'))

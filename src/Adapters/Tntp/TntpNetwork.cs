@@ -1,6 +1,7 @@
 using ViRealtime.Adapters.Dialects;
 using ViRealtime.Adapters.Text;
 using ViRealtime.Adapters.Traffic;
+using ViRealtime.Memory;
 using ViRealtime.Traffic;
 
 namespace ViRealtime.Adapters.Tntp;
@@ -20,6 +21,7 @@ internal static class TntpNetwork
         CheckSize(source, zones.Line, declaredNodes?.Value ?? 0, declaredLinks?.Value ?? 0, zones.Value);
 
         var read = new Link[Math.Min(source.Text.AsSpan().Count('\n'), TrafficLimits.Links) + 1];
+        HugePages.Prepare(read.AsSpan());
         var rows = new List<Row>(read.Length);
         var reader = new TntpRows(file, options, report);
         LineReader lines = file.Body;

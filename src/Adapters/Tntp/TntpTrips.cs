@@ -49,7 +49,7 @@ internal sealed class TntpTrips(TntpFile table) : TripTable
             throw source.Fault(declared.Line, $"<NUMBER OF ZONES> is {declared.Text}, but the network has {expected}");
 
         var demand = new PairDemand[source.Text.AsSpan().Count(':')];
-        HugePages.Prefer(demand.AsSpan());
+        HugePages.Prepare(demand.AsSpan());
         var lastOriginTo = new int[zones.Most];
         int count = 0, origin = -1;
         double total = 0;
