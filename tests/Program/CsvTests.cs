@@ -64,7 +64,7 @@ public sealed class CsvTests : IDisposable
     [Fact]
     public void A_column_that_is_read_may_be_given_twice_only_with_the_same_values()
     {
-        Assert.Equal(1, Table("id,x,x\na,1,1").Rows.Sum(row => row.Number("x")));
+        Assert.Equal(1, Table("id,x,x\na,1,1").Rows.Single().Number("x"));
         CsvTable table = Table("id,x,x\na,1,1\nb,1,2");
         InputException refusal = Assert.Throws<InputException>(() => table.Rows.Sum(row => row.Number("x")));
         Assert.Contains("line 3: the column 'x' is given twice", refusal.Message);

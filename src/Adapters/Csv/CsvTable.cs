@@ -13,7 +13,9 @@ internal sealed class CsvTable
     private readonly Dictionary<string, int> _columns = [];
     private readonly Dictionary<string, int> _asked = [];
     private readonly HashSet<int> _used = [];
-    private readonly List<(int Earlier, int Later)> _twins = [];
+
+    // A name leads to the last column that has it. This leads there from each earlier one.
+    private readonly Dictionary<int, int> _lastTwins = [];
 
     // Twins that disagree matter only if they are used, and a reader may ask for a column after it has taken the rows.
     private readonly Dictionary<int, CsvRow> _disagreements = [];
@@ -154,13 +156,14 @@ internal sealed class CsvTable
         {
             // A data frame writes its row numbers in a first column with no heading.
             bool isIndex = column == 0 && heading is "";
-            if (IsUsedByName(column) || isIndex || _values.IsBlank(column))
+            bool isUsed = _used.Contains(column) || _used.Contains(_lastTwins.GetValueOrDefault(column, column));
+            if (isUsed || isIndex || _values.IsBlank(column))
                 continue;
             if (!harmless.Contains(heading, _values.OnlyValue(column)))
                 unread.Add(heading is "" ? $"number {column + 1}" : heading);
         }
 
-        Report.WarnOfUnread(File.Name, "column", [.. unread.Distinct()], advice);
+        Report.WarnOfUnread(File.Name, "column", unread, advice);
     }
 
     private static bool HasQuotedNumber(ReadOnlySpan<char> text)
@@ -177,16 +180,15 @@ internal sealed class CsvTable
 
     private void IndexHeadings()
     {
-        foreach ((int column, string heading) in Headings.Index())
+        foreach ((int column, string heading) in Headings.Index().Reverse())
         {
             string key = Names.Key(heading);
 
             // A program marks a column of its own with an underscore, as grid2demand does with "_zone_id".
             if (key is "" || (heading.StartsWith('_') && Headings.Contains(heading[1..])))
                 continue;
-            if (_columns.TryGetValue(key, out int earlier))
-                _twins.Add((earlier, column));
-            _columns[key] = column;
+            if (!_columns.TryAdd(key, column))
+                _lastTwins[column] = _columns[key];
         }
     }
 
@@ -197,14 +199,14 @@ internal sealed class CsvTable
     private CsvRow Admit(CsvRow row)
     {
         CheckWidth(row);
-        foreach ((int earlier, int later) in _twins)
+        foreach ((int earlier, int last) in _lastTwins)
         {
-            if (row[earlier] == row[later])
+            if (row[earlier] == row[last])
                 continue;
-            if (IsUsedByName(later))
-                ReportDisagreement(row, later);
+            if (_used.Contains(last))
+                ReportDisagreement(row, last);
             else
-                _disagreements.TryAdd(_columns[Names.Key(Headings[later])], row);
+                _disagreements.TryAdd(last, row);
         }
 
         _values.Observe(row);
@@ -218,10 +220,6 @@ internal sealed class CsvTable
             throw row.Fault(cause);
         row.Warn($"{cause}; the later one counts");
     }
-
-    // A name leads to the last column that has it, which then stands for the earlier ones too.
-    private bool IsUsedByName(int column) =>
-        _used.Contains(column) || _twins.Exists(twins => twins.Earlier == column && IsUsedByName(twins.Later));
 
     private void CheckWidth(CsvRow row)
     {
