@@ -15,8 +15,14 @@ internal sealed record LinkColumn(int Position, string Heading, Unit? Unit);
 /// </summary>
 internal sealed class LinkColumns
 {
+    // The headings of the delay function tell the periods. Others, such as a toll's, may end in a class instead.
     private static readonly string[] PeriodPrefixes =
-        ["vdffftt", "vdfcap", "vdfalpha", "vdfbeta", "bprfftt", "bpralpha", "bprbeta"];
+    [
+        .. ((LinkField[])[LinkField.Time, LinkField.Capacity, LinkField.Alpha, LinkField.Beta])
+            .SelectMany(DialectTable.Specification.NamesOf)
+            .Where(name => name.EndsWith(DialectTable.Period))
+            .Select(name => Names.Key(name[..^1])),
+    ];
 
     private readonly CsvTable _table;
     private readonly ColumnChoices _choices;
