@@ -20,15 +20,28 @@ internal sealed class MethodRun(Problem problem, Iteration method, double[] solu
     private double _divergenceNorm;
     private bool _isObserved;
 
+    // If a deadline cut the last solve short: the residual at which it stopped, and the iterations of all its parts so far.
+    private double? _residualAtDeadline;
+    private long _earlierIterations;
+
     public SolveResult Run(in SolveLoop loop, bool isObserved)
     {
-        _progress = new Progress(GainFactor);
+        // An operator can change between solves unannounced. Its residual at the same point then differs.
+        bool isSameSolve = problem.IsResumed && problem.Residual == _residualAtDeadline;
+        if (!isSameSolve)
+        {
+            _progress = new Progress(GainFactor);
+            _earlierIterations = 0;
+        }
+
         _divergenceNorm = DivergenceFactor * Math.Max(1, Vectors.Largest(problem.X));
         _isObserved = isObserved;
         problem.ForgetBest();
         method.Begin();
 
         SolveResult result = loop.Run(this);
+        _residualAtDeadline = result.Status == SolveStatus.Deadline ? problem.Residual : null;
+        _earlierIterations += result.Iterations;
         problem.Best.Span.CopyTo(solution);
         return result with { Error = problem.BestResidual };
     }
@@ -36,11 +49,14 @@ internal sealed class MethodRun(Problem problem, Iteration method, double[] solu
     public Measurement Measure(int iteration, double tolerance)
     {
         problem.NoteBest();
-        _progress.Note(problem.BestResidual);
+        if (iteration > 0)
+            _progress.Note(problem.BestResidual);
+        else
+            _progress.NoteIfGain(problem.BestResidual);
         if (_isObserved)
             problem.X.Span.CopyTo(solution);
 
-        int lastGain = iteration - _progress.SlowSteps;
+        long lastGain = _earlierIterations + iteration - _progress.SlowSteps;
         bool hasDiverged = problem.Residual > tolerance && Vectors.Largest(problem.X) > _divergenceNorm;
         return new Measurement(problem.Residual)
         {

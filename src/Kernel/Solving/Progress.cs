@@ -12,14 +12,17 @@ internal struct Progress(double gainFactor)
     /// <summary>Takes the error after a step, or at the start.</summary>
     public void Note(double error)
     {
+        SlowSteps++;
+        NoteIfGain(error);
+    }
+
+    /// <summary>Takes an error that no whole step has led to, and so does not count against the solve.</summary>
+    public void NoteIfGain(double error)
+    {
         if (error < gainFactor * _errorAtLastGain)
         {
             _errorAtLastGain = error;
             SlowSteps = 0;
-        }
-        else
-        {
-            SlowSteps++;
         }
     }
 

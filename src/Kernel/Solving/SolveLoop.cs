@@ -48,11 +48,11 @@ internal readonly struct SolveLoop
             return SolveStatus.Converged;
         if (iteration >= _maxIterations)
             return SolveStatus.IterationLimit;
+        if (point.HasStalled)
+            return SolveStatus.Stalled;
 
         // Every solve makes some progress, so that a run of solves converges even if each one's deadline is too short.
         bool hasWorked = iteration > 0 || point.HasHeadStart;
-        if (hasWorked && Budget.Reserve(point.ClosingTicks).IsSpent)
-            return SolveStatus.Deadline;
-        return point.HasStalled ? SolveStatus.Stalled : null;
+        return hasWorked && Budget.Reserve(point.ClosingTicks).IsSpent ? SolveStatus.Deadline : null;
     }
 }

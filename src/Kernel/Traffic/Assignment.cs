@@ -98,11 +98,16 @@ internal sealed class Assignment : IAlgorithm
     private int _searchCount;
     private double _gap;
     private long _searchTicks;
+    private bool _wasCutShort;
 
-    // These start anew with each solve. The scale multiplies every target, and is 1 until an iteration has been slow.
+    // These start anew with each solve, unless it takes up one that a deadline cut short. The scale multiplies every target, and
+    // is 1 until an iteration has been slow.
     private Progress _progress;
     private double _targetScale;
+    private int _partialSteps;
+
     private bool _hasHeadStart;
+    private bool _hasTakenWholeStep;
 
     public Assignment(
         BufferPool pool,
@@ -140,8 +145,14 @@ internal sealed class Assignment : IAlgorithm
 
     public SolveResult Solve(in SolveLoop loop)
     {
-        _progress = new Progress(GainFactor);
-        _targetScale = 1;
+        if (IsStale || !_wasCutShort)
+        {
+            _progress = new Progress(GainFactor);
+            _targetScale = 1;
+            _partialSteps = 0;
+        }
+
+        _hasTakenWholeStep = false;
         _hasHeadStart = IsStale;
         if (IsStale)
         {
@@ -152,6 +163,7 @@ internal sealed class Assignment : IAlgorithm
         }
 
         SolveResult result = loop.Run(this);
+        _wasCutShort = result.Status == SolveStatus.Deadline;
         CancelZeroCostCycles();
         SolveStatus status = _costs.HasOverflowed() ? SolveStatus.NotFinite : result.Status;
         return new SolveResult(status, _gap, result.Iterations);
@@ -170,7 +182,10 @@ internal sealed class Assignment : IAlgorithm
     /// <summary>Reports the gap that the last search measured. The flows have not changed since.</summary>
     public Measurement Measure(int iteration, double tolerance)
     {
-        _progress.Note(_gap);
+        if (_hasTakenWholeStep)
+            _progress.Note(_gap);
+        else
+            _progress.NoteIfGain(_gap);
         return new Measurement(_gap)
         {
             HasStalled = _progress.SlowSteps >= IterationsUntilStall,
@@ -187,7 +202,13 @@ internal sealed class Assignment : IAlgorithm
 
         EquilibrateKnownPases(targetGap: ShareOfGap * Math.Min(gapBefore, 1), tolerance, passes, budget);
         MeasureGapAndFindPases(tolerance, budget);
-        if (_gap > SlowIterationShare * gapBefore && !mayBeSlow)
+
+        // A step that runs out of time may have searched from only one batch, so it takes one for each batch to make a whole one.
+        bool isPartial = budget.Reserve(_searchTicks).IsSpent;
+        if (isPartial)
+            _partialSteps = (_partialSteps + 1) % Math.Max(BatchesPerClass, 1);
+        _hasTakenWholeStep = !isPartial || _partialSteps == 0;
+        if (_hasTakenWholeStep && _gap > SlowIterationShare * gapBefore && !mayBeSlow)
             TightenTargets();
         return null;
     }

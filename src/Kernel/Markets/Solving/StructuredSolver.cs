@@ -50,6 +50,9 @@ internal sealed class StructuredSolver : IAlgorithm
     private int _coldStarts;
     private Progress _progress;
 
+    /// <summary>Whether a deadline cut the last solve short and nothing has changed, so that its steps still count.</summary>
+    private bool _isResumed;
+
     public StructuredSolver(BufferPool pool, MarketData data, Conditions conditions, Diagnosis diagnosis)
     {
         _conditions = conditions;
@@ -81,15 +84,21 @@ internal sealed class StructuredSolver : IAlgorithm
     public long SystemsSolved => _system.Solved;
 
     /// <summary>Notes that the data has changed. An active set is still a good start, but an interior point is not.</summary>
-    public void NoteUpdate() => StartOverIn(_phase is Phase.Cold or Phase.Interior ? Phase.Cold : Phase.Warm);
+    public void NoteUpdate()
+    {
+        _isResumed = false;
+        StartOverIn(_phase is Phase.Cold or Phase.Interior ? Phase.Cold : Phase.Warm);
+    }
 
     public SolveResult Solve(in SolveLoop loop)
     {
         _system.Regularization = SchurSystem.UsualRegularization;
-        _progress = new Progress(GainFactor);
+        if (!_isResumed)
+            _progress = new Progress(GainFactor);
         Obstacle = null;
 
         SolveResult result = loop.Run(this);
+        _isResumed = result.Status == SolveStatus.Deadline;
         if (result.Converged)
         {
             StartOverIn(Phase.Warm);
@@ -117,7 +126,10 @@ internal sealed class StructuredSolver : IAlgorithm
         // Only Newton steps can be slow, so the count starts again at each interior point.
         if (isInterior)
             _progress = new Progress(GainFactor);
-        _progress.Note(residual);
+        if (iteration > 0)
+            _progress.Note(residual);
+        else
+            _progress.NoteIfGain(residual);
 
         // An interior point is never the answer, as the next solve needs an active set to start from.
         return new Measurement(residual)
