@@ -36,8 +36,9 @@ public abstract class Solution
         .. Warning is null ? [] : new Fact[] { new("warning", Warning) },
     ];
 
-    /// <summary>The summary on one line, in UTF-8.</summary>
-    internal byte[] SummaryJson => _summaryJson ??= JsonOutput.Object(Facts).ToArray();
+    /// <summary>The summary as it is published: on one line, in UTF-8, and saying so if it was already behind.</summary>
+    internal byte[] SummaryJson =>
+        _summaryJson ??= JsonOutput.Object(Summary.Behind > 0 ? [.. Facts, new("behind", Summary.Behind)] : Facts).ToArray();
 
     /// <summary>The gap or residual, and what else tells how good the solution is.</summary>
     internal abstract IEnumerable<Fact> Measures { get; }

@@ -6,8 +6,9 @@ namespace ViRealtime.Adapters.Models;
 /// <param name="Elapsed">The time taken to apply the updates and solve.</param>
 /// <param name="AllocatedBytes">The managed memory that this took, on all solver threads.</param>
 /// <param name="LeaseRevision">In a fleet, the lease under which it was solved.</param>
+/// <param name="Behind">How many later updates had been accepted when it was published.</param>
 internal readonly record struct Summary(
-    long Sequence, SolveResult Result, TimeSpan Elapsed, long AllocatedBytes, long? LeaseRevision = null)
+    long Sequence, SolveResult Result, TimeSpan Elapsed, long AllocatedBytes, long? LeaseRevision = null, long Behind = 0)
 {
     public string Status => Result.Status switch
     {

@@ -72,6 +72,9 @@ internal sealed partial class HostedModel : IDisposable
 
     public bool IsReady => Board.Latest is not null && Board.Closure is null;
 
+    /// <summary>How many accepted updates a solution of this model lacks at this moment.</summary>
+    public long UpdatesAfter(Solution solution) => Math.Max(Sequencer.Sequence - solution.Sequence, 0);
+
     /// <summary>Submits one update, and returns once it is stored.</summary>
     /// <exception cref="InputException">It is wrong.</exception>
     /// <exception cref="UnavailableException">The queue is full, or it cannot be stored.</exception>

@@ -6,21 +6,31 @@ namespace ViRealtime.Hosting.Engine;
 
 /// <summary>
 /// One model's solver thread. It takes all the updates that are waiting, applies them, solves once, and posts the solution. So a
-/// burst of updates is coalesced into one solve, and a solution may be the first to include many.
+/// burst of updates is coalesced into one solve, and a solution may be the first to include many. An update that comes during a
+/// long solve cuts it short, as <see cref="Preemption"/> decides.
 /// </summary>
 internal sealed class ModelEngine : ISolveObserver, IDisposable
 {
     private readonly object _gate = new();
-    private readonly CancellationTokenSource _stop = new();
+    private readonly Preemption _preemption = new();
     private readonly SolveOptions _options;
     private readonly Thread _thread;
     private readonly bool _refines;
+
+    /// <summary>The updates that the solver has, and no posted solution includes yet.</summary>
+    private readonly List<Update> _unposted = [];
 
     // A double buffer: other threads add to one list under the gate while the solver's thread reads the other. The sequence is
     // that of the last update that was queued.
     private List<Update> _waiting = [];
     private List<Update> _taken = [];
     private long _sequence;
+    private bool _isStopped;
+
+    // What the attempts since the last post have cost, and the iterations of all the slices since the last update.
+    private TimeSpan _elapsed;
+    private long _allocatedBytes;
+    private long _iterations;
 
     /// <summary>Creates the solver.</summary>
     /// <param name="model">The model.</param>
@@ -62,6 +72,7 @@ internal sealed class ModelEngine : ISolveObserver, IDisposable
         {
             _waiting.Add(update);
             _sequence = sequence;
+            _preemption.NoteUpdate();
             Monitor.Pulse(_gate);
         }
     }
@@ -69,19 +80,21 @@ internal sealed class ModelEngine : ISolveObserver, IDisposable
     /// <summary>Cuts the present solve short, posts what it has, and solves no more.</summary>
     public void Stop()
     {
-        _stop.Cancel();
         lock (_gate)
+        {
+            _isStopped = true;
+            _preemption.CutNow();
             Monitor.Pulse(_gate);
+        }
     }
 
     public void Dispose()
     {
-        if (!_stop.IsCancellationRequested)
-            Stop();
+        Stop();
         if (_thread.IsAlive)
             _thread.Join();
         Live.Dispose();
-        _stop.Dispose();
+        _preemption.Dispose();
     }
 
     void ISolveObserver.OnIteration(int iteration, double error) => Progress = (iteration, error);
@@ -91,19 +104,15 @@ internal sealed class ModelEngine : ISolveObserver, IDisposable
         try
         {
             bool waitsForUpdate = false;
-            while (true)
+            while (TryTakeUpdates(waitsForUpdate, out long sequence, out CancellationToken cut))
             {
-                long sequence = TakeUpdates(waitsForUpdate);
-
-                // Even a solver that is stopped at once posts its first solution.
-                if (_stop.IsCancellationRequested && Board.Latest is not null)
-                    break;
-
-                Summary summary = ApplyAndSolve(sequence);
-                Solution solution = Live.Capture(summary);
-                Board.Post(solution);
-                Posted?.Invoke(solution, _taken);
-                bool hasMoreToRefine = _refines && solution.Result.Status == SolveStatus.Deadline;
+                SolveResult result = ApplyAndSolve(cut);
+                bool isObsolete;
+                lock (_gate)
+                    isObsolete = _preemption.End(result.Status) && !_isStopped;
+                if (!isObsolete)
+                    Post(sequence, result);
+                bool hasMoreToRefine = _refines && result.Status == SolveStatus.Deadline;
                 waitsForUpdate = !hasMoreToRefine;
             }
 
@@ -115,29 +124,58 @@ internal sealed class ModelEngine : ISolveObserver, IDisposable
         }
     }
 
-    /// <summary>Moves the waiting updates to <see cref="_taken"/>, and returns the sequence that they lead to.</summary>
-    private long TakeUpdates(bool waitsForUpdate)
+    /// <summary>Moves the waiting updates to <see cref="_taken"/> and begins an attempt, unless the solver is to stop.</summary>
+    /// <param name="waitsForUpdate">Whether there is nothing to do until an update comes.</param>
+    /// <param name="sequence">The sequence that the updates lead to.</param>
+    /// <param name="cut">Cuts the attempt short.</param>
+    private bool TryTakeUpdates(bool waitsForUpdate, out long sequence, out CancellationToken cut)
     {
         _taken.Clear();
         lock (_gate)
         {
-            while (waitsForUpdate && _waiting.Count == 0 && !_stop.IsCancellationRequested)
+            while (waitsForUpdate && _waiting.Count == 0 && !_isStopped)
                 Monitor.Wait(_gate);
             (_taken, _waiting) = (_waiting, _taken);
-            return _sequence;
+            sequence = _sequence;
+            cut = _preemption.Begin();
+            if (!_isStopped)
+                return true;
+
+            // Even a solver that is stopped at once posts its first solution.
+            _preemption.CutNow();
+            return Board.Latest is null;
         }
     }
 
-    private Summary ApplyAndSolve(long sequence)
+    private SolveResult ApplyAndSolve(CancellationToken cut)
     {
-        CancellationToken cancellation = _stop.Token;
         Progress = null;
+        _unposted.AddRange(_taken);
+        if (_taken.Count > 0)
+            _iterations = 0;
+
+        // The limit on iterations is for the whole solve, however a deadline slices it.
+        SolveOptions options = _options with { MaxIterations = (int?)(_options.MaxIterations - _iterations) };
         long allocatedBefore = AllocatedBytes();
         long start = Stopwatch.GetTimestamp();
         foreach (Update update in _taken)
             Live.Apply(update);
-        SolveResult result = Live.Solver.Solve(_options, cancellation);
-        return new Summary(sequence, result, Stopwatch.GetElapsedTime(start), AllocatedBytes() - allocatedBefore, LeaseRevision);
+        SolveResult result = Live.Solver.Solve(options, cut);
+        _elapsed += Stopwatch.GetElapsedTime(start);
+        _allocatedBytes += AllocatedBytes() - allocatedBefore;
+        _iterations += result.Iterations;
+        return result;
+    }
+
+    private void Post(long sequence, SolveResult result)
+    {
+        long behind = Volatile.Read(ref _sequence) - sequence;
+        Solution solution = Live.Capture(new Summary(sequence, result, _elapsed, _allocatedBytes, LeaseRevision, behind));
+        Board.Post(solution);
+        Posted?.Invoke(solution, _unposted);
+        _unposted.Clear();
+        _elapsed = TimeSpan.Zero;
+        _allocatedBytes = 0;
     }
 
     private long AllocatedBytes() => GC.GetAllocatedBytesForCurrentThread() + Live.HelperAllocatedBytes;

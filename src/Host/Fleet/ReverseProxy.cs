@@ -21,7 +21,10 @@ internal sealed class ReverseProxy(LeaseTimes times, CancellationToken stopping)
 
     /// <summary>The headers that are copied back from the other node. A route that sets a new one must add it here.</summary>
     private static readonly string[] ResponseHeaders =
-        ["Content-Type", "Content-Length", "Cache-Control", "Age", "Retry-After", "WWW-Authenticate", "X-Content-Type-Options"];
+    [
+        "Content-Type", "Content-Length", "Cache-Control", "Age", "Retry-After", "WWW-Authenticate", "X-Content-Type-Options",
+        ModelRoutes.BehindHeader,
+    ];
 
     private readonly HttpClient _http = CreateClient(times.CallTimeout);
 

@@ -15,7 +15,7 @@ internal static class ModelList
     {
         Solution? latest = model.Board.Latest;
         json.WriteFacts([new("name", model.Name), new("kind", model.Engine.Model.Kind), new("ready", model.IsReady)]);
-        json.WriteFacts(latest?.Facts ?? []);
+        json.WriteFacts(latest is null ? [] : [.. latest.Facts, new("behind", model.UpdatesAfter(latest))]);
         json.WriteFacts(
         [
             new("ageSeconds", latest is null ? NoAge : model.Board.Age.TotalSeconds),

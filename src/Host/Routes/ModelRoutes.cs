@@ -12,6 +12,9 @@ namespace ViRealtime.Hosting.Routes;
 /// <summary>The routes under <c>/v1/models</c> that give one answer.</summary>
 internal sealed class ModelRoutes(IModelRouter router)
 {
+    /// <summary>The response header that has a summary's <c>behind</c>, for readers of CSV.</summary>
+    public const string BehindHeader = "ViRealtime-Behind";
+
     private const int MostRows = 250_000;
 
     private static readonly TimeSpan LongestWait = TimeSpan.FromSeconds(60);
@@ -57,13 +60,6 @@ internal sealed class ModelRoutes(IModelRouter router)
         ? new Reply(CsvOutput.Write(tables), Type: "text/csv; charset=utf-8")
         : new Reply(JsonOutput.Tables(facts, tables, asColumns: format == "columns"));
 
-    private static async Task<Solution> ReadAsync(HttpContext context, HostedModel model)
-    {
-        Solution solution = await WaitAsync(context, model, context.Request.Count("sequence")).ConfigureAwait(false);
-        context.Response.Headers.Age = $"{(long)model.Board.Age.TotalSeconds}";
-        return solution;
-    }
-
     private static Task<Reply> HistoryAsync(HttpContext context, HostedModel model) =>
         Task.FromResult(Tables(FormatOf(context), [model.History.ToTable()]));
 
@@ -104,17 +100,26 @@ internal sealed class ModelRoutes(IModelRouter router)
     private RequestDelegate Routed(Func<HttpContext, HostedModel, Task<Reply>> handle, bool changes = false) =>
         Reply.From(context => router.RouteAsync(context, handle, changes));
 
+    /// <summary>The solution that a request asks for, and its summary with what is known of it now.</summary>
+    private async Task<(Solution Solution, Fact[] Summary)> ReadAsync(HttpContext context, HostedModel model)
+    {
+        Solution solution = await WaitAsync(context, model, context.Request.Count("sequence")).ConfigureAwait(false);
+        long behind = model.UpdatesAfter(solution);
+        context.Response.Headers.Age = $"{(long)model.Board.Age.TotalSeconds}";
+        context.Response.Headers[BehindHeader] = $"{behind}";
+        return (solution, [.. solution.Facts, new("behind", behind), .. router.NotesOn(model)]);
+    }
+
     private async Task<Reply> SummaryAsync(HttpContext context, HostedModel model)
     {
-        Solution solution = await ReadAsync(context, model).ConfigureAwait(false);
-        Fact[] notes = [.. router.NotesOn(model)];
-        return notes is [] ? new Reply(solution.SummaryJson) : new Reply(JsonOutput.Object([.. solution.Facts, .. notes]));
+        (_, Fact[] summary) = await ReadAsync(context, model).ConfigureAwait(false);
+        return new Reply(JsonOutput.Object(summary));
     }
 
     private async Task<Reply> SolutionAsync(HttpContext context, HostedModel model)
     {
         string format = FormatOf(context);
-        Solution solution = await ReadAsync(context, model).ConfigureAwait(false);
-        return Tables(format, solution.Tables, [.. solution.Facts, .. router.NotesOn(model)]);
+        (Solution solution, Fact[] summary) = await ReadAsync(context, model).ConfigureAwait(false);
+        return Tables(format, solution.Tables, summary);
     }
 }

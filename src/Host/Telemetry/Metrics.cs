@@ -64,6 +64,8 @@ internal sealed class Metrics
             model => model.Board.Latest is null ? null : model.Board.Age.TotalSeconds);
         Gauge("virealtime.solution.sequence", null, "The updates that the newest solution includes.",
             model => model.Board.Latest?.Sequence);
+        Gauge("virealtime.solution.behind", null, "The accepted updates that the newest solution lacks.",
+            model => model.Board.Latest is { } latest ? model.UpdatesAfter(latest) : null);
         Gauge("virealtime.queue.depth", null, "Updates received and not yet published.",
             model => model.Sequencer.Depth);
         Gauge("virealtime.solver.pooled", "By", "The solver's native memory.",
