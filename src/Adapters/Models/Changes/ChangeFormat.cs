@@ -8,13 +8,23 @@ namespace ViRealtime.Adapters.Models;
 internal abstract class ChangeFormat
 {
     public const int MostChanges = 100_000;
+
+    /// <summary>One entry can set many values, as a limit's weights do. This bounds them over a whole update.</summary>
+    public const int MostValues = 4_000_000;
+
     public const int LongestId = 256;
 
     private static readonly NameList HarmlessFields =
         new(NameList.Remarks, "time, timestamp, ts, date, datetime, at, *_at, *_id, sequence, seq, sender, user, reason, name");
 
-    /// <summary>The names that a row of CSV may give a change: those that find its target, and those of its values.</summary>
-    public abstract IEnumerable<string> Headings { get; }
+    /// <summary>The fields by which a change names its row.</summary>
+    public abstract IReadOnlyList<string> RowNames { get; }
+
+    /// <summary>The names that a row of CSV may give a change: those that find its row, and those of its values.</summary>
+    public IEnumerable<string> Headings => [.. RowNames, .. ValueNames, ResetRequest.Name];
+
+    /// <summary>The fields that hold one value each.</summary>
+    protected abstract IEnumerable<string> ValueNames { get; }
 
     /// <summary>Reads an update, and checks all that does not depend on other updates.</summary>
     /// <exception cref="InputException">The update is wrong.</exception>
@@ -24,7 +34,7 @@ internal abstract class ChangeFormat
     /// <exception cref="InputException">The update is wrong in any other way.</exception>
     public Update ReadStored(string json, Action<string> onObsolete) => Read(json, int.MaxValue, onObsolete);
 
-    /// <summary>An update in the JSON that <see cref="Read(string)"/> takes. No two of its changes may set one value.</summary>
+    /// <summary>An update in the JSON that <see cref="Read(string)"/> takes.</summary>
     public abstract string Write(Update update);
 
     protected abstract Update Read(string? id, IReadOnlyList<JsonObject> entries, Action<string>? onObsolete);

@@ -4,26 +4,37 @@ using ViRealtime.Adapters.Formats.Json;
 
 namespace ViRealtime.Adapters.Models;
 
-/// <summary>The place of one value in a model. Every change sets a value, so only the last one for a slot counts.</summary>
-internal readonly record struct Slot(int Field, int Row, int Column = 0, int Class = 0);
-
 /// <summary>The format of a model whose solver takes changes of one type.</summary>
 internal abstract class ChangeFormat<TChange> : ChangeFormat
 {
-    // One entry of the JSON can set many values, as a limit's weights do.
-    private const int MostValuesInEntryOnAverage = 40;
-
     public abstract Slot SlotOf(TChange change);
 
     /// <summary>The change that gives the same slot the value that it was loaded with.</summary>
     public abstract TChange AsLoaded(TChange change);
+
+    /// <summary>Whether a change sets the value that the model was loaded with.</summary>
+    public virtual bool IsAsLoaded(TChange change) => ValueOf(change).Value == ValueOf(AsLoaded(change)).Value;
+
+    /// <summary>Writes changes as a list that is read back with the same effect.</summary>
+    public void WriteChanges(Utf8JsonWriter json, ReadOnlySpan<TChange> changes, Wording wording)
+    {
+        json.WriteStartArray();
+        while (!changes.IsEmpty)
+        {
+            int count = CountInEntry(changes);
+            WriteEntry(json, changes[..count], wording);
+            changes = changes[count..];
+        }
+
+        json.WriteEndArray();
+    }
 
     public sealed override string Write(Update update) => Encoding.UTF8.GetString(JsonOutput.Object(json =>
     {
         if (update.Id is not null)
             json.WriteString("id", update.Id);
         json.WritePropertyName("set");
-        WriteChanges(json, ((Update<TChange>)update).Changes);
+        WriteChanges(json, ((Update<TChange>)update).Changes, Wording.Public);
     }).Span);
 
     /// <summary>Checks an application's own changes, and writes them as one update.</summary>
@@ -60,7 +71,7 @@ internal abstract class ChangeFormat<TChange> : ChangeFormat
             entries[entry].RefuseUnread();
             if (changes.Count == entryOfChange.Count)
                 throw entries[entry].Fault("the change sets nothing");
-            if (changes.Count > MostValuesInEntryOnAverage * Math.Max(MostChanges, entries.Count))
+            if (changes.Count > MostValues && onObsolete is null)
                 throw entries[entry].Fault("the update sets too many values");
             while (entryOfChange.Count < changes.Count)
                 entryOfChange.Add(entry);
@@ -72,9 +83,68 @@ internal abstract class ChangeFormat<TChange> : ChangeFormat
     /// <summary>Adds one change for each value that the object sets.</summary>
     protected abstract void ReadChange(JsonObject entry, List<TChange> changes);
 
-    /// <summary>Writes a list that <see cref="ReadChange"/> reads back.</summary>
-    protected abstract void WriteChanges(Utf8JsonWriter json, TChange[] changes);
+    /// <summary>The fields by which an entry names a change's row.</summary>
+    protected abstract Fact[] NameRow(TChange change, Wording wording);
+
+    protected abstract (FieldSpec Field, double Value) ValueOf(TChange change);
+
+    /// <summary>Whether a change is to one member of a field that is a list.</summary>
+    protected virtual bool IsMember(TChange change) => false;
+
+    /// <summary>Writes changes to the members of one list as a field of an entry. Of two for one, the later counts.</summary>
+    protected virtual void WriteMembers(Utf8JsonWriter json, ReadOnlySpan<TChange> members) => throw new NotSupportedException();
 
     /// <summary>Why a change is wrong in itself, or would not be read back as it is; null if it can be written.</summary>
     protected abstract string? FaultOf(TChange change);
+
+    /// <summary>How many of the first changes fit in one entry: different fields of one row, or members of one list.</summary>
+    private int CountInEntry(ReadOnlySpan<TChange> changes)
+    {
+        bool isList = IsMember(changes[0]);
+        Slot last = SlotOf(changes[0]);
+        for (int count = 1; count < changes.Length; count++)
+        {
+            Slot next = SlotOf(changes[count]);
+            bool continuesEntry = isList ? next.Field == last.Field : next.Field > last.Field && !IsMember(changes[count]);
+            if (next.Row != last.Row || !continuesEntry)
+                return count;
+            last = next;
+        }
+
+        return changes.Length;
+    }
+
+    private void WriteEntry(Utf8JsonWriter json, ReadOnlySpan<TChange> changes, Wording wording)
+    {
+        json.WriteStartObject();
+        json.WriteFacts(NameRow(changes[0], wording));
+        if (IsMember(changes[0]))
+            WriteMembers(json, changes);
+        else
+            WriteFields(json, changes, wording);
+        json.WriteEndObject();
+    }
+
+    private void WriteFields(Utf8JsonWriter json, ReadOnlySpan<TChange> changes, Wording wording)
+    {
+        List<Cell>? resets = null;
+        foreach (TChange change in changes)
+        {
+            // An infinite time has no number in JSON. Only a reset can have set it.
+            (FieldSpec field, double value) = ValueOf(change);
+            bool hasNoNumber = !double.IsFinite(value) && field.Unbounded is null;
+            if (hasNoNumber || (wording == Wording.StoredWithResets && IsAsLoaded(change)))
+            {
+                resets ??= [];
+                resets.Add(field.Name);
+            }
+            else
+            {
+                json.WriteFacts(field.ToFact(value));
+            }
+        }
+
+        if (resets is not null)
+            json.WriteList(ResetRequest.Name, resets);
+    }
 }

@@ -15,14 +15,16 @@ internal sealed class MarketChanges(MarketData loaded, MarketIds ids) : ChangeFo
     private static readonly MarketTable[] SearchOrder =
         [MarketTable.Units, MarketTable.Lines, MarketTable.Limits, MarketTable.Firms, MarketTable.Zones];
 
-    public override IEnumerable<string> Headings =>
-    [
-        .. SearchOrder.Select(table => ids[table].Noun),
-        .. MarketFields.Table.All.Where(entry => entry.Spec.Columns is null).Select(entry => entry.Spec.Name),
-    ];
+    public override IReadOnlyList<string> RowNames { get; } = [.. SearchOrder.Select(table => ids[table].Noun)];
 
-    public override Slot SlotOf(MarketChange change) =>
-        new((int)change.Field, change.Row, MarketFields.Table[change.Field].Columns is null ? 0 : change.Column);
+    protected override IEnumerable<string> ValueNames =>
+        MarketFields.Table.All.Where(entry => entry.Spec.Columns is null).Select(entry => entry.Spec.Name);
+
+    public override Slot SlotOf(MarketChange change)
+    {
+        MarketFieldSpec spec = MarketFields.Table[change.Field];
+        return new Slot(new Row((int)spec.Rows, change.Row), (int)change.Field, spec.Columns is null ? 0 : change.Column);
+    }
 
     public override MarketChange AsLoaded(MarketChange change) => change with { Value = loaded.ValueOf(change) };
 
@@ -30,6 +32,9 @@ internal sealed class MarketChanges(MarketData loaded, MarketIds ids) : ChangeFo
     {
         MarketTable table = TableOf(entry);
         int row = ids[table].Find(entry, ids[table].Noun);
+        int first = changes.Count;
+        if (ResetRequest.Read(entry) is { } reset)
+            AddResets(reset, table, row, changes);
         foreach ((MarketField field, MarketFieldSpec spec) in MarketFields.Table.All)
         {
             if (spec.Rows != table)
@@ -39,19 +44,44 @@ internal sealed class MarketChanges(MarketData loaded, MarketIds ids) : ChangeFo
             else if (spec.Read(entry) is { } value)
                 changes.Add(new MarketChange(field, row, value));
         }
+
+        for (int i = first; i < changes.Count; i++)
+        {
+            if (FaultOf(changes[i]) is { } fault)
+                throw entry.Fault(fault);
+        }
     }
 
-    protected override void WriteChanges(Utf8JsonWriter json, MarketChange[] changes) =>
-        json.WriteObjects(changes.GroupBy(change => (change.Field, change.Row)), (_, group) =>
+    protected override Fact[] NameRow(MarketChange change, Wording wording)
+    {
+        IdTable rows = ids[MarketFields.Table[change.Field].Rows];
+        return [new(rows.Noun, rows[change.Row])];
+    }
+
+    protected override (FieldSpec Field, double Value) ValueOf(MarketChange change) =>
+        (MarketFields.Table[change.Field], change.Value);
+
+    protected override bool IsMember(MarketChange change) => MarketFields.Table[change.Field].Columns is not null;
+
+    protected override void WriteMembers(Utf8JsonWriter json, ReadOnlySpan<MarketChange> members)
+    {
+        MarketFieldSpec spec = MarketFields.Table[members[0].Field];
+        IdTable columns = ids[spec.Columns!.Value];
+        var values = new Dictionary<int, double>(members.Length);
+        foreach (MarketChange member in members)
+            values[member.Column] = member.Value;
+
+        // A whole list need not name its zeros.
+        string? wholeName = values.Count == columns.Count ? spec.WholeName : null;
+        json.WriteStartObject(wholeName ?? spec.Name);
+        foreach ((int column, double value) in values)
         {
-            MarketFieldSpec spec = MarketFields.Table[group.Key.Field];
-            IdTable rows = ids[spec.Rows];
-            json.WriteFacts(new Fact(rows.Noun, rows[group.Key.Row]));
-            if (spec.Columns is { } columns)
-                WriteList(json, spec, ids[columns], [.. group]);
-            else
-                json.WriteFacts(spec.ToFact(group.Single().Value));
-        });
+            if (value != 0 || wholeName is null)
+                json.WriteNumber(columns[column], value);
+        }
+
+        json.WriteEndObject();
+    }
 
     protected override string? FaultOf(MarketChange change) => loaded.FaultOf(change);
 
@@ -78,12 +108,29 @@ internal sealed class MarketChanges(MarketData loaded, MarketIds ids) : ChangeFo
         }
     }
 
-    private static void WriteList(Utf8JsonWriter json, MarketFieldSpec spec, IdTable columns, MarketChange[] entries)
+    private void AddResets(ResetRequest reset, MarketTable table, int row, List<MarketChange> changes)
     {
-        bool isWhole = entries.Length == columns.Count;
-        json.WriteStartObject(isWhole ? spec.WholeName ?? spec.Name : spec.Name);
-        json.WriteFacts(entries.Select(change => new Fact(columns[change.Column], change.Value)));
-        json.WriteEndObject();
+        // Every field takes this value. So a change to it fails only if the row lacks the field, as with another demand curve.
+        const double Probe = 1;
+        foreach ((MarketField field, MarketFieldSpec spec) in MarketFields.Table.All)
+        {
+            if (spec.Rows != table)
+                continue;
+            var probe = new MarketChange(field, row, Probe);
+            if (spec.Columns is null && FaultOf(probe) is not null)
+                continue;
+
+            bool isAsked = reset.Includes(spec.Name);
+            if (spec.WholeName is { } wholeName)
+                isAsked |= reset.Includes(wholeName);
+            if (!isAsked)
+                continue;
+            int members = spec.Columns is { } columns ? ids[columns].Count : 1;
+            IEnumerable<MarketChange> probes = Enumerable.Range(0, members).Select(column => probe with { Column = column });
+            changes.AddRange(probes.Where(each => FaultOf(each) is null).Select(AsLoaded));
+        }
+
+        reset.RefuseUnknown();
     }
 
     private MarketTable TableOf(JsonObject entry)

@@ -15,9 +15,28 @@ internal sealed class RoadFinder(RoadNetwork network)
     public int[] Links(Record record)
     {
         int[]? named = record.OptionalId("link") is { } id ? Links(record, "link", id) : null;
-        return named is not null && !record.Has("from") && !record.Has("to")
-            ? named
-            : [Between(record, Node(record, "from"), Node(record, "to"), named)];
+        if (named is not null && !record.Has("from") && !record.Has("to"))
+            return named;
+
+        // Links that have the same id and the same ends cannot be told apart, so all of them are meant.
+        int from = Node(record, "from");
+        int to = Node(record, "to");
+        int[] alike = [.. _between.Value[(from, to)].Intersect(named ?? [])];
+        return alike is [] ? [Between(record, from, to, named)] : alike;
+    }
+
+    /// <summary>
+    /// The fields by which a stored change names a link. An id that is only the row's number passes to another road when a row is
+    /// added or removed before it, so such a link is known by its ends.
+    /// </summary>
+    public Fact[] LastingNaming(int link)
+    {
+        Road road = network.Roads[link];
+        if (network.IdOf(link).Number != road.Row + 1)
+            return network.Naming(link);
+        Fact[] ends = [new("from", network.Nodes[road.From]), new("to", network.Nodes[road.To])];
+        bool hasParallels = _between.Value[(road.From, road.To)].Skip(1).Any();
+        return hasParallels ? [new("link", network.IdOf(link)), .. ends] : ends;
     }
 
     public int[] Links(Record record, string field, string id)

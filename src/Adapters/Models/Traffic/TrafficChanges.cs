@@ -1,4 +1,3 @@
-using System.Text.Json;
 using ViRealtime.Adapters.Formats.Json;
 using ViRealtime.Traffic;
 
@@ -10,21 +9,23 @@ namespace ViRealtime.Adapters.Models.Traffic;
 /// </summary>
 internal sealed class TrafficChanges(RoadNetwork network, RoadFinder find) : ChangeFormat<TrafficChange>
 {
-    private readonly Lazy<Dictionary<(int Class, int Origin, int Destination), double>> _loadedTrips =
-        new(() => AddUpTrips(network.Problem));
+    private readonly Lazy<LoadedTrips> _loadedTrips = new(() => new LoadedTrips(network.Problem));
 
-    public override IEnumerable<string> Headings =>
-        ["link", "from", "to", "origin", "destination", "class", .. TrafficFields.Table.All.Select(entry => entry.Spec.Name)];
+    public override IReadOnlyList<string> RowNames { get; } = ["link", "from", "to", "origin", "destination", "class"];
+
+    protected override IEnumerable<string> ValueNames => TrafficFields.Table.All.Select(entry => entry.Spec.Name);
 
     public override Slot SlotOf(TrafficChange change) =>
-        new((int)ValueSetBy(change), change.Target, change.Destination, change.Class ?? -1);
+        new(new Row((int)change.Spec.Scope, change.Target, change.Destination, change.Class ?? -1), (int)ValueSetBy(change));
+
+    public override bool IsAsLoaded(TrafficChange change) => AbsoluteValue(change) == AsLoaded(change).Value;
 
     public override TrafficChange AsLoaded(TrafficChange change)
     {
         double value = change.Spec.Scope switch
         {
             TrafficScope.Link => ((LinkFieldSpec)change.Spec).Get(network.Problem.Links.Span[change.Target]),
-            TrafficScope.Pair => _loadedTrips.Value.GetValueOrDefault((change.Class ?? 0, change.Target, change.Destination)),
+            TrafficScope.Pair => _loadedTrips.Value.Of(change.Class ?? 0, change.Target, change.Destination),
             TrafficScope.Origin or TrafficScope.Network => 1,
         };
         return new TrafficChange(ValueSetBy(change), change.Target, value, change.Destination, change.Class);
@@ -36,6 +37,8 @@ internal sealed class TrafficChanges(RoadNetwork network, RoadFinder find) : Cha
         Target[] targets = FindTargets(entry, scope);
         if (entry.Has("capacity") && entry.Has("capacityFactor"))
             throw entry.Fault("give either 'capacity' or 'capacityFactor', not both");
+        if (ResetRequest.Read(entry) is { } reset)
+            AddResets(reset, scope, targets, changes);
         foreach ((TrafficField field, TrafficFieldSpec spec) in TrafficFields.Table.All)
         {
             if (spec.Scope != scope)
@@ -44,7 +47,7 @@ internal sealed class TrafficChanges(RoadNetwork network, RoadFinder find) : Cha
                 continue;
             foreach (Target target in targets)
             {
-                var change = new TrafficChange(field, target.LinkOrOrigin, value, target.Destination, target.Class);
+                TrafficChange change = target.Change(field, value);
                 if (change.FaultIn(network.Problem) is { } fault)
                     throw entry.Fault(spec.Name, fault);
                 changes.Add(change);
@@ -52,14 +55,20 @@ internal sealed class TrafficChanges(RoadNetwork network, RoadFinder find) : Cha
         }
     }
 
-    protected override void WriteChanges(Utf8JsonWriter json, TrafficChange[] changes) =>
-        json.WriteObjects(changes, (_, change) =>
+    protected override Fact[] NameRow(TrafficChange change, Wording wording)
+    {
+        Fact[] names = change.Spec.Scope switch
         {
-            json.WriteFacts(NameTarget(change));
-            json.WriteFacts(change.Spec.ToFact(change.Value));
-            if (change.Class is { } one && network.Classes.Length > 0)
-                json.WriteFacts(new Fact("class", network.Classes[one]));
-        });
+            TrafficScope.Link => wording == Wording.Public ? network.Naming(change.Target) : find.LastingNaming(change.Target),
+            TrafficScope.Pair =>
+                [new("origin", network.Zones[change.Target]), new("destination", network.Zones[change.Destination])],
+            TrafficScope.Origin => [new("origin", network.Zones[change.Target])],
+            TrafficScope.Network => [],
+        };
+        return change.Class is { } one && network.Classes.Length > 0 ? [.. names, new("class", network.Classes[one])] : names;
+    }
+
+    protected override (FieldSpec Field, double Value) ValueOf(TrafficChange change) => (change.Spec, change.Value);
 
     protected override string? FaultOf(TrafficChange change)
     {
@@ -82,19 +91,21 @@ internal sealed class TrafficChanges(RoadNetwork network, RoadFinder find) : Cha
         return entry.Has("origin") ? TrafficScope.Origin : TrafficScope.Network;
     }
 
-    private static Dictionary<(int, int, int), double> AddUpTrips(TrafficProblem problem)
+    /// <summary>The value that a change gives its slot, with a capacity factor multiplied out.</summary>
+    private double AbsoluteValue(TrafficChange change) =>
+        change.Field == TrafficField.CapacityFactor ? change.Value * AsLoaded(change).Value : change.Value;
+
+    private void AddResets(ResetRequest reset, TrafficScope scope, Target[] targets, List<TrafficChange> changes)
     {
-        var trips = new Dictionary<(int, int, int), double>();
-        foreach ((int one, VehicleClass vehicles) in problem.AllClasses.Index())
+        foreach ((TrafficField field, TrafficFieldSpec spec) in TrafficFields.Table.All)
         {
-            foreach (PairDemand pair in vehicles.Demand.Span)
-            {
-                (int, int, int) key = (one, pair.Origin, pair.Destination);
-                trips[key] = trips.GetValueOrDefault(key) + pair.Trips;
-            }
+            if (spec.Scope != scope || !reset.Includes(spec.Name))
+                continue;
+            foreach (Target target in targets)
+                changes.Add(AsLoaded(target.Change(field, value: 0)));
         }
 
-        return trips;
+        reset.RefuseUnknown();
     }
 
     private Target[] FindTargets(JsonObject entry, TrafficScope scope) => scope switch
@@ -118,13 +129,8 @@ internal sealed class TrafficChanges(RoadNetwork network, RoadFinder find) : Cha
     private Target[] InEachClass(JsonObject entry, int origin) =>
         Array.ConvertAll(find.Classes(entry), one => new Target(origin, Class: one));
 
-    private Fact[] NameTarget(TrafficChange change) => change.Spec.Scope switch
+    private readonly record struct Target(int LinkOrOrigin, int Destination = 0, int? Class = null)
     {
-        TrafficScope.Link => network.Naming(change.Target),
-        TrafficScope.Pair => [new("origin", network.Zones[change.Target]), new("destination", network.Zones[change.Destination])],
-        TrafficScope.Origin => [new("origin", network.Zones[change.Target])],
-        TrafficScope.Network => [],
-    };
-
-    private readonly record struct Target(int LinkOrOrigin, int Destination = 0, int? Class = null);
+        public TrafficChange Change(TrafficField field, double value) => new(field, LinkOrOrigin, value, Destination, Class);
+    }
 }
