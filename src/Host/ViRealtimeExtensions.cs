@@ -2,6 +2,7 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.DependencyInjection.Extensions;
 using OpenTelemetry.Metrics;
 using ViRealtime.Adapters;
 using ViRealtime.Hosting.Dashboard;
@@ -24,6 +25,7 @@ public static class ViRealtimeExtensions
         {
             services.AddOptions<ViRealtimeOptions>().Configure<IConfiguration>(Bind);
             services.AddMetrics();
+            services.TryAddSingleton(TimeProvider.System);
             services.AddSingleton<Metrics>().AddSingleton<Roster>().AddSingleton<AccessGuard>().AddSingleton<EngineService>();
             services.AddSingleton<IViRealtime>(provider => provider.GetRequiredService<EngineService>());
             services.AddSingleton(provider => CreateRouter(provider.GetRequiredService<EngineService>()));

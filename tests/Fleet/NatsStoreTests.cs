@@ -10,6 +10,7 @@ public sealed class NatsStoreTests : IAsyncLifetime
 {
     private const string Stream = "virealtime-log-tally";
     private const string Subject = "virealtime.tally.log";
+    private const string Stamp = "c2f4da9adc8a3195821a39085ed6a597daa1b3d5fc297e59acccf90c05d257c8";
 
     private readonly Scratch _scratch = new();
     private NatsServer _server;
@@ -38,7 +39,7 @@ public sealed class NatsStoreTests : IAsyncLifetime
         Assert.False(first.Lost.IsCompleted);
         NatsStore second = await OpenAsync(2);
         await Assert.ThrowsAsync<IOException>(() => first.AppendAsync(Entry(2, "stale")).AsTask());
-        await Assert.ThrowsAsync<IOException>(() => first.CheckpointAsync(Entry(2, "stale")).AsTask());
+        await Assert.ThrowsAsync<IOException>(() => first.CheckpointAsync(Entry(2, "stale"), Stamp).AsTask());
         Assert.True(first.Lost.IsCompleted);
         await second.AppendAsync(Entry(2));
         Assert.Equal(["1", "2"], await ReadAsync(3));
@@ -65,9 +66,10 @@ public sealed class NatsStoreTests : IAsyncLifetime
         string large = string.Concat(Enumerable.Range(0, 5000).Select(i => $"é\"{i}😀"));
         NatsStore store = await OpenAsync(1);
         await store.AppendAsync(Entry(1, large));
-        await store.CheckpointAsync(new LogEntry([new(1, large)], [new(1, "a")], new() { ["file"] = "7", ["poll"] = "x" }));
+        var checkpoint = new LogEntry([new(1, large)], [new(1, "a")], new() { ["file"] = "7", ["poll"] = "x" });
+        await store.CheckpointAsync(checkpoint, Stamp);
         await store.AppendAsync(new LogEntry([new(2, "b")], [new(2, "b")], new() { ["file"] = "8" }));
-        LogEntry found = (await OpenAsync(2)).Read();
+        LogEntry found = (await OpenAsync(2)).Read().Entries;
         Assert.Equal([new(1, large), new(2, "b")], found.Updates);
         Assert.Equal([new(1, "a"), new(2, "b")], found.Ids);
         Assert.Equal(new Dictionary<string, string> { ["file"] = "8", ["poll"] = "x" }, found.Cursors);
@@ -82,7 +84,7 @@ public sealed class NatsStoreTests : IAsyncLifetime
         {
             NatsStore store = await OpenAsync(1);
             await store.AppendAsync(Entry(1));
-            await store.CheckpointAsync(Entry(1, new string('x', 8000)));
+            await store.CheckpointAsync(Entry(1, new string('x', 8000)), Stamp);
             for (int sequence = 2; sequence <= 4; sequence++)
                 await store.AppendAsync(Entry(sequence));
             INatsJSStream stream = await _server.JetStream.GetStreamAsync(Stream);
@@ -100,21 +102,20 @@ public sealed class NatsStoreTests : IAsyncLifetime
     [Fact]
     public async Task A_log_in_format_1_opens_and_a_later_format_or_a_foreign_message_does_not()
     {
-        const string Stamp = "c2f4da9adc8a3195821a39085ed6a597daa1b3d5fc297e59acccf90c05d257c8";
         var config = new StreamConfig(Stream, [Subject]) { Description = $"ViRealtime log, format 1, model {Stamp}" };
         await _server.JetStream.CreateStreamAsync(config);
         await PublishAsync("7 0 0 0 1\n");
         await PublishAsync("7 1 2 0 2\n{\"updates\":[{\"sequence\":41,\"json\":\"a\"}],");
         await PublishAsync("7 1 2 1 2\n\"ids\":[{\"sequence\":3,\"id\":\"b\"}],\"cursors\":{\"c\":\"d\"}}");
-        LogEntry found = (await OpenAsync(8)).Read();
+        LogEntry found = (await OpenAsync(8)).Read().Entries;
         Assert.Equal([new StoredUpdate(41, "a")], found.Updates);
         Assert.Equal([new StoredId(3, "b")], found.Ids);
         Assert.Equal("d", found.Cursors["c"]);
 
         await PublishAsync(Tally.Update(0, 1));
         Assert.Contains("not written by ViRealtime", (await Assert.ThrowsAsync<InputException>(() => OpenAsync(9))).Message);
-        await _server.JetStream.UpdateStreamAsync(config with { Description = $"ViRealtime log, format 2, model {Stamp}" });
-        Assert.Contains("format 2", (await Assert.ThrowsAsync<InputException>(() => OpenAsync(9))).Message);
+        await _server.JetStream.UpdateStreamAsync(config with { Description = $"ViRealtime log, format 3, model {Stamp}" });
+        Assert.Contains("format 3", (await Assert.ThrowsAsync<InputException>(() => OpenAsync(9))).Message);
     }
 
     private static LogEntry Entry(long sequence, string json = null) => new([new(sequence, json ?? $"{sequence}")], [], []);
@@ -125,5 +126,5 @@ public sealed class NatsStoreTests : IAsyncLifetime
         (await _server.JetStream.PublishAsync(Subject, message)).EnsureSuccess();
 
     private async Task<string[]> ReadAsync(long lease) =>
-        [.. (await OpenAsync(lease)).Read().Updates.Select(update => update.Json)];
+        [.. (await OpenAsync(lease)).Read().Entries.Updates.Select(update => update.Json)];
 }

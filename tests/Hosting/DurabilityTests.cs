@@ -77,15 +77,14 @@ public sealed class DurabilityTests : IDisposable
     }
 
     [Fact]
-    public async Task A_second_process_a_changed_model_a_newer_format_and_a_foreign_file_are_refused()
+    public async Task A_second_process_a_newer_format_and_a_foreign_file_are_refused()
     {
         string model = Tally.Write(_scratch), text = File.ReadAllText(model), file = _scratch["state/tally.db"];
         using (Service service = await Service.StartAsync(Arguments))
             Virealtime.Run(Service.StartInfo(Arguments)).IsRefused("another process is using this state");
-        File.WriteAllText(model, text.Replace("[0,", "[1,"));
-        Virealtime.Run(Service.StartInfo(Arguments)).IsRefused("another version of the model");
         File.WriteAllText(model, text.Replace(",", ",\r\n "), System.Text.Encoding.Unicode);
-        (await Service.StartAsync(Arguments)).Dispose();
+        using (Service resaved = await Service.StartAsync(Arguments))
+            Assert.DoesNotContain("has changed", resaved.Log);
 
         using (var connection = new SqliteConnection($"Data Source={file};Pooling=false"))
         {

@@ -1,3 +1,4 @@
+using System.Text;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging.Abstractions;
@@ -19,8 +20,8 @@ public sealed class EngineTests : IDisposable
     public async Task The_queue_is_bounded_and_a_burst_is_merged_into_one_solve()
     {
         var entry = new ModelEntry(Model.Load(Tally.Write(_scratch)), new SolverSettings());
-        using var model = new HostedModel(entry, [], null, NullLogger.Instance);
-        Task sequencing = model.Sequencer.RunAsync();
+        using var model = new HostedModel(entry, [], null, TimeProvider.System, NullLogger.Instance);
+        Task sequencing = model.Sequencer.RunAsync(caughtUp: () => { });
         for (int i = 1; i < Sequencer.Capacity; i++)
             await model.SubmitAsync(Tally.Update(0, i));
         Assert.True((await Assert.ThrowsAsync<UnavailableException>(() => model.SubmitAsync(Tally.Update(0, -1)))).IsBusy);
@@ -87,14 +88,13 @@ public sealed class EngineTests : IDisposable
         }
 
         double[] loaded = Solve(direct);
-        Update update = direct.Read($$"""{"set":[{{changes}}]}"""), nothing = direct.Committed();
-        direct.Commit(update);
-        direct.Suppose(nothing, update);
-        restored.Apply(restored.Read(direct.Write(direct.Committed())));
+        Layers inForce = direct.Recover([]);
+        direct.Suppose(inForce, direct.Read($$"""{"set":[{{changes}}]}"""));
+        restored.Apply(restored.Recover([Encoding.UTF8.GetString(inForce.Write(Wording.Stored).Span)]).TotalEffect());
         double[] updated = Solve(direct);
         Assert.True(updated.Zip(loaded, (after, before) => after - before).LargestMagnitude() > 1, "The update had no effect.");
         Near.Equal(updated, Solve(restored), 1e-6);
-        direct.Suppose(nothing, nothing);
+        direct.Suppose(direct.Recover([]), trial: null);
         Near.Equal(loaded, Solve(direct), 1e-6);
     }
 

@@ -84,18 +84,34 @@ public sealed class StoredStateTests : IAsyncDisposable
         }
 
         Edit("bypass/demand.csv", "2000", "2500");
-        Virealtime.Run(Service.StartInfo(Arguments(store))).IsRefused("bypass", "another version of the model");
+        using Service edited = await Service.StartAsync(Arguments(store));
+        await Eventually.True(() => edited.Log.Contains("bypass: the model has changed from version"));
     }
 
     [Theory]
-    [InlineData("village_net.tntp", "1 3 20", "1 3 25")]
-    [InlineData("duo.json", "\"cost\": 10", "\"cost\": 11")]
-    [InlineData("game.json", "[-3, 1]", "[-3, 2]")]
-    [InlineData("town/link.csv", "main st", "high st")]
-    public void A_state_does_not_open_for_a_model_that_has_been_edited(string file, string before, string after)
+    [InlineData("sqlite")]
+    public async Task A_state_is_migrated_and_carried_over_to_an_edited_model_in_one_start(string store)
     {
-        Edit(file, before, after);
-        Virealtime.Run(Service.StartInfo(Arguments("sqlite"))).IsRefused("another version of the model");
+        Edit("village_net.tntp", "1 3 20", "1 3 25");
+        Edit("duo.json", "\"cost\": 10", "\"cost\": 11");
+        Edit("game.json", "[-3, 1]", "[-3, 2]");
+        Edit("town/link.csv", "main st", "high st");
+        string[] models = ["village", "duo", "game", "town"];
+        var found = new List<string>();
+        for (int start = 0; start < 2; start++)
+        {
+            using Service service = await Service.StartAsync(Arguments(store));
+            JsonNode[] changes = await Task.WhenAll(models.Select(model => service.GetAsync($"v1/models/{model}/changes")));
+            Assert.All(changes, each => Assert.Equal(2, (int)each["sequence"]));
+            Assert.All(changes, each => Assert.NotEmpty(each["set"].AsArray()));
+            Assert.Equal([false, false, false, true], changes.Select(each => each["setAside"] is not null));
+            Assert.Contains("there is no link 'main st'", (string)changes[^1]["setAside"][0]["reason"]);
+            found.Add(string.Concat(changes.Select(each => each.ToJsonString())));
+            await StopAsync(service);
+            Assert.Equal(start == 0 ? models.Length : 0, service.Log.Split("the model has changed").Length - 1);
+        }
+
+        Assert.Equal(found[0], found[1]);
     }
 
     private static async Task StopAsync(Service service)

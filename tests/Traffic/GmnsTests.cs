@@ -90,11 +90,10 @@ public sealed class GmnsTests : IDisposable
         var model = Model.Load(Town.Write(_scratch));
         Solution closed = model.Solve("""{"set":[{"link":"main st","closed":true}]}""");
         Assert.Contains("100.5 trips have no route: zone É to W", closed.Warning);
-        using LiveModel live = model.Start();
-        live.Commit(live.Read("""
+        Update update = model.Changes.Read("""
             {"set":[{"link":"main st","from":"west","to":"east","closed":true},{"origin":"W","destination":"É","trips":7}]}
-            """));
-        Near.Equal([0, 100.5, 7, 7], model.Flows(live.Write(live.Committed())), 1e-9);
+            """);
+        Near.Equal([0, 100.5, 7, 7], model.Flows(model.Changes.Write(update)), 1e-9);
     }
 
     [Theory]

@@ -11,8 +11,8 @@ public sealed class InputException : Exception
     {
     }
 
-    /// <summary>Whether the fault is a change to something that only an earlier release's misreading put in the model.</summary>
-    internal bool IsObsolete { get; init; }
+    /// <summary>Whether the cause may pass by itself, as a full disk or another process's lock may.</summary>
+    internal bool IsTransient { get; init; }
 
     /// <summary>Shortens a piece of the user's text for a message, and keeps it on one line.</summary>
     internal static string Quote(ReadOnlySpan<char> text)

@@ -1,8 +1,8 @@
 namespace ViRealtime.Adapters.Models;
 
 /// <summary>
-/// A model with its solver. An update goes through it in steps: <see cref="Read"/> on any thread; <see cref="Admit"/> and
-/// <see cref="Commit"/> in order, on one thread at a time; and <see cref="Apply"/> on the solver's thread.
+/// A model with its solver. An update goes through it in steps: <see cref="Read"/> on any thread; an <see cref="Admission"/> and
+/// then the <see cref="Layers"/>, in order, on one thread at a time; and <see cref="Apply"/> on the solver's thread.
 /// </summary>
 internal abstract class LiveModel(ChangeFormat format, ISolver solver) : IDisposable
 {
@@ -14,31 +14,23 @@ internal abstract class LiveModel(ChangeFormat format, ISolver solver) : IDispos
     /// <inheritdoc cref="ChangeFormat.Read(string)"/>
     public Update Read(string json) => format.Read(json);
 
-    /// <inheritdoc cref="ChangeFormat.ReadStored"/>
-    public Update ReadStored(string json, Action<string> onObsolete) => format.ReadStored(json, onObsolete);
+    /// <summary>The changes in force after the records of a log. Those that no longer fit the model are set aside.</summary>
+    /// <param name="records">The records, in order; none for the model as loaded.</param>
+    /// <param name="isModelEdited">Whether they were written for another version of the model.</param>
+    /// <exception cref="InputException">A record is damaged.</exception>
+    public abstract Layers Recover(IEnumerable<string> records, bool isModelEdited = false);
 
-    /// <inheritdoc cref="ChangeFormat.Write"/>
-    public string Write(Update update) => format.Write(update);
+    /// <summary>Starts to judge the updates that follow some changes in force. It works on a copy of those.</summary>
+    public abstract Admission CreateAdmission(Layers inForce);
 
-    /// <summary>Checks an update against all those admitted before it, which the solver may not have seen yet.</summary>
-    /// <exception cref="InputException">The update does not fit, and nothing has changed.</exception>
-    public abstract void Admit(Update update);
+    /// <summary>Hands the effect of an admitted update to the solver, without allocating.</summary>
+    public abstract void Apply(Update effect);
 
-    /// <summary>Makes an admitted update part of <see cref="Committed"/>.</summary>
-    public abstract void Commit(Update update);
-
-    /// <summary>Forgets the updates that were admitted but not committed.</summary>
-    public abstract void RollBack();
-
-    /// <summary>One update with the effect of all the committed ones. Its size is bounded by the model's.</summary>
-    public abstract Update Committed();
-
-    /// <summary>Hands an admitted update to the solver, without allocating.</summary>
-    public abstract void Apply(Update update);
-
-    /// <summary>Gives the solver the model as loaded, changed by another's <see cref="Committed"/> and then by a trial.</summary>
+    /// <summary>Gives the solver the model with some changes in force and then a trial, in place of all that it had.</summary>
+    /// <param name="inForce">The changes in force. The trial is applied to them, so they must be a copy.</param>
+    /// <param name="trial">The trial, if there is one. Its overlay counts as active, whatever its times.</param>
     /// <exception cref="InputException">The trial does not fit.</exception>
-    public abstract void Suppose(Update committed, Update trial);
+    public abstract void Suppose(Layers inForce, Update? trial);
 
     /// <summary>Copies out the solver's answer.</summary>
     public abstract Solution Capture(Summary summary);

@@ -6,11 +6,9 @@ internal abstract class LiveModel<TChange> : LiveModel
     private readonly ChangeFormat<TChange> _format;
     private readonly IUpdatable<TChange> _problem;
     private readonly Func<IUpdatable<TChange>>? _load;
-    private readonly Dictionary<Slot, TChange> _committed = [];
 
-    // The data with all admitted updates, which runs ahead of the solver's.
-    private IUpdatable<TChange>? _admitted;
-    private TChange[] _lastTrial = [];
+    /// <summary>What the last call of <see cref="Suppose"/> gave the solver, which the next must undo.</summary>
+    private TChange[] _supposed = [];
 
     /// <param name="format">The model's changes.</param>
     /// <param name="solver">The solver.</param>
@@ -23,48 +21,39 @@ internal abstract class LiveModel<TChange> : LiveModel
         _format = format;
         _problem = problem;
         _load = load;
-        _admitted = load?.Invoke();
     }
 
-    public sealed override void Admit(Update update)
+    public sealed override Layers Recover(IEnumerable<string> records, bool isModelEdited = false)
     {
-        if (_admitted is not null)
-            ApplyOrRefuse(_admitted, Typed(update));
+        var recovery = new Recovery<TChange>(_format, isModelEdited);
+        foreach (string record in records)
+            recovery.Read(record);
+        return recovery.Finish(new Admission<TChange>(_format, new Layers<TChange>(_format), _load?.Invoke()));
     }
 
-    public sealed override void Commit(Update update)
-    {
-        foreach (TChange change in Typed(update).Changes)
-            _committed[_format.SlotOf(change)] = change;
-    }
+    public sealed override Admission CreateAdmission(Layers inForce) =>
+        new Admission<TChange>(_format, ((Layers<TChange>)inForce).Copy(), _load?.Invoke());
 
-    public sealed override void RollBack()
+    public sealed override void Apply(Update effect)
     {
-        _admitted = _load?.Invoke();
-        Admit(Committed());
-    }
-
-    public sealed override Update Committed() => new Update<TChange>([.. _committed.Values]);
-
-    public sealed override void Apply(Update update)
-    {
-        if (!_problem.TryUpdate(Typed(update).Changes, out Refusal refusal))
+        if (!_problem.TryUpdate(Typed(effect).Changes, out Refusal refusal))
             throw new InvalidOperationException($"The solver refused an update that had been checked: {refusal.Reason}.");
     }
 
-    public sealed override void Suppose(Update committed, Update trial)
+    public sealed override void Suppose(Layers inForce, Update? trial)
     {
-        IEnumerable<TChange> undoLastTrial = _lastTrial.Select(_format.AsLoaded);
-        Apply(new Update<TChange>([.. undoLastTrial, .. Typed(committed).Changes]));
-        ApplyOrRefuse(_problem, Typed(trial));
-        _lastTrial = Typed(trial).Changes;
+        if (trial is not null)
+        {
+            if (trial.Overlay is { } terms)
+                trial.Overlay = terms with { From = null, Until = null };
+            CreateAdmission(inForce).Admit(trial);
+            inForce.Apply(trial);
+        }
+
+        TChange[] supposed = Typed(inForce.TotalEffect()).Changes;
+        Apply(new Update<TChange>([.. _supposed.Select(_format.AsLoaded), .. supposed]));
+        _supposed = supposed;
     }
 
     private static Update<TChange> Typed(Update update) => (Update<TChange>)update;
-
-    private static void ApplyOrRefuse(IUpdatable<TChange> data, Update<TChange> update)
-    {
-        if (!data.TryUpdate(update.Changes, out Refusal refusal))
-            throw update.Fault(refusal);
-    }
 }

@@ -1,5 +1,6 @@
 using ViRealtime.Adapters.Formats.Text;
 using ViRealtime.Adapters.Models;
+using ViRealtime.Adapters.Stores;
 
 namespace ViRealtime.Adapters;
 
@@ -46,16 +47,10 @@ public abstract class Model
     internal virtual IReadOnlyList<Table> Layout => [];
 
     /// <summary>Tells it from any model that updates would affect differently, however its files were saved.</summary>
-    internal string Fingerprint
-    {
-        get
-        {
-            using var digest = new Digest();
-            digest.Add(Kind);
-            AddTo(digest);
-            return digest.Finish();
-        }
-    }
+    internal string Fingerprint => field ??= TakeFingerprint();
+
+    /// <summary>The start of the <see cref="Fingerprint"/>, by which users tell one version of a model from another.</summary>
+    internal string Version => ModelStamp.VersionOf(Fingerprint);
 
     /// <summary>Reads and validates a model.</summary>
     /// <param name="path">A TNTP network, a GMNS folder, a JSON model, or a market's folder of CSV tables.</param>
@@ -144,5 +139,13 @@ public abstract class Model
         }
 
         throw new InputException($"{path}: this is no kind of model");
+    }
+
+    private string TakeFingerprint()
+    {
+        using var digest = new Digest();
+        digest.Add(Kind);
+        AddTo(digest);
+        return digest.Finish();
     }
 }

@@ -8,18 +8,14 @@ internal interface IUpdateStore : IDisposable
     /// <summary>Whether the log has grown enough for a checkpoint, as <see cref="CheckpointPolicy"/> decides.</summary>
     bool WantsCheckpoint { get; }
 
-    /// <summary>How the stamp that was found relates to the model. A store that is for another model does not open.</summary>
-    StampMatch Match { get; }
-
-    /// <summary>Stamps the state as the present model's, once its updates are known to fit.</summary>
-    ValueTask StampAsync();
-
-    /// <summary>The whole log, as one entry. It is read once, before anything is written.</summary>
-    LogEntry Read();
+    /// <summary>The whole log. It is read once, before anything is written.</summary>
+    StoredLog Read();
 
     /// <summary>Completes once the entry is stored. If it fails, the next entry takes its place.</summary>
     ValueTask AppendAsync(LogEntry entry);
 
-    /// <summary>Replaces the log by one entry, whose one update has the effect of all those up to its sequence.</summary>
-    ValueTask CheckpointAsync(LogEntry checkpoint);
+    /// <summary>Replaces the log by one entry, in the present format.</summary>
+    /// <param name="checkpoint">The entry, whose one update has the effect of all those up to its sequence.</param>
+    /// <param name="stamp">The <see cref="ModelStamp"/> of the model that it is for.</param>
+    ValueTask CheckpointAsync(LogEntry checkpoint, string stamp);
 }

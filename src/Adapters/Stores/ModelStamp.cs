@@ -12,7 +12,7 @@ internal enum StampMatch
     /// <summary>It was stored for another model, which may be what earlier readers made of the same files.</summary>
     EarlierReading,
 
-    /// <summary>It was stored for another model.</summary>
+    /// <summary>It was stored for another version of the model.</summary>
     Other,
 }
 
@@ -22,13 +22,19 @@ internal enum StampMatch
 /// </summary>
 /// <remarks>
 /// A correction changes the fingerprint of files that have not changed. So if a model has a corrected reading and a state's
-/// stamp has no edition, the two fingerprints cannot be compared. Such a state is taken over, with a warning, provided that its
-/// updates fit the model. It is then stamped again, and from there on an edited model is noticed as usual.
+/// stamp has no edition, the two fingerprints cannot be compared. Such a state is taken over as that of an edited model is, with
+/// a warning of its own. It is then stamped again.
 /// </remarks>
 internal static class ModelStamp
 {
     /// <summary>What follows the fingerprint. It is part of both stored formats.</summary>
     private const string Edition = ", reading 2";
+
+    /// <summary>How many hex digits of a fingerprint users are shown.</summary>
+    private const int VersionDigits = 12;
+
+    /// <summary>The short name of the version of a model that has this stamp or fingerprint.</summary>
+    public static string VersionOf(string stamp) => stamp[..Math.Min(stamp.Length, VersionDigits)];
 
     public static string Of(Model model) => model.HasCorrectedReading ? model.Fingerprint + Edition : model.Fingerprint;
 

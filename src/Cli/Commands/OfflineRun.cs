@@ -18,6 +18,8 @@ internal sealed class OfflineRun : IDisposable
     private readonly SolutionFile? _out;
     private readonly PosixSignalRegistration _interrupt;
     private readonly bool _hasWorkZones;
+    private readonly Layers _inForce;
+    private readonly Admission _admission;
     private string? _warned;
     private long _sequence;
 
@@ -33,8 +35,10 @@ internal sealed class OfflineRun : IDisposable
         Terminal.Warn(model, feedWarnings);
         _hasWorkZones = workZones.Length > 0;
         Engine = new ModelEngine(model, parsed.SolverSettings(), refines: false);
+        _inForce = Engine.Live.Recover([]);
+        _admission = Engine.Live.CreateAdmission(_inForce);
         foreach (string update in workZones)
-            Engine.Enqueue(Engine.Live.Read(update), sequence: 0);
+            Enqueue(Engine.Live.Read(update), sequence: 0);
         Engine.Start();
         _interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, signal =>
         {
@@ -60,9 +64,8 @@ internal sealed class OfflineRun : IDisposable
     {
         if (update is not null)
         {
-            Engine.Live.Admit(update);
+            Enqueue(update, _sequence + 1);
             _sequence++;
-            Engine.Enqueue(update, _sequence);
         }
 
         long start = Stopwatch.GetTimestamp();
@@ -96,6 +99,12 @@ internal sealed class OfflineRun : IDisposable
     {
         _interrupt.Dispose();
         Engine.Dispose();
+    }
+
+    private void Enqueue(Update update, long sequence)
+    {
+        _admission.Admit(update);
+        Engine.Enqueue(update, _inForce.Apply(update), sequence);
     }
 
     private void ReportProgress(TimeSpan elapsed)

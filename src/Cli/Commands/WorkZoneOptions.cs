@@ -23,7 +23,7 @@ internal static class WorkZoneOptions
     public static string[] WorkZoneUpdates(this ParseResult parsed, Model model, List<string> warnings)
     {
         DateTimeOffset time = DateTimeOffset.UtcNow;
-        if (parsed.GetValue(At) is { } text && !RoadEvent.TryReadTime(text, out time))
+        if (parsed.GetValue(At) is { } text && !Times.TryRead(text, out time))
             throw new InputException($"--at needs a time such as 2026-05-01T07:00:00Z, not {InputException.Quote(text)}");
         if (parsed.GetValue(File) is not { } path)
         {

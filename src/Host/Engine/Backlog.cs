@@ -18,11 +18,11 @@ internal sealed class Backlog(int capacity)
     public int Depth => Volatile.Read(ref _depth);
 
     /// <summary>Reserves room for all of these updates, or for none.</summary>
-    public bool TryReserve(IReadOnlyList<ParsedUpdate> updates)
+    public bool TryReserve(IReadOnlyList<Update> updates)
     {
         int weight = 0;
         for (int i = 0; i < updates.Count; i++)
-            weight += Weight(updates[i].Update);
+            weight += Weight(updates[i]);
 
         // An empty backlog takes any weight. Otherwise a submission that exceeds the capacity could never get in.
         int depth = Interlocked.Add(ref _depth, weight);

@@ -8,7 +8,11 @@ namespace ViRealtime.Hosting.Engine;
 /// The submissions that share one write to the log. Each update is judged as it is added, against the committed state and the
 /// updates before it in the group. The verdicts are provisional until the write has succeeded.
 /// </summary>
-internal sealed class CommitGroup(LiveModel live, CommittedState committed, Backlog backlog)
+/// <param name="admission">Judges the updates. It has admitted exactly the committed ones.</param>
+/// <param name="committed">What the group follows.</param>
+/// <param name="backlog">Has room reserved for each update that is added.</param>
+/// <param name="time">The time at which the updates are accepted.</param>
+internal sealed class CommitGroup(Admission admission, CommittedState committed, Backlog backlog, DateTimeOffset time)
 {
     private readonly List<(Submission Submission, Verdict[] Verdicts)> _members = [];
     private readonly Dictionary<string, long> _sequencesById = [];
@@ -16,21 +20,38 @@ internal sealed class CommitGroup(LiveModel live, CommittedState committed, Back
     /// <summary>The updates that will be committed, in the order of their sequences.</summary>
     public List<Update> Accepted { get; } = [];
 
-    /// <summary>What must be in the log before anyone is acknowledged.</summary>
+    /// <summary>The ids and cursors that will be committed. <see cref="ToEntry"/> adds the updates.</summary>
     public LogEntry Entry { get; } = LogEntry.Empty();
 
     /// <summary>Whether there is anything to store. A cursor must be stored even if all of its updates were refused.</summary>
     public bool NeedsWrite => Accepted.Count > 0 || Entry.Cursors.Count > 0;
+
+    /// <summary>Adds an update of its own for the overlays that are due to start or end, if any are. It comes first.</summary>
+    public void AddTransition(ChangeFormat format)
+    {
+        bool isDue = committed.NextTransition <= time;
+        if (!isDue)
+            return;
+        Update transition = format.CreateTransition(time);
+        backlog.Reserve(transition);
+        Judge(transition);
+    }
 
     public void Add(Submission submission)
     {
         var verdicts = new Verdict[submission.Updates.Count];
         for (int i = 0; i < verdicts.Length; i++)
             verdicts[i] = Judge(submission.Updates[i]);
-        if (submission.Cursor is { } cursor)
+        foreach (FeedCursor cursor in submission.Cursors)
             Entry.Cursors[cursor.Feed] = cursor.Position;
         _members.Add((submission, verdicts));
     }
+
+    /// <summary>What must be in the log before anyone is acknowledged.</summary>
+    public LogEntry ToEntry(ChangeFormat format) => Entry with
+    {
+        Updates = [.. Accepted.Select((update, i) => new StoredUpdate(committed.Sequence + i + 1, format.WriteStored(update)))],
+    };
 
     /// <summary>Gives each caller its verdicts, once the group is committed.</summary>
     public void Acknowledge()
@@ -39,19 +60,17 @@ internal sealed class CommitGroup(LiveModel live, CommittedState committed, Back
             submission.Completion.SetResult(verdicts);
     }
 
-    /// <summary>Undoes the admissions and fails every caller, because the group could not be stored.</summary>
+    /// <summary>Fails every caller, because the group could not be stored.</summary>
     public void Abort(string reason)
     {
-        live.RollBack();
         foreach (Update update in Accepted)
             backlog.Release(update);
         foreach ((Submission submission, _) in _members)
             submission.Completion.SetException(new UnavailableException(reason));
     }
 
-    private Verdict Judge(ParsedUpdate parsed)
+    private Verdict Judge(Update update)
     {
-        Update update = parsed.Update;
         if (FindOriginal(update.Id) is { } original)
         {
             backlog.Release(update);
@@ -60,7 +79,8 @@ internal sealed class CommitGroup(LiveModel live, CommittedState committed, Back
 
         try
         {
-            live.Admit(update);
+            update.Time = time;
+            admission.Admit(update);
         }
         catch (InputException refusal)
         {
@@ -70,7 +90,6 @@ internal sealed class CommitGroup(LiveModel live, CommittedState committed, Back
 
         long sequence = committed.Sequence + Accepted.Count + 1;
         Accepted.Add(update);
-        Entry.Updates.Add(new StoredUpdate(sequence, parsed.Json));
         if (update.Id is { } id)
         {
             _sequencesById[id] = sequence;

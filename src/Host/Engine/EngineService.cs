@@ -13,12 +13,17 @@ internal sealed class EngineService : BackgroundService, IViRealtime
     private bool _isDisposed;
 
     public EngineService(
-        Roster roster, Metrics metrics, IHostApplicationLifetime lifetime, ILoggerFactory logs, IServiceProvider services)
+        Roster roster,
+        Metrics metrics,
+        TimeProvider time,
+        IHostApplicationLifetime lifetime,
+        ILoggerFactory logs,
+        IServiceProvider services)
     {
         // Solvers stop before the server drains its requests, so that those waiting for a solution end at once.
         _stopping = CancellationTokenSource.CreateLinkedTokenSource(lifetime.ApplicationStopping);
         ILogger log = logs.CreateLogger("ViRealtime");
-        var factory = new ModelFactory(roster, metrics, log);
+        var factory = new ModelFactory(roster, metrics, time, log);
         Models = [.. roster.Models.Select(entry => entry.Model)];
         Keeper = roster.Nats is null
             ? new LocalModels(roster, factory)

@@ -24,31 +24,29 @@ internal sealed partial class HostedModel : IDisposable
     private static readonly TimeSpan LeasePollInterval = TimeSpan.FromMilliseconds(50);
 
     private readonly CancellationTokenSource _stopped = new();
-    private readonly IUpdateStore? _store;
     private readonly Lease? _lease;
     private readonly FeedRunner[] _runners;
     private readonly ILogger _log;
     private Task _sequencing = Task.CompletedTask;
 
-    /// <exception cref="InputException">The settings or the stored state do not fit the model.</exception>
-    public HostedModel(ModelEntry entry, IEnumerable<IFeed> feeds, IUpdateStore? store, ILogger log, Lease? lease = null)
+    /// <summary>Creates the solver, for the model as loaded. <see cref="StateRecovery"/> gives it an earlier state.</summary>
+    /// <param name="entry">The model.</param>
+    /// <param name="feeds">Its feeds.</param>
+    /// <param name="store">Where its updates are stored, if anywhere. The caller still owns it.</param>
+    /// <param name="time">The clock.</param>
+    /// <param name="log">The service's log.</param>
+    /// <param name="lease">In a fleet, the lease that it runs under.</param>
+    /// <exception cref="InputException">The settings do not fit the model.</exception>
+    public HostedModel(
+        ModelEntry entry, IEnumerable<IFeed> feeds, IUpdateStore? store, TimeProvider time, ILogger log, Lease? lease = null)
     {
-        _store = store;
         _log = log;
         _lease = lease;
+        Time = time;
         Engine = new ModelEngine(entry.Model, entry.Settings, refines: true) { LeaseRevision = lease?.Revision };
-        Sequencer = new Sequencer(Engine, _store, log);
+        Sequencer = new Sequencer(Engine, store, time, log);
         WhatIf = new WhatIf(entry.Model, entry.Settings, Sequencer.Committed, _stopped.Token);
-        try
-        {
-            Sequencer.Recover();
-        }
-        catch
-        {
-            Dispose();
-            throw;
-        }
-
+        Notices = new Notices(Name, time, log);
         Direct = new FeedHealth("http", Name, log) { State = FeedState.Connected };
         _runners = [.. feeds.Select(feed => new FeedRunner(feed, this, new FeedHealth(feed.Name, Name, log)))];
     }
@@ -63,6 +61,10 @@ internal sealed partial class HostedModel : IDisposable
 
     public WhatIf WhatIf { get; }
 
+    public TimeProvider Time { get; }
+
+    public Notices Notices { get; }
+
     public History History { get; } = new(HistoryRows);
 
     /// <summary>The counts of updates that come by HTTP or from the application itself. They are shown as a feed.</summary>
@@ -70,7 +72,10 @@ internal sealed partial class HostedModel : IDisposable
 
     public IEnumerable<FeedHealth> Feeds => _runners.Select(runner => runner.Health).Prepend(Direct);
 
-    public bool IsReady => Board.Latest is not null && Board.Closure is null;
+    /// <summary>Why it takes no updates: its solver has ended, or its store is failing. Null if it does take them.</summary>
+    public string? Fault => Board.Closure?.Message ?? Sequencer.StoreFault;
+
+    public bool IsReady => Board.Latest is not null && Fault is null;
 
     /// <summary>How many accepted updates a solution of this model lacks at this moment.</summary>
     public long UpdatesAfter(Solution solution) => Math.Max(Sequencer.Sequence - solution.Sequence, 0);
@@ -78,13 +83,16 @@ internal sealed partial class HostedModel : IDisposable
     /// <summary>Submits one update, and returns once it is stored.</summary>
     /// <exception cref="InputException">It is wrong.</exception>
     /// <exception cref="UnavailableException">The queue is full, or it cannot be stored.</exception>
-    public async Task<Verdict> SubmitAsync(string json)
+    public Task<Verdict> SubmitAsync(string json) => SubmitAsync(format => format.Read(json));
+
+    /// <inheritdoc cref="SubmitAsync(string)"/>
+    public async Task<Verdict> SubmitAsync(Func<ChangeFormat, Update> create)
     {
         try
         {
-            Update update = Engine.Live.Read(json);
-            Direct.WarnOfUnreadFields(update);
-            Task<Verdict[]>? committing = Sequencer.TrySubmit([new ParsedUpdate(update, json)]);
+            Update update = create(Engine.Model.Changes);
+            Direct.Receive(update);
+            Task<Verdict[]>? committing = Sequencer.TrySubmit([update]);
             if (committing is null)
                 throw new UnavailableException($"{Sequencer.Capacity} updates are already waiting") { IsBusy = true };
 
@@ -129,8 +137,7 @@ internal sealed partial class HostedModel : IDisposable
     {
         foreach (string warning in Engine.Model.Warnings)
             LogWarning(Name, warning);
-        Engine.Start();
-        _sequencing = Task.Run(Sequencer.RunAsync, CancellationToken.None);
+        _sequencing = Task.Run(() => Sequencer.RunAsync(caughtUp: Engine.Start), CancellationToken.None);
         using (stopping.Register(_stopped.Cancel))
         using (stopping.Register(Engine.Stop))
         {
@@ -159,7 +166,7 @@ internal sealed partial class HostedModel : IDisposable
     {
         Engine.Dispose();
         WhatIf.Dispose();
-        _store?.Dispose();
+        Sequencer.Dispose();
         _stopped.Dispose();
     }
 
@@ -174,7 +181,7 @@ internal sealed partial class HostedModel : IDisposable
                 LogReady(Name, solution.Sequence, solution.Summary.Status, solution.Summary.Elapsed.TotalMilliseconds);
             if (solution.Warning is { } warning && warning != last?.Warning)
                 LogWarning(Name, warning);
-            History.Add(solution, new Fact("time", DateTimeOffset.UtcNow.ToUnixTimeMilliseconds()));
+            History.Add(solution, new Fact("time", Time.GetUtcNow().ToUnixTimeMilliseconds()));
             last = solution;
             await Task.Delay(HistoryInterval).ConfigureAwait(false);
         }
@@ -189,6 +196,6 @@ internal sealed partial class HostedModel : IDisposable
     [LoggerMessage(LogLevel.Warning, "{Model}: {Warning}")]
     private partial void LogWarning(string model, string warning);
 
-    [LoggerMessage(LogLevel.Error, "The solver of {Model} has failed")]
+    [LoggerMessage(LogLevel.Error, "{Model} has failed")]
     private partial void LogFailure(Exception failure, string model);
 }

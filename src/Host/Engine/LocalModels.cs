@@ -6,14 +6,27 @@ namespace ViRealtime.Hosting.Engine;
 internal sealed class LocalModels : IModelKeeper
 {
     private readonly OrderedDictionary<string, HostedModel> _models = new(StringComparer.OrdinalIgnoreCase);
+    private readonly List<SqliteStore> _stores = [];
 
     /// <exception cref="Adapters.InputException">The settings or the stored state do not fit a model.</exception>
     public LocalModels(Roster roster, ModelFactory factory)
     {
-        foreach (ModelEntry entry in roster.Models)
+        try
         {
-            SqliteStore? store = roster.StateFolder is { } folder ? new SqliteStore(folder, entry.Model) : null;
-            _models[entry.Model.Name] = factory.Create(entry, store);
+            foreach (ModelEntry entry in roster.Models)
+            {
+                SqliteStore? store = roster.StateFolder is { } folder ? SqliteStore.Open(folder, entry.Model) : null;
+                if (store is not null)
+                    _stores.Add(store);
+                _models[entry.Model.Name] = factory.Create(entry, store);
+                if (store is not null)
+                    _models[entry.Model.Name].Restore(store.Read());
+            }
+        }
+        catch
+        {
+            Dispose();
+            throw;
         }
     }
 
@@ -36,5 +49,7 @@ internal sealed class LocalModels : IModelKeeper
     {
         foreach (HostedModel model in Running)
             model.Dispose();
+        foreach (SqliteStore store in _stores)
+            store.Dispose();
     }
 }

@@ -22,8 +22,8 @@ internal sealed class ModelEngine : ISolveObserver, IDisposable
 
     // A double buffer: other threads add to one list under the gate while the solver's thread reads the other. The sequence is
     // that of the last update that was queued.
-    private List<Update> _waiting = [];
-    private List<Update> _taken = [];
+    private List<(Update Update, Update Effect)> _waiting = [];
+    private List<(Update Update, Update Effect)> _taken = [];
     private long _sequence;
     private bool _isStopped;
 
@@ -66,11 +66,14 @@ internal sealed class ModelEngine : ISolveObserver, IDisposable
     public void Start() => _thread.Start();
 
     /// <summary>Queues an admitted update. Those queued before the start are part of the first solve.</summary>
-    public void Enqueue(Update update, long sequence)
+    /// <param name="update">The update as it was received, which <see cref="Posted"/> is given.</param>
+    /// <param name="effect">What it changes for the solver, once overlays are taken into account.</param>
+    /// <param name="sequence">Its sequence.</param>
+    public void Enqueue(Update update, Update effect, long sequence)
     {
         lock (_gate)
         {
-            _waiting.Add(update);
+            _waiting.Add((update, effect));
             _sequence = sequence;
             _preemption.NoteUpdate();
             Monitor.Pulse(_gate);
@@ -86,6 +89,13 @@ internal sealed class ModelEngine : ISolveObserver, IDisposable
             _preemption.CutNow();
             Monitor.Pulse(_gate);
         }
+    }
+
+    /// <summary>Stops because of a fault outside the solver, which readers are then told of.</summary>
+    public void Fail(Exception reason)
+    {
+        Board.Close(reason);
+        Stop();
     }
 
     public void Dispose()
@@ -150,7 +160,8 @@ internal sealed class ModelEngine : ISolveObserver, IDisposable
     private SolveResult ApplyAndSolve(CancellationToken cut)
     {
         Progress = null;
-        _unposted.AddRange(_taken);
+        foreach ((Update update, _) in _taken)
+            _unposted.Add(update);
         if (_taken.Count > 0)
             _iterations = 0;
 
@@ -158,8 +169,8 @@ internal sealed class ModelEngine : ISolveObserver, IDisposable
         SolveOptions options = _options with { MaxIterations = (int?)(_options.MaxIterations - _iterations) };
         long allocatedBefore = AllocatedBytes();
         long start = Stopwatch.GetTimestamp();
-        foreach (Update update in _taken)
-            Live.Apply(update);
+        foreach ((_, Update effect) in _taken)
+            Live.Apply(effect);
         SolveResult result = Live.Solver.Solve(options, cut);
         _elapsed += Stopwatch.GetElapsedTime(start);
         _allocatedBytes += AllocatedBytes() - allocatedBefore;

@@ -31,9 +31,10 @@ internal sealed class SolutionBoard
     }
 
     /// <summary>Says that there will be no more solutions, which ends all waits and subscriptions.</summary>
+    /// <param name="reason">Why. If it is closed twice, the first reason stands.</param>
     public void Close(Exception reason)
     {
-        Closure = reason;
+        Closure ??= reason;
         Announce(_current, null);
     }
 

@@ -74,9 +74,8 @@ internal sealed class WhatIf(Model model, SolverSettings settings, CommittedStat
         _live ??= model.Start(settings.Method);
         long start = Stopwatch.GetTimestamp();
 
-        // Without a trial the state serves as one, since applying it a second time changes nothing.
-        (Update state, long sequence) = committed.Snapshot();
-        _live.Suppose(state, trial ?? state);
+        (Layers inForce, long sequence) = committed.Snapshot();
+        _live.Suppose(inForce, trial);
 
         using var cancelledOrStopped = CancellationTokenSource.CreateLinkedTokenSource(cancellation, stopped);
         long allocatedBefore = GC.GetAllocatedBytesForCurrentThread();

@@ -35,9 +35,9 @@ public sealed class FeedHarness : IAsyncDisposable
         ArgumentNullException.ThrowIfNull(model);
         ArgumentNullException.ThrowIfNull(feed);
         _feed = feed;
-        _model = new HostedModel(new ModelEntry(model, settings ?? new SolverSettings()), [], store: null, NullLogger.Instance);
-        if (cursor is not null)
-            _model.Sequencer.Committed.RememberIdsAndCursors(new LogEntry([], [], new() { [feed.Name] = cursor }));
+        var entry = new ModelEntry(model, settings ?? new SolverSettings());
+        _model = new HostedModel(entry, [], store: null, TimeProvider.System, NullLogger.Instance);
+        _model.Restore(new StoredLog("", new LogEntry([], [], new() { [feed.Name] = cursor }), ModelStamp.Of(model)));
 
         var health = new FeedHealth(feed.Name, model.Name, NullLogger.Instance)
         {

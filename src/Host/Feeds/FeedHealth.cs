@@ -97,9 +97,11 @@ internal sealed partial class FeedHealth(string name, string model, ILogger log)
         LogWarning(model, name, warning);
     }
 
-    /// <summary>Warns of each field that an update has and the service does not use, the first time that it comes.</summary>
-    public void WarnOfUnreadFields(Update update)
+    /// <summary>Marks an update as this feed's, and warns of each field that is not used, the first time that it comes.</summary>
+    public void Receive(Update update)
     {
+        if (update.Overlay is { } terms)
+            update.Overlay = terms with { Source = name };
         foreach (string field in update.UnreadFields)
         {
             lock (_unreadFields)

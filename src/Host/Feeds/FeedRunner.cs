@@ -70,11 +70,11 @@ internal sealed class FeedRunner(IFeed feed, HostedModel model, FeedHealth healt
     internal override async Task SubmitAsync(IReadOnlyList<UpdateText> updates, string? cursor, CancellationToken cancellation)
     {
         health.Connect();
-        List<ParsedUpdate> parsed = ParseOrReject(updates);
-        foreach (ParsedUpdate each in parsed)
-            health.WarnOfUnreadFields(each.Update);
+        List<Update> parsed = ParseOrReject(updates);
+        foreach (Update each in parsed)
+            health.Receive(each);
 
-        FeedCursor? position = cursor is null ? null : new FeedCursor(feed.Name, cursor);
+        FeedCursor[] position = cursor is null ? [] : [new FeedCursor(feed.Name, cursor)];
         Task<Verdict[]>? committing = model.Sequencer.TrySubmit(parsed, position);
         while (committing is null)
         {
@@ -102,9 +102,9 @@ internal sealed class FeedRunner(IFeed feed, HostedModel model, FeedHealth healt
     }
 
     /// <summary>The updates that can be parsed. The others are counted and logged.</summary>
-    private List<ParsedUpdate> ParseOrReject(IReadOnlyList<UpdateText> updates)
+    private List<Update> ParseOrReject(IReadOnlyList<UpdateText> updates)
     {
-        var parsed = new List<ParsedUpdate>();
+        var parsed = new List<Update>();
         foreach (UpdateText text in updates)
         {
             try
@@ -123,12 +123,12 @@ internal sealed class FeedRunner(IFeed feed, HostedModel model, FeedHealth healt
         return parsed;
     }
 
-    private ParsedUpdate Parse(UpdateText text)
+    private Update Parse(UpdateText text)
     {
         if (text.Fault is { } fault)
             throw new InputException(fault);
         if (text.Json.Length > MostBytes)
             throw new InputException("the update is too large");
-        return new ParsedUpdate(model.Engine.Live.Read(text.Json), text.Json);
+        return model.Engine.Live.Read(text.Json);
     }
 }

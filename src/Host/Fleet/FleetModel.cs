@@ -50,17 +50,22 @@ internal sealed class FleetModel
 
     /// <summary>Creates its solver, and replays the log.</summary>
     /// <exception cref="InputException">The log does not fit, or has lost updates that this node stored.</exception>
-    public async Task<HostedModel> RecoverAsync(NatsStore store, Lease lease)
+    public Task<HostedModel> RecoverAsync(NatsStore store, Lease lease) => DedicatedThread.RunAsync(() =>
     {
-        HostedModel hosted = await DedicatedThread.RunAsync(() => _factory.Create(_entry, store, lease, _feed))
-            .ConfigureAwait(false);
-        long recovered = hosted.Sequencer.Sequence;
-        if (recovered >= LastSequence)
-            return hosted;
-
-        hosted.Dispose();
-        throw new InputException(
-            $"the log of {Name} has a gap: it ends at update {recovered}, but {LastSequence} were stored; "
-            + "restore it, or restart this node to go on without them");
-    }
+        HostedModel hosted = _factory.Create(_entry, store, lease, _feed);
+        try
+        {
+            hosted.Restore(store.Read());
+            if (hosted.Sequencer.Sequence >= LastSequence)
+                return hosted;
+            throw new InputException(
+                $"the log of {Name} has a gap: it ends at update {hosted.Sequencer.Sequence}, but {LastSequence} were stored; "
+                + "restore it, or restart this node to go on without them");
+        }
+        catch
+        {
+            hosted.Dispose();
+            throw;
+        }
+    });
 }

@@ -20,7 +20,7 @@ internal static class ModelList
         [
             new("ageSeconds", latest is null ? NoAge : model.Board.Age.TotalSeconds),
             new("queueDepth", model.Sequencer.Depth),
-            new("fault", model.Board.Closure?.Message ?? model.Sequencer.StoreFault),
+            new("fault", model.Fault),
         ]);
         json.WritePropertyName("feeds");
         json.WriteObjects(model.Feeds, (_, feed) => json.WriteFacts(feed.Facts));

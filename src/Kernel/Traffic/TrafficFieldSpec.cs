@@ -17,6 +17,14 @@ internal enum TrafficRange
     Signed,
 }
 
+/// <summary>Which way a link's value restricts the link. The number is the sign of a change that restricts it more.</summary>
+internal enum Restricts
+{
+    WhenLower = -1,
+    Neither = 0,
+    WhenHigher = 1,
+}
+
 /// <summary>Describes a value of a road network.</summary>
 /// <param name="name">Its name in JSON and CSV.</param>
 /// <param name="noun">What messages call it.</param>
@@ -48,6 +56,9 @@ internal sealed class LinkFieldSpec(string name, string noun, TrafficRange range
     public required Func<Link, double> Get { get; init; }
 
     public required Func<Link, double, Link> Set { get; init; }
+
+    /// <summary>Where overlays set this value, the most restrictive is in force. If neither way is, the newest is.</summary>
+    public Restricts Restricts { get; init; }
 
     /// <summary>Whether a change gives a multiple of the capacity that the link was created with.</summary>
     public bool IsCapacityFactor { get; init; }

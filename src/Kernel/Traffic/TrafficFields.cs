@@ -31,17 +31,20 @@ internal static class TrafficFields
         {
             Get = link => link.Capacity,
             Set = (link, value) => link with { Capacity = value },
+            Restricts = Restricts.WhenLower,
         },
         TrafficField.CapacityFactor => new LinkFieldSpec("capacityFactor", "the capacity factor")
         {
             Get = link => link.Capacity,
             Set = (link, value) => link with { Capacity = value },
+            Restricts = Restricts.WhenLower,
             IsCapacityFactor = true,
         },
         TrafficField.FreeFlowTime => new LinkFieldSpec("freeFlowTime", "the free-flow time", TrafficRange.FromZeroOrInfinite)
         {
             Get = link => link.FreeFlowTime,
             Set = (link, value) => link with { FreeFlowTime = value },
+            Restricts = Restricts.WhenHigher,
             ConflictOf = Rebates.ConflictOfTime,
         },
         TrafficField.Toll => new LinkFieldSpec("toll", "the toll", TrafficRange.Signed)
@@ -59,6 +62,7 @@ internal static class TrafficFields
         {
             Get = link => link.Closed ? 1 : 0,
             Set = (link, value) => link with { Closed = value != 0 },
+            Restricts = Restricts.WhenHigher,
             IsTruth = true,
         },
         TrafficField.Trips => new TrafficFieldSpec("trips", "the trips", TrafficScope.Pair),

@@ -14,7 +14,7 @@ internal sealed class JsonObject : Record
     private const int MostFields = 500;
     private const double LargestFactor = 1e30;
 
-    private static readonly JsonDocumentOptions Lenient =
+    public static readonly JsonDocumentOptions Lenient =
         new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip, MaxDepth = MostDepth };
 
     // An update has dozens of small objects, so fields are searched in a list, and a path is spelled out only for a complaint.

@@ -76,6 +76,15 @@ internal static class JsonOutput
         json.WriteEndArray();
     }
 
+    /// <summary>Any value on one line, in UTF-8.</summary>
+    public static ReadOnlyMemory<byte> Render(Action<Utf8JsonWriter> write)
+    {
+        var bytes = new ArrayBufferWriter<byte>();
+        using (var json = new Utf8JsonWriter(bytes, Readable))
+            write(json);
+        return bytes.WrittenMemory;
+    }
+
     private static void WriteColumns(this Utf8JsonWriter json, Table table)
     {
         json.WriteStartObject(table.Name);
@@ -101,13 +110,5 @@ internal static class JsonOutput
                 column.At(row).WriteTo(json);
             }
         });
-    }
-
-    private static ReadOnlyMemory<byte> Render(Action<Utf8JsonWriter> write)
-    {
-        var bytes = new ArrayBufferWriter<byte>();
-        using (var json = new Utf8JsonWriter(bytes, Readable))
-            write(json);
-        return bytes.WrittenMemory;
     }
 }

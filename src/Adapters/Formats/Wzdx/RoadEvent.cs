@@ -1,4 +1,3 @@
-using System.Globalization;
 using ViRealtime.Adapters.Formats.Geography;
 
 namespace ViRealtime.Adapters.Formats.Wzdx;
@@ -15,14 +14,6 @@ internal sealed record RoadEvent(
 {
     /// <summary>What was invented or passed over in reading it. That is worth a warning only if it lies on the network.</summary>
     public IReadOnlyList<string> Doubts { get; init; } = [];
-
-    /// <summary>Reads an RFC 3339 time, which is in UTC unless it says otherwise.</summary>
-    public static bool TryReadTime(string text, out DateTimeOffset time)
-    {
-        bool isTime = DateTimeOffset.TryParse(text, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out time);
-        bool startsWithYear = text is [_, _, _, _, '-', ..];
-        return isTime && startsWithYear;
-    }
 
     public bool IsActive(DateTimeOffset now) => Start <= now && now < End;
 }

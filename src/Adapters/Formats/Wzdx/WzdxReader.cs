@@ -125,7 +125,7 @@ internal sealed class WzdxReader
     {
         if (_properties.OptionalId(field) is not { Length: > 0 } text)
             return null;
-        if (!RoadEvent.TryReadTime(text, out DateTimeOffset time))
+        if (!Times.TryRead(text, out DateTimeOffset time))
             throw _properties.Fault(field, "a time such as 2026-05-01T07:00:00Z is needed");
         return time;
     }

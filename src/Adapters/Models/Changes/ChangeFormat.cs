@@ -15,7 +15,7 @@ internal abstract class ChangeFormat
     public const int LongestId = 256;
 
     private static readonly NameList HarmlessFields =
-        new(NameList.Remarks, "time, timestamp, ts, date, datetime, at, *_at, *_id, sequence, seq, sender, user, reason, name");
+        new(NameList.Remarks, "timestamp, ts, date, datetime, at, *_at, *_id, sequence, seq, sender, user, reason, name");
 
     /// <summary>The fields by which a change names its row.</summary>
     public abstract IReadOnlyList<string> RowNames { get; }
@@ -28,18 +28,7 @@ internal abstract class ChangeFormat
 
     /// <summary>Reads an update, and checks all that does not depend on other updates.</summary>
     /// <exception cref="InputException">The update is wrong.</exception>
-    public Update Read(string json) => Read(json, MostChanges, onObsolete: null);
-
-    /// <summary>Reads an update that was accepted once. An obsolete change is left out, and the caller is told why.</summary>
-    /// <exception cref="InputException">The update is wrong in any other way.</exception>
-    public Update ReadStored(string json, Action<string> onObsolete) => Read(json, int.MaxValue, onObsolete);
-
-    /// <summary>An update in the JSON that <see cref="Read(string)"/> takes.</summary>
-    public abstract string Write(Update update);
-
-    protected abstract Update Read(string? id, IReadOnlyList<JsonObject> entries, Action<string>? onObsolete);
-
-    private Update Read(string json, int mostChanges, Action<string>? onObsolete)
+    public Update Read(string json)
     {
         long start = Stopwatch.GetTimestamp();
         Update update = JsonObject.Parse(json.AsMemory(), "the update", root =>
@@ -47,11 +36,43 @@ internal abstract class ChangeFormat
             string? id = root.OptionalId("id");
             if (id?.Length > LongestId)
                 throw root.Fault("id", $"an id may have at most {LongestId} characters");
-            Update read = Read(id is "" ? null : id, root.Objects("set", mostChanges), onObsolete);
+            Update read = Read(id is "" ? null : id, root.Objects("set", MostChanges));
+            read.Overlay = OverlayTerms.Read(root);
+            read.StatedTime = root.Optional(StateJson.Time)?.ToString();
             read.UnreadFields = Array.FindAll(root.Unread, static field => !HarmlessFields.Contains(field));
             return read;
         });
         update.ReceivedAt = start;
         return update;
     }
+
+    /// <summary>An update in the JSON that <see cref="Read(string)"/> takes.</summary>
+    public abstract string Write(Update update);
+
+    /// <summary>An accepted update as a record of the log.</summary>
+    public abstract string WriteStored(Update update);
+
+    /// <summary>A new update with no changes.</summary>
+    public abstract Update CreateEmpty();
+
+    /// <summary>An update that removes an overlay.</summary>
+    public Update CreateRemoval(string overlay)
+    {
+        Update removal = CreateEmpty();
+        removal.Overlay = new OverlayTerms(overlay);
+        return removal;
+    }
+
+    /// <summary>An update that starts and ends the overlays that are due by a time, and does nothing else.</summary>
+    public Update CreateTransition(DateTimeOffset time)
+    {
+        Update transition = CreateEmpty();
+        transition.Time = time;
+        return transition;
+    }
+
+    /// <summary>The one name for all fields that set the same slots. For a list, it is the one that sets members.</summary>
+    public virtual string SlotNameOf(string field) => field;
+
+    protected abstract Update Read(string? id, IReadOnlyList<JsonObject> entries);
 }

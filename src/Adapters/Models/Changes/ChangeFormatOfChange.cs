@@ -15,6 +15,9 @@ internal abstract class ChangeFormat<TChange> : ChangeFormat
     /// <summary>Whether a change sets the value that the model was loaded with.</summary>
     public virtual bool IsAsLoaded(TChange change) => ValueOf(change).Value == ValueOf(AsLoaded(change)).Value;
 
+    /// <summary>Of two overlays' changes to one slot, the one that is in force.</summary>
+    public virtual TChange Prevailing(TChange older, TChange newer) => newer;
+
     /// <summary>Writes changes as a list that is read back with the same effect.</summary>
     public void WriteChanges(Utf8JsonWriter json, ReadOnlySpan<TChange> changes, Wording wording)
     {
@@ -29,13 +32,36 @@ internal abstract class ChangeFormat<TChange> : ChangeFormat
         json.WriteEndArray();
     }
 
+    /// <summary>Writes changes to different fields of one row, or to members of one list, as one object.</summary>
+    public void WriteEntry(Utf8JsonWriter json, ReadOnlySpan<TChange> changes, Wording wording)
+    {
+        json.WriteStartObject();
+        json.WriteFacts(NameRow(changes[0], wording));
+        if (IsMember(changes[0]))
+            WriteMembers(json, changes);
+        else
+            WriteFields(json, changes, wording);
+        json.WriteEndObject();
+    }
+
     public sealed override string Write(Update update) => Encoding.UTF8.GetString(JsonOutput.Object(json =>
     {
         if (update.Id is not null)
             json.WriteString("id", update.Id);
+        if (update.Overlay is { } terms)
+        {
+            json.WriteStartObject(OverlayTerms.FieldName);
+            json.WriteFacts([new("name", terms.Name), .. terms.Period]);
+            json.WriteEndObject();
+        }
+
         json.WritePropertyName("set");
         WriteChanges(json, ((Update<TChange>)update).Changes, Wording.Public);
     }).Span);
+
+    public sealed override string WriteStored(Update update) => StateJson.Write((Update<TChange>)update, this);
+
+    public sealed override Update CreateEmpty() => new Update<TChange>([]);
 
     /// <summary>Checks an application's own changes, and writes them as one update.</summary>
     /// <exception cref="InputException">A change does not fit the model.</exception>
@@ -52,26 +78,35 @@ internal abstract class ChangeFormat<TChange> : ChangeFormat
         return Write(new Update<TChange>(lastOfEachSlot) { Id = id });
     }
 
-    protected sealed override Update Read(string? id, IReadOnlyList<JsonObject> entries, Action<string>? onObsolete)
+    /// <summary>Adds the changes of an entry that was accepted once, or else returns why it no longer fits.</summary>
+    public string? TryReadStored(JsonElement stored, List<TChange> changes)
+    {
+        int count = changes.Count;
+        try
+        {
+            var entry = new JsonObject(stored, "");
+            ReadChange(entry, changes);
+            entry.RefuseUnread();
+            return null;
+        }
+        catch (InputException e)
+        {
+            changes.RemoveRange(count, changes.Count - count);
+            return e.Message;
+        }
+    }
+
+    protected sealed override Update Read(string? id, IReadOnlyList<JsonObject> entries)
     {
         var changes = new List<TChange>(entries.Count);
         var entryOfChange = new List<int>(entries.Count);
         for (int entry = 0; entry < entries.Count; entry++)
         {
-            try
-            {
-                ReadChange(entries[entry], changes);
-            }
-            catch (InputException e) when (e.IsObsolete && onObsolete is not null)
-            {
-                onObsolete(e.Message);
-                continue;
-            }
-
+            ReadChange(entries[entry], changes);
             entries[entry].RefuseUnread();
             if (changes.Count == entryOfChange.Count)
                 throw entries[entry].Fault("the change sets nothing");
-            if (changes.Count > MostValues && onObsolete is null)
+            if (changes.Count > MostValues)
                 throw entries[entry].Fault("the update sets too many values");
             while (entryOfChange.Count < changes.Count)
                 entryOfChange.Add(entry);
@@ -112,17 +147,6 @@ internal abstract class ChangeFormat<TChange> : ChangeFormat
         }
 
         return changes.Length;
-    }
-
-    private void WriteEntry(Utf8JsonWriter json, ReadOnlySpan<TChange> changes, Wording wording)
-    {
-        json.WriteStartObject();
-        json.WriteFacts(NameRow(changes[0], wording));
-        if (IsMember(changes[0]))
-            WriteMembers(json, changes);
-        else
-            WriteFields(json, changes, wording);
-        json.WriteEndObject();
     }
 
     private void WriteFields(Utf8JsonWriter json, ReadOnlySpan<TChange> changes, Wording wording)

@@ -6,14 +6,29 @@ internal abstract class Update
     /// <summary>The sender's name for the update, if it gave one.</summary>
     public string? Id { get; init; }
 
+    /// <summary>The overlay that its changes make; null for a plain update. With no changes, it removes the overlay.</summary>
+    public OverlayTerms? Overlay { get; set; }
+
+    /// <summary>Whether it drops the plain changes that an edit of the model has set aside.</summary>
+    public bool DiscardsSetAside { get; set; }
+
+    /// <summary>When it was accepted. The overlays that are due by then start and end before it applies.</summary>
+    public DateTimeOffset Time { get; set; }
+
+    /// <summary>What its <c>time</c> field says. Only a replay goes by that.</summary>
+    public string? StatedTime { get; set; }
+
     /// <summary>The stopwatch's timestamp when reading it began.</summary>
     public long ReceivedAt { get; set; }
 
-    /// <summary>The fields beside <c>id</c> and <c>set</c> that are not known to be harmless.</summary>
+    /// <summary>The fields that were not read, and are not known to be harmless.</summary>
     public string[] UnreadFields { get; set; } = [];
 
     /// <summary>How many values it sets.</summary>
     public abstract int Size { get; }
+
+    /// <summary>Whether it does nothing but let its <see cref="Time"/> come.</summary>
+    public bool IsEmpty => Size == 0 && Overlay is null && !DiscardsSetAside;
 
     /// <summary>What to tell the user of one of the <see cref="UnreadFields"/>.</summary>
     public static string DescribeUnread(string field) =>
@@ -28,6 +43,13 @@ internal sealed class Update<TChange>(TChange[] changes, int[]? entries = null) 
     public TChange[] Changes => changes;
 
     public override int Size => changes.Length;
+
+    /// <exception cref="InputException">The data refuses it, and has not changed.</exception>
+    public void ApplyOrRefuse(IUpdatable<TChange> data)
+    {
+        if (!data.TryUpdate(changes, out Refusal refusal))
+            throw Fault(refusal);
+    }
 
     public InputException Fault(Refusal refusal) =>
         new(entries is null ? refusal.Reason : $"set[{entries[refusal.Index]}]: {refusal.Reason}");

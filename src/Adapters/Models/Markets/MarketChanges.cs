@@ -26,6 +26,9 @@ internal sealed class MarketChanges(MarketData loaded, MarketIds ids) : ChangeFo
         return new Slot(new Row((int)spec.Rows, change.Row), (int)change.Field, spec.Columns is null ? 0 : change.Column);
     }
 
+    public override string SlotNameOf(string field) =>
+        Array.Find(MarketFields.Table.All, entry => entry.Spec.WholeName == field).Spec?.Name ?? field;
+
     public override MarketChange AsLoaded(MarketChange change) => change with { Value = loaded.ValueOf(change) };
 
     protected override void ReadChange(JsonObject entry, List<MarketChange> changes)

@@ -68,7 +68,7 @@ internal sealed class RoadFinder(RoadNetwork network)
         if (links is [var only])
             return only;
         if (links is [] && UndirectedInFile(to, from, among) is { } forward)
-            return Reverse(forward) ?? throw Obsolete(record, forward);
+            return Reverse(forward) ?? throw OneWayOnly(record, forward);
 
         string between = $"from node {network.Nodes[from]} to node {network.Nodes[to]}";
         if (links is not [])
@@ -136,11 +136,11 @@ internal sealed class RoadFinder(RoadNetwork network)
         .Cast<int?>()
         .FirstOrDefault();
 
-    private InputException Obsolete(Record record, int link)
+    private InputException OneWayOnly(Record record, int link)
     {
         Road road = network.Roads[link];
         string cause =
             $"link {network.IdOf(link)} runs only from node {network.Nodes[road.From]} to node {network.Nodes[road.To]}";
-        return new InputException(record.Fault(cause).Message) { IsObsolete = true };
+        return record.Fault(cause);
     }
 }

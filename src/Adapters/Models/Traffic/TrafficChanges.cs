@@ -20,6 +20,15 @@ internal sealed class TrafficChanges(RoadNetwork network, RoadFinder find) : Cha
 
     public override bool IsAsLoaded(TrafficChange change) => AbsoluteValue(change) == AsLoaded(change).Value;
 
+    public override string SlotNameOf(string field) => field == "capacityFactor" ? "capacity" : field;
+
+    public override TrafficChange Prevailing(TrafficChange older, TrafficChange newer)
+    {
+        int sign = older.Spec is LinkFieldSpec spec ? (int)spec.Restricts : 0;
+        bool isOlderStricter = sign != 0 && sign * AbsoluteValue(older) > sign * AbsoluteValue(newer);
+        return isOlderStricter ? older : newer;
+    }
+
     public override TrafficChange AsLoaded(TrafficChange change)
     {
         double value = change.Spec.Scope switch

@@ -12,14 +12,12 @@ namespace ViRealtime.Adapters.Stores.Nats;
 /// </summary>
 internal sealed class NatsStore : IUpdateStore
 {
-    public const int FormatVersion = 1;
+    public const int FormatVersion = 2;
 
     private const long LeastBytesBetweenCheckpoints = 1 << 20;
 
     /// <summary>What each record counts for beside its bytes, so that many small ones lead to a checkpoint too.</summary>
     private const int BytesForRecord = 500;
-
-    private static readonly string DescriptionPrefix = $"ViRealtime log, format {FormatVersion}, model ";
 
     // An update is JSON within JSON, and the default encoder would spend six bytes on each of its quotation marks.
     private static readonly LogJson Json =
@@ -28,22 +26,20 @@ internal sealed class NatsStore : IUpdateStore
     private readonly Broker _broker;
     private readonly INatsJSStream _stream;
     private readonly FencedLog _log;
-    private readonly string _stamp;
     private readonly CheckpointPolicy _checkpoints = new(LeastBytesBetweenCheckpoints);
 
     /// <summary>What the log held when it was opened, until <see cref="Read"/> hands that over.</summary>
     private LogEntry _found = LogEntry.Empty();
 
-    private NatsStore(Broker broker, INatsJSStream stream, long leaseRevision, string stamp)
+    private (int Format, string Stamp) _description;
+
+    private NatsStore(Broker broker, INatsJSStream stream, long leaseRevision)
     {
         _broker = broker;
         _stream = stream;
-        _stamp = stamp;
-        Match = Check(stream.Info.Config, stamp);
+        _description = ReadDescription(stream.Info.Config);
         _log = new FencedLog(broker, stream, leaseRevision);
     }
-
-    public StampMatch Match { get; }
 
     public bool WantsCheckpoint => _checkpoints.IsDue;
 
@@ -51,7 +47,7 @@ internal sealed class NatsStore : IUpdateStore
     public Task Lost => _log.Lost;
 
     /// <summary>Reads a model's log, and then claims it, which fences off any earlier writer.</summary>
-    /// <exception cref="InputException">The log is for another model, has an unknown format, or has a gap.</exception>
+    /// <exception cref="InputException">The log has an unknown format, or a gap.</exception>
     public static Task<NatsStore> OpenAsync(Broker broker, Model model, long leaseRevision, CancellationToken cancellation) =>
         broker.CallAsync(token => ReadAndClaimAsync(broker, model, leaseRevision, token), cancellation);
 
@@ -70,22 +66,28 @@ internal sealed class NatsStore : IUpdateStore
         },
         cancellation);
 
-    public LogEntry Read() => Interlocked.Exchange(ref _found, LogEntry.Empty());
-
-    // Where the fingerprint is the same, the stamp stays, so that nodes of release 0.1.0 can share the model during an upgrade.
-    public async ValueTask StampAsync()
+    public StoredLog Read()
     {
-        if (Match != StampMatch.EarlierReading)
-            return;
-        StreamConfig stamped = _stream.Info.Config with { Description = DescriptionPrefix + _stamp };
-        await _broker.CallAsync(token => _broker.JetStream.UpdateStreamAsync(stamped, token)).ConfigureAwait(false);
+        LogEntry found = Interlocked.Exchange(ref _found, LogEntry.Empty());
+        return new StoredLog($"the stream {_stream.Info.Config.Name}", found, _description.Stamp)
+        {
+            NeedsCheckpoint = _description.Format < FormatVersion,
+        };
     }
 
     public async ValueTask AppendAsync(LogEntry entry) => await WriteAsync(RecordKind.Entry, entry).ConfigureAwait(false);
 
-    // The checkpoint is stored before the messages that it replaces are dropped, so a failure between the two loses nothing.
-    public async ValueTask CheckpointAsync(LogEntry checkpoint)
+    // The description changes first, so that no earlier release reads a record of this format. The checkpoint is stored before
+    // the messages that it replaces are dropped. So a failure between any two of the three steps loses nothing.
+    public async ValueTask CheckpointAsync(LogEntry checkpoint, string stamp)
     {
+        if (_description != (FormatVersion, stamp))
+        {
+            StreamConfig stamped = _stream.Info.Config with { Description = Describe(FormatVersion, stamp) };
+            await _broker.CallAsync(token => _broker.JetStream.UpdateStreamAsync(stamped, token)).ConfigureAwait(false);
+            _description = (FormatVersion, stamp);
+        }
+
         long start = await WriteAsync(RecordKind.Checkpoint, checkpoint).ConfigureAwait(false);
         await _broker.RunAsync(token => _stream.TrimAsync(start, token)).ConfigureAwait(false);
     }
@@ -99,12 +101,12 @@ internal sealed class NatsStore : IUpdateStore
         Broker broker, Model model, long leaseRevision, CancellationToken cancellation)
     {
         var names = new NatsNames(model.Name);
-        string stamp = ModelStamp.Of(model);
-        var config = new StreamConfig(names.LogStream, [names.LogSubject]) { Description = DescriptionPrefix + stamp };
+        string description = Describe(FormatVersion, ModelStamp.Of(model));
+        var config = new StreamConfig(names.LogStream, [names.LogSubject]) { Description = description };
         INatsJSStream stream = await broker.FindOrCreateAsync(config, cancellation).ConfigureAwait(false);
 
         // The reading and the claim both go by the end that the stream had when it was found.
-        var store = new NatsStore(broker, stream, leaseRevision, stamp);
+        var store = new NatsStore(broker, stream, leaseRevision);
         List<LogRecord> records = await LogReader.ReadAsync(stream, cancellation).ConfigureAwait(false);
         foreach (LogRecord record in records)
             store.AddFound(record);
@@ -112,25 +114,27 @@ internal sealed class NatsStore : IUpdateStore
         return store;
     }
 
-    private static StampMatch Check(StreamConfig stream, string stamp)
+    private static string Describe(int format, string stamp) => $"ViRealtime log, format {format}, model {stamp}";
+
+    private static (int Format, string Stamp) ReadDescription(StreamConfig stream)
     {
         string description = stream.Description ?? "";
-        if (!description.StartsWith(DescriptionPrefix, StringComparison.Ordinal))
+        for (int format = 1; format <= FormatVersion; format++)
         {
-            throw new InputException(
-                $"the stream {stream.Name} is not a ViRealtime log of format {FormatVersion}; "
-                + $"its description is {InputException.Quote(description)}");
+            string prefix = Describe(format, stamp: "");
+            if (description.StartsWith(prefix, StringComparison.Ordinal))
+                return (format, description[prefix.Length..]);
         }
 
-        StampMatch match = ModelStamp.Compare(description[DescriptionPrefix.Length..], stamp);
-        if (match == StampMatch.Other)
-        {
-            throw new InputException(
-                $"the stream {stream.Name} belongs to another version of the model; "
-                + "restore its files and options, or delete the stream to start afresh");
-        }
+        throw new InputException(
+            $"the stream {stream.Name} is not a ViRealtime log of format 1 to {FormatVersion}; "
+            + $"its description is {InputException.Quote(description)}");
+    }
 
-        return match;
+    private static void Check(StreamConfig stream, string stamp)
+    {
+        if (ModelStamp.Compare(ReadDescription(stream).Stamp, stamp) == StampMatch.Other)
+            throw new InputException($"the stream {stream.Name} belongs to another version of the model");
     }
 
     /// <returns>The position at which the record starts.</returns>
@@ -159,7 +163,7 @@ internal sealed class NatsStore : IUpdateStore
         LogEntry entry = ParseEntry(record.Bytes);
         _found.Updates.AddRange(entry.Updates);
         _found.Ids.AddRange(entry.Ids);
-        foreach ((string feed, string cursor) in entry.Cursors)
+        foreach ((string feed, string? cursor) in entry.Cursors)
             _found.Cursors[feed] = cursor;
     }
 
