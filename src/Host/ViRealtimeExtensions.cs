@@ -54,6 +54,7 @@ public static class ViRealtimeExtensions
         new HealthRoutes(service.Keeper).Map(all);
         DashboardPage.Map(all);
         new ModelRoutes(router).Map(guarded);
+        new ChangeRoutes(router).Map(guarded);
         new EventRoute(router, service.Stopping).Map(guarded);
         guarded.MapGet("/openapi/v1.json", Reply.From(_ => new Reply(ApiDescription.Json)));
         guarded.MapPrometheusScrapingEndpoint();

@@ -77,6 +77,10 @@ internal sealed partial class HostedModel : IDisposable
 
     public bool IsReady => Board.Latest is not null && Fault is null;
 
+    public int OverlayCount => Sequencer.Committed.Read(inForce => inForce.OverlayCount);
+
+    public int SetAsideCount => Sequencer.Committed.Read(inForce => inForce.AllSetAside.Count());
+
     /// <summary>How many accepted updates a solution of this model lacks at this moment.</summary>
     public long UpdatesAfter(Solution solution) => Math.Max(Sequencer.Sequence - solution.Sequence, 0);
 

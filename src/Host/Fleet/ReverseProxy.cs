@@ -23,7 +23,7 @@ internal sealed class ReverseProxy(LeaseTimes times, CancellationToken stopping)
     private static readonly string[] ResponseHeaders =
     [
         "Content-Type", "Content-Length", "Cache-Control", "Age", "Retry-After", "WWW-Authenticate", "X-Content-Type-Options",
-        ModelRoutes.BehindHeader,
+        "Content-Disposition", ModelRoutes.BehindHeader,
     ];
 
     private readonly HttpClient _http = CreateClient(times.CallTimeout);

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using ViRealtime.Adapters;
 using ViRealtime.Adapters.Formats.Json;
+using ViRealtime.Adapters.Models;
 using ViRealtime.Hosting.Engine;
 
 namespace ViRealtime.Hosting.Routes;
@@ -15,13 +16,18 @@ internal static class ModelList
     {
         Solution? latest = model.Board.Latest;
         json.WriteFacts([new("name", model.Name), new("kind", model.Engine.Model.Kind), new("ready", model.IsReady)]);
+        json.WriteFacts(new Fact("version", model.Engine.Model.Version));
         json.WriteFacts(latest is null ? [] : [.. latest.Facts, new("behind", model.UpdatesAfter(latest))]);
         json.WriteFacts(
         [
             new("ageSeconds", latest is null ? NoAge : model.Board.Age.TotalSeconds),
             new("queueDepth", model.Sequencer.Depth),
             new("fault", model.Fault),
+            new("overlays", model.OverlayCount),
+            new("setAside", model.SetAsideCount),
         ]);
+        json.WritePropertyName("notices");
+        json.WriteObjects(model.Notices.Newest, (_, notice) => json.WriteFacts(notice));
         json.WritePropertyName("feeds");
         json.WriteObjects(model.Feeds, (_, feed) => json.WriteFacts(feed.Facts));
     }

@@ -9,7 +9,7 @@ using ViRealtime.Hosting.Engine;
 
 namespace ViRealtime.Hosting.Routes;
 
-/// <summary>The routes under <c>/v1/models</c> that give one answer.</summary>
+/// <summary>The routes under <c>/v1/models</c> that read a model or put a question to it.</summary>
 internal sealed class ModelRoutes(IModelRouter router)
 {
     /// <summary>The response header that has a summary's <c>behind</c>, for readers of CSV.</summary>
@@ -17,40 +17,18 @@ internal sealed class ModelRoutes(IModelRouter router)
 
     private const int MostRows = 250_000;
 
-    private static readonly TimeSpan LongestWait = TimeSpan.FromSeconds(60);
-
     public static string PathOf(Topic topic) => $"/v1/models/{{name}}/{topic.Name}";
 
     public void Map(IEndpointRouteBuilder routes)
     {
         routes.MapGet("/v1/models", Reply.From(router.ListAsync));
-        routes.MapGet("/v1/models/{name}", Routed(SummaryAsync));
-        routes.MapGet("/v1/models/{name}/solution", Routed(SolutionAsync));
-        routes.MapGet("/v1/models/{name}/history", Routed(HistoryAsync));
-        routes.MapGet("/v1/models/{name}/layout", Routed(LayoutAsync));
-        routes.MapPost("/v1/models/{name}/updates", Routed(UpdateAsync, changes: true));
-        routes.MapPost("/v1/models/{name}/what-if", Routed(WhatIfAsync));
+        routes.MapGet("/v1/models/{name}", router.Routed(SummaryAsync));
+        routes.MapGet("/v1/models/{name}/solution", router.Routed(SolutionAsync));
+        routes.MapGet("/v1/models/{name}/history", router.Routed(HistoryAsync));
+        routes.MapGet("/v1/models/{name}/layout", router.Routed(LayoutAsync));
+        routes.MapPost("/v1/models/{name}/what-if", router.Routed(WhatIfAsync));
         foreach (Topic topic in Topic.All)
-            routes.MapGet(PathOf(topic), Routed((context, model) => AskAsync(context, model, topic)));
-    }
-
-    private static async Task<Solution> WaitAsync(HttpContext context, HostedModel model, long sequence)
-    {
-        if (model.Board.Latest is { } latest && latest.Sequence >= sequence)
-            return latest;
-        using var patience = CancellationTokenSource.CreateLinkedTokenSource(context.RequestAborted);
-        patience.CancelAfter(LongestWait);
-        try
-        {
-            return await model.Board.WaitAsync(sequence, patience.Token).ConfigureAwait(false);
-        }
-        catch (OperationCanceledException) when (!context.RequestAborted.IsCancellationRequested)
-        {
-            throw new BadHttpRequestException(
-                $"no solution included update {sequence} within {LongestWait.TotalSeconds} seconds; "
-                + $"{model.Sequencer.Sequence} have been accepted",
-                StatusCodes.Status504GatewayTimeout);
-        }
+            routes.MapGet(PathOf(topic), router.Routed((context, model) => AskAsync(context, model, topic)));
     }
 
     // A handler reads this before it waits or solves, so that a wrong one is refused at once.
@@ -65,17 +43,6 @@ internal sealed class ModelRoutes(IModelRouter router)
 
     private static Task<Reply> LayoutAsync(HttpContext context, HostedModel model) =>
         Task.FromResult(Tables(FormatOf(context), model.Engine.Model.Layout));
-
-    private static async Task<Reply> UpdateAsync(HttpContext context, HostedModel model)
-    {
-        bool wait = context.Request.Choice("wait", "false", "true") == "true";
-        string update = await context.Request.ReadTextAsync().ConfigureAwait(false);
-        Verdict verdict = await model.SubmitAsync(update).ConfigureAwait(false);
-        if (!wait)
-            return new Reply(JsonOutput.Object(new Fact("sequence", verdict.Sequence)), StatusCodes.Status202Accepted);
-        Solution solution = await WaitAsync(context, model, verdict.Sequence).ConfigureAwait(false);
-        return new Reply(solution.SummaryJson);
-    }
 
     private static async Task<Reply> AskAsync(HttpContext context, HostedModel model, Topic topic)
     {
@@ -97,13 +64,10 @@ internal sealed class ModelRoutes(IModelRouter router)
         return Tables(format, solution.Tables, solution.Facts);
     }
 
-    private RequestDelegate Routed(Func<HttpContext, HostedModel, Task<Reply>> handle, bool changes = false) =>
-        Reply.From(context => router.RouteAsync(context, handle, changes));
-
     /// <summary>The solution that a request asks for, and its summary with what is known of it now.</summary>
     private async Task<(Solution Solution, Fact[] Summary)> ReadAsync(HttpContext context, HostedModel model)
     {
-        Solution solution = await WaitAsync(context, model, context.Request.Count("sequence")).ConfigureAwait(false);
+        Solution solution = await context.WaitForSolutionAsync(model, context.Request.Count("sequence")).ConfigureAwait(false);
         long behind = model.UpdatesAfter(solution);
         context.Response.Headers.Age = $"{(long)model.Board.Age.TotalSeconds}";
         context.Response.Headers[BehindHeader] = $"{behind}";

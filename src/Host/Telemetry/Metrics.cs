@@ -59,7 +59,7 @@ internal sealed class Metrics
         Gauge("virealtime.solution.gap", null, "The newest solution's gap or residual.",
             model => model.Board.Latest?.Result.Error);
         Gauge("virealtime.solution.converged", null, "1 if the newest solution has converged.",
-            model => model.Board.Latest?.Result.Converged == true ? 1 : 0);
+            model => OneIf(model.Board.Latest?.Result.Converged == true));
         Gauge("virealtime.solution.age", "s", "The time since the newest solution.",
             model => model.Board.Latest is null ? null : model.Board.Age.TotalSeconds);
         Gauge("virealtime.solution.sequence", null, "The updates that the newest solution includes.",
@@ -70,12 +70,24 @@ internal sealed class Metrics
             model => model.Sequencer.Depth);
         Gauge("virealtime.solver.pooled", "By", "The solver's native memory.",
             model => model.Engine.Live.Solver.PooledBytes);
+        Gauge("virealtime.store.up", null, "1 if the last write to the model's store succeeded.",
+            model => model.Sequencer.HasStore ? OneIf(model.Sequencer.StoreFault is null) : null);
+        Gauge("virealtime.overlays", null, "The overlays that are active or are still to start.",
+            model => model.OverlayCount);
+        Gauge("virealtime.changes.set_aside", null, "The stored changes that no longer fit the model.",
+            model => model.SetAsideCount);
 
+        _meter.CreateObservableCounter(
+            "virealtime.notices",
+            () => MeasureModels(keeper, model => model.Notices.Count),
+            description: "Losses of updates, and other events that an operator must know of.");
         _meter.CreateObservableGauge(
             "virealtime.feed.up", () => MeasureConnections(keeper), description: "1 if the feed is connected.");
         _meter.CreateObservableCounter(
             "virealtime.updates", () => MeasureOutcomes(keeper), description: "Updates by feed and outcome.");
     }
+
+    private static double OneIf(bool isTrue) => isTrue ? 1 : 0;
 
     /// <summary>One measurement for each model that has a value.</summary>
     private static IEnumerable<Measurement<double>> MeasureModels(IModelKeeper keeper, Func<HostedModel, double?> read)

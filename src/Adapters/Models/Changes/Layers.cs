@@ -33,5 +33,7 @@ internal abstract class Layers
     public abstract Layers Copy();
 
     /// <summary>All of it as one JSON object, which is both what users are shown and what a checkpoint holds.</summary>
-    public abstract ReadOnlyMemory<byte> Write(Wording wording);
+    /// <param name="wording">Which of the two it is for.</param>
+    /// <param name="heading">Fields to put first.</param>
+    public abstract ReadOnlyMemory<byte> Write(Wording wording, params Fact[] heading);
 }

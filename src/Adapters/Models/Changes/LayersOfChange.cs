@@ -96,7 +96,8 @@ internal sealed class Layers<TChange>(ChangeFormat<TChange> format) : Layers
         return copy;
     }
 
-    public override ReadOnlyMemory<byte> Write(Wording wording) => StateJson.Write(this, format, wording);
+    public override ReadOnlyMemory<byte> Write(Wording wording, params Fact[] heading) =>
+        StateJson.Write(this, format, wording, heading);
 
     // A value that is set back to the loaded one is no change any more, and so follows the next edit of the model.
     private void SetPlain(TChange[] changes)

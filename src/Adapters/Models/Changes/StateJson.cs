@@ -45,7 +45,8 @@ internal static class StateJson
         }).Span);
 
     /// <summary>The changes in force: the plain ones, and then the overlays from the oldest to the newest.</summary>
-    public static ReadOnlyMemory<byte> Write<TChange>(Layers<TChange> layers, ChangeFormat<TChange> format, Wording wording)
+    public static ReadOnlyMemory<byte> Write<TChange>(
+        Layers<TChange> layers, ChangeFormat<TChange> format, Wording wording, Fact[] heading)
     {
         void WriteLayer(Utf8JsonWriter json, IReadOnlyDictionary<Slot, TChange> values, IReadOnlyList<SetAsideChange> setAside)
         {
@@ -64,6 +65,7 @@ internal static class StateJson
         {
             if (wording != Wording.Public)
                 json.WriteNumber(FormatField, Format);
+            json.WriteFacts(heading);
             WriteLayer(json, layers.Plain, layers.SetAside);
             json.WritePropertyName(Overlays);
             json.WriteObjects(layers.OldestFirst, (_, overlay) =>
