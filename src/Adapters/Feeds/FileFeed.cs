@@ -29,9 +29,10 @@ internal sealed class FileFeed(string path) : IFeed
             if (UpdateFile.IsCsv(path) && (isFirst || csv is null))
             {
                 // After a restart the header lies before the cursor. The rows that are read with it were submitted before.
-                csv = new UpdateCsv(context.Model.Changes.Headings, context.Warn);
+                csv = new UpdateCsv(context.Model.Changes, context.Warn);
                 if (!isFirst)
                     _ = csv.Read(Lines(tail.ReadHead()).Select(line => (0, line.Json)));
+                csv.SkipRows();
             }
 
             await context.SubmitAsync(Convert(context, csv, bytes), tail.Cursor, cancellation).ConfigureAwait(false);

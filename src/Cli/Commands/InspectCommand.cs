@@ -29,9 +29,10 @@ internal static class InspectCommand
         // A solve of no iterations takes the memory that the model needs, and finds what cannot be served.
         using LiveModel live = model.Start(threads: new SolverSettings().ThreadCount);
         List<string> warnings = [.. model.Warnings, .. model.Examine()];
-        string[] workZones = parsed.WorkZoneUpdates(model, warnings);
+        string[] workZones = parsed.WorkZoneUpdates(model, parsed.StartTime(hasUpdates: false), warnings);
+        Layers inForce = live.Recover([]);
         foreach (string update in workZones)
-            live.Apply(live.Read(update));
+            live.Apply(inForce.Apply(live.Read(update)));
         SolveResult start = live.Solver.Solve(new SolveOptions { MaxIterations = 0 });
         if (live.Capture(new Summary(0, start, default, 0)).Warning is { } unserved)
             warnings.Add(unserved);

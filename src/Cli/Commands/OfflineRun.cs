@@ -23,15 +23,16 @@ internal sealed class OfflineRun : IDisposable
     private string? _warned;
     private long _sequence;
 
-    public OfflineRun(ParseResult parsed)
+    public OfflineRun(ParseResult parsed, bool hasUpdates = false)
     {
         bool needsCoordinates = parsed.GetValue(CommonOptions.Out) is not null || parsed.HasWorkZones();
         ModelOptions options = parsed.ModelOptions() with { NeedsCoordinates = needsCoordinates };
         var model = Model.Load(parsed.GetRequiredValue(CommonOptions.ModelPath), options);
         Terminal.Warn(model, model.Warnings);
         _out = parsed.GetValue(CommonOptions.Out) is { } path ? new SolutionFile(path, model) : null;
+        StartTime = parsed.StartTime(hasUpdates);
         var feedWarnings = new List<string>();
-        string[] workZones = parsed.WorkZoneUpdates(model, feedWarnings);
+        string[] workZones = parsed.WorkZoneUpdates(model, StartTime, feedWarnings);
         Terminal.Warn(model, feedWarnings);
         _hasWorkZones = workZones.Length > 0;
         Engine = new ModelEngine(model, parsed.SolverSettings(), refines: false);
@@ -50,6 +51,11 @@ internal sealed class OfflineRun : IDisposable
     }
 
     public ModelEngine Engine { get; }
+
+    public DateTimeOffset StartTime { get; }
+
+    /// <inheritdoc cref="Layers.NextTransition"/>
+    public DateTimeOffset? NextTransition => _inForce.NextTransition;
 
     public bool IsInterrupted { get; private set; }
 

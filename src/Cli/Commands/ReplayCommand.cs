@@ -1,9 +1,6 @@
 using System.CommandLine;
-using ViRealtime.Adapters;
 using ViRealtime.Adapters.Formats.Csv;
 using ViRealtime.Adapters.Formats.Text;
-using ViRealtime.Adapters.Formats.Updates;
-using ViRealtime.Adapters.Models;
 using ViRealtime.Cli.Output;
 
 namespace ViRealtime.Cli.Commands;
@@ -30,56 +27,8 @@ internal static class ReplayCommand
         var file = TextFile.Read(parsed.GetRequiredValue(Updates));
         bool asJson = parsed.GetValue(CommonOptions.Json);
         OutputFile? historyFile = parsed.GetValue(History) is { } path ? new OutputFile(path) : null;
-        using var run = new OfflineRun(parsed);
-        var table = new RunningTable();
-        Model model = run.Engine.Model;
-        List<UpdateText> updates = UpdateFile.Split(file, model, warning => Terminal.Warn(model, warning));
-        var unreadFields = new HashSet<string>();
-        void SolveAndPrint(Update? update)
-        {
-            Solution solution = run.Solve(update);
-            if (asJson)
-                Terminal.PrintLine(solution.SummaryJson);
-            else
-                table.Print(Terminal.Readable(solution));
-        }
-
-        SolveAndPrint(update: null);
-        foreach ((int line, string json, string? fault) in updates)
-        {
-            if (run.IsInterrupted)
-            {
-                run.Outcome = Math.Max(run.Outcome, ExitCode.NotConverged);
-                break;
-            }
-
-            var warnings = new List<string>();
-            try
-            {
-                if (fault is not null)
-                    throw new InputException(fault);
-                Update update = run.Engine.Live.Read(json);
-                SolveAndPrint(update);
-                foreach (string field in update.UnreadFields)
-                {
-                    bool isFirstMention = unreadFields.Add(field);
-                    if (isFirstMention)
-                        warnings.Add($"{file.Place(line)}: {Update.DescribeUnread(field)}");
-                }
-            }
-            catch (InputException e)
-            {
-                string error = $"{file.Place(line)}: {e.Message}";
-                if (asJson)
-                    Terminal.PrintJson([new("status", "rejected"), new("error", error)]);
-                Console.Error.WriteLine($"rejected: {error}");
-                run.Outcome = ExitCode.BadInput;
-            }
-
-            // In a strict run a warning throws, which must end the run and not count as a rejected update.
-            Terminal.Warn(model, warnings);
-        }
-
+        using var run = new OfflineRun(parsed, hasUpdates: true);
+        new Replay(run, file, asJson).Play();
         historyFile?.Write(CsvOutput.Write(run.History.ToTable()));
         return run.Finish();
     }

@@ -13,24 +13,29 @@ internal static class WorkZoneOptions
         CommonOptions.Text("--work-zones", "FILE", "Apply the active events of a WZDx feed");
 
     private static readonly Option<string> At =
-        CommonOptions.Text("--at", "TIME", "When the work zones are to be active [default: now]");
+        CommonOptions.Text("--at", "TIME", "The time for work zones, and at which a replay starts [default: now]");
 
     public static Option[] All => [File, At];
 
     public static bool HasWorkZones(this ParseResult parsed) => parsed.GetValue(File) is not null;
 
-    /// <summary>The updates that put the work zones in force. What cannot be used is added to the warnings.</summary>
-    public static string[] WorkZoneUpdates(this ParseResult parsed, Model model, List<string> warnings)
+    /// <summary>The moment that the run is for.</summary>
+    /// <exception cref="InputException">It is no time, or nothing in the run depends on it.</exception>
+    public static DateTimeOffset StartTime(this ParseResult parsed, bool hasUpdates)
     {
-        DateTimeOffset time = DateTimeOffset.UtcNow;
+        DateTimeOffset time = TimeProvider.System.GetUtcNow();
         if (parsed.GetValue(At) is { } text && !Times.TryRead(text, out time))
             throw new InputException($"--at needs a time such as 2026-05-01T07:00:00Z, not {InputException.Quote(text)}");
+        if (parsed.GetValue(At) is not null && !parsed.HasWorkZones() && !hasUpdates)
+            throw new InputException("--at needs --work-zones");
+        return time;
+    }
+
+    /// <summary>The updates that put the work zones of a moment in force. What cannot be used is added to the warnings.</summary>
+    public static string[] WorkZoneUpdates(this ParseResult parsed, Model model, DateTimeOffset time, List<string> warnings)
+    {
         if (parsed.GetValue(File) is not { } path)
-        {
-            if (parsed.GetValue(At) is not null)
-                throw new InputException("--at needs --work-zones");
             return [];
-        }
 
         var plan = new WorkZonePlan(model);
         var report = new ReadingReport();

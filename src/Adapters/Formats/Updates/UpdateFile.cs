@@ -35,7 +35,7 @@ internal static class UpdateFile
 
     private static List<UpdateText> ByRow(TextFile file, Model model, Action<string> warn)
     {
-        var csv = new UpdateCsv(model.Changes.Headings, warning => warn($"{file.Name}: {warning}"));
+        var csv = new UpdateCsv(model.Changes, warning => warn($"{file.Name}: {warning}"));
         List<UpdateText> rows = [.. csv.Read(file.Lines())];
         foreach (string heading in csv.Unknown)
             warn($"{file.Name}: the column {InputException.Quote(heading)} is unknown, and is not used");

@@ -38,7 +38,7 @@ internal abstract class ChangeFormat
                 throw root.Fault("id", $"an id may have at most {LongestId} characters");
             Update read = Read(id is "" ? null : id, root.Objects("set", MostChanges));
             read.Overlay = OverlayTerms.Read(root);
-            read.StatedTime = root.Optional(StateJson.Time)?.ToString();
+            read.StatedTime = (root.Optional(StateJson.Time) ?? root.Optional("timestamp"))?.ToString();
             read.UnreadFields = Array.FindAll(root.Unread, static field => !HarmlessFields.Contains(field));
             return read;
         });

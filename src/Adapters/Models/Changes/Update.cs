@@ -1,3 +1,5 @@
+using ViRealtime.Adapters.Formats.Text;
+
 namespace ViRealtime.Adapters.Models;
 
 /// <summary>Checked changes to one model, which apply together.</summary>
@@ -15,7 +17,7 @@ internal abstract class Update
     /// <summary>When it was accepted. The overlays that are due by then start and end before it applies.</summary>
     public DateTimeOffset Time { get; set; }
 
-    /// <summary>What its <c>time</c> field says. Only a replay goes by that.</summary>
+    /// <summary>What its <c>time</c> or <c>timestamp</c> field says. Only a replay goes by that.</summary>
     public string? StatedTime { get; set; }
 
     /// <summary>The stopwatch's timestamp when reading it began.</summary>
@@ -29,6 +31,11 @@ internal abstract class Update
 
     /// <summary>Whether it does nothing but let its <see cref="Time"/> come.</summary>
     public bool IsEmpty => Size == 0 && Overlay is null && !DiscardsSetAside;
+
+    /// <summary>What to tell the user if it has been accepted as an overlay that was already over; null if not.</summary>
+    public string? DescribeLateness() => Size > 0 && Overlay is { } terms && terms.HasEndedBy(Time)
+        ? $"the overlay {InputException.Quote(terms.Name)} ended at {Times.Write(terms.Until)}, before it came, and has no effect"
+        : null;
 
     /// <summary>What to tell the user of one of the <see cref="UnreadFields"/>.</summary>
     public static string DescribeUnread(string field) =>
