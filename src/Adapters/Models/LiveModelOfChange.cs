@@ -25,7 +25,7 @@ internal abstract class LiveModel<TChange> : LiveModel
 
     public sealed override Layers Recover(IEnumerable<string> records, bool isModelEdited = false)
     {
-        var recovery = new Recovery<TChange>(_format, isModelEdited);
+        var recovery = new Recovery<TChange>(_format, isModelEdited, records.Any(StateJson.DiscardsSetAside));
         foreach (string record in records)
             recovery.Read(record);
         return recovery.Finish(new Admission<TChange>(_format, new Layers<TChange>(_format), _load?.Invoke()));

@@ -13,38 +13,29 @@ internal sealed class LayerReader<TChange>(ChangeFormat<TChange> format)
 
     public List<SetAsideChange> SetAside => [.. _known, .. _misfits.Values.SelectMany(members => members.Values)];
 
-    /// <summary>Reads the entries of a record or an overlay, and returns the changes that fit.</summary>
-    /// <param name="holder">The object with the entries.</param>
-    /// <param name="isModelEdited">Whether the model has changed since, so that what was set aside may fit again.</param>
-    public TChange[] Read(JsonElement holder, bool isModelEdited)
+    /// <summary>Reads what a checkpoint holds as set aside, and adds the changes that fit again.</summary>
+    /// <param name="layer">The checkpoint, or one of its overlays.</param>
+    /// <param name="isModelEdited">Whether the model has changed since. If not, nothing is tried again.</param>
+    /// <param name="changes">Receives the changes.</param>
+    public void ReadSetAside(JsonElement layer, bool isModelEdited, List<TChange> changes)
     {
-        var changes = new List<TChange>();
-        if (holder.TryGetProperty(StateJson.SetAside, out JsonElement setAside))
+        if (!layer.TryGetProperty(StateJson.SetAside, out JsonElement setAside))
+            return;
+        foreach (JsonElement item in setAside.EnumerateArray())
         {
-            foreach (JsonElement item in setAside.EnumerateArray())
-            {
-                JsonElement entry = item.GetProperty(StateJson.Change);
-                if (isModelEdited)
-                    ReadEntry(entry, changes);
-                else
-                    _known.Add(new SetAsideChange(entry.GetRawText(), item.GetProperty(StateJson.Reason).ToString()));
-            }
+            JsonElement entry = item.GetProperty(StateJson.Change);
+            if (isModelEdited)
+                ReadEntry(entry, changes);
+            else
+                _known.Add(new SetAsideChange(entry.GetRawText(), item.GetProperty(StateJson.Reason).ToString()));
         }
-
-        ReadEntries(holder.GetProperty(StateJson.Set), changes);
-        return [.. changes];
     }
 
+    /// <summary>Reads a list of entries, and adds the changes that fit.</summary>
     public void ReadEntries(JsonElement entries, List<TChange> changes)
     {
         foreach (JsonElement entry in entries.EnumerateArray())
             ReadEntry(entry, changes);
-    }
-
-    public void DiscardSetAside()
-    {
-        _known.Clear();
-        _misfits.Clear();
     }
 
     private void ReadEntry(JsonElement entry, List<TChange> changes)

@@ -12,7 +12,8 @@ namespace ViRealtime.Adapters.Models;
 /// </remarks>
 /// <param name="format">The model's changes.</param>
 /// <param name="isModelEdited">Whether the log was written for another version of the model.</param>
-internal sealed class Recovery<TChange>(ChangeFormat<TChange> format, bool isModelEdited)
+/// <param name="discardsSetAside">Whether any record <see cref="StateJson.DiscardsSetAside"/>.</param>
+internal sealed class Recovery<TChange>(ChangeFormat<TChange> format, bool isModelEdited, bool discardsSetAside)
 {
     private readonly Layers<TChange> _merged = new(format);
     private readonly LayerReader<TChange> _plain = new(format);
@@ -74,28 +75,31 @@ internal sealed class Recovery<TChange>(ChangeFormat<TChange> format, bool isMod
 
     private void ReadCheckpoint(JsonElement root, JsonElement overlays)
     {
-        _merged.Apply(new Update<TChange>(_plain.Read(root, isModelEdited)));
+        var plain = new List<TChange>();
+        if (!discardsSetAside)
+            _plain.ReadSetAside(root, isModelEdited, plain);
+        _plain.ReadEntries(root.GetProperty(StateJson.Set), plain);
+        _merged.Apply(new Update<TChange>([.. plain]));
+
         foreach (JsonElement overlay in overlays.EnumerateArray())
         {
             var reader = new LayerReader<TChange>(format);
-            TChange[] changes = reader.Read(overlay, isModelEdited);
+            var changes = new List<TChange>();
+            reader.ReadSetAside(overlay, isModelEdited, changes);
+            reader.ReadEntries(overlay.GetProperty(StateJson.Set), changes);
             bool isActive = overlay.GetProperty(StateJson.Active).GetBoolean();
-            _merged.Lay(new(ReadTerms(overlay), changes, format) { IsActive = isActive, SetAside = reader.SetAside });
+            _merged.Lay(new(ReadTerms(overlay), [.. changes], format) { IsActive = isActive, SetAside = reader.SetAside });
         }
     }
 
     private void ReadUpdate(JsonElement root)
     {
-        if (root.TryGetProperty(StateJson.DiscardsSetAside, out _))
-            _plain.DiscardSetAside();
         OverlayTerms? terms = root.TryGetProperty(OverlayTerms.FieldName, out JsonElement overlay) ? ReadTerms(overlay) : null;
         LayerReader<TChange> reader = terms is null ? _plain : new LayerReader<TChange>(format);
-        var update = new Update<TChange>(reader.Read(root, isModelEdited))
-        {
-            Overlay = terms,
-            Time = root.GetProperty(StateJson.Time).GetDateTimeOffset(),
-        };
-        _merged.Apply(update, terms is null ? [] : reader.SetAside);
+        var changes = new List<TChange>();
+        reader.ReadEntries(root.GetProperty(StateJson.Set), changes);
+        DateTimeOffset time = root.GetProperty(StateJson.Time).GetDateTimeOffset();
+        _merged.Apply(new Update<TChange>([.. changes]) { Overlay = terms, Time = time }, terms is null ? [] : reader.SetAside);
     }
 
     /// <summary>Those changes of a layer that can be admitted. The others are added to a list.</summary>

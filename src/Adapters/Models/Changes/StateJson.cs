@@ -18,21 +18,27 @@ internal static class StateJson
     public const string FormatField = "logFormat";
     public const string Set = "set";
     public const string Time = "time";
-    public const string DiscardsSetAside = "discardSetAside";
     public const string Overlays = "overlays";
     public const string Active = "active";
     public const string SetAside = "setAside";
     public const string Change = "change";
     public const string Reason = "reason";
 
+    private const string DiscardSetAside = "discardSetAside";
+
+    private static readonly string StartOfDiscard = $"{{\"{FormatField}\":{Format},\"{DiscardSetAside}\"";
+
+    /// <summary>Whether a record drops the plain changes that the checkpoint before it holds as set aside.</summary>
+    public static bool DiscardsSetAside(string record) => record.StartsWith(StartOfDiscard, StringComparison.Ordinal);
+
     /// <summary>An accepted update, as the log keeps it.</summary>
     public static string Write<TChange>(Update<TChange> update, ChangeFormat<TChange> format) =>
         Encoding.UTF8.GetString(JsonOutput.Object(json =>
         {
             json.WriteNumber(FormatField, Format);
-            json.WriteString(Time, Times.Write(update.Time));
             if (update.DiscardsSetAside)
-                json.WriteBoolean(DiscardsSetAside, true);
+                json.WriteBoolean(DiscardSetAside, true);
+            json.WriteString(Time, Times.Write(update.Time));
             if (update.Overlay is { } terms)
             {
                 json.WriteStartObject(OverlayTerms.FieldName);
