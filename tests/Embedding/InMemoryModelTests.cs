@@ -110,7 +110,7 @@ public sealed class InMemoryModelTests : IDisposable
     }
 
     [Fact]
-    public async Task Typed_changes_survive_a_restart_and_another_problem_is_refused_their_state()
+    public async Task Typed_changes_survive_a_restart_and_an_edit_of_the_problem()
     {
         TrafficProblem problem = SolverUnderTest.TwoRoads with { DelayFunctions = [new Scaled(1)] };
         using (IHost first = await StartAsync(_scratch["state"], problem.ToModel("roads")))
@@ -126,7 +126,9 @@ public sealed class InMemoryModelTests : IDisposable
         }
 
         Model other = (problem with { DelayFunctions = [new Scaled(2)] }).ToModel("roads");
-        await Assert.ThrowsAsync<InputException>(() => StartAsync(_scratch["state"], other));
+        using IHost third = await StartAsync(_scratch["state"], other);
+        Assert.Equal(7000, (await FlowsAsync(third.Services.GetRequiredService<IViRealtime>(), sequence: 1)).Sum(), 0.01);
+        await third.StopAsync();
     }
 
     [Fact]

@@ -73,13 +73,13 @@ public sealed class StoredStateTests : IAsyncDisposable
 
             _scratch.Write("models/bypass-works.json", """{"features":[]}""");
             Near.Equal([1000, 0, 1000, 1000, 2000, 2000, 0, 0], await FlowsAsync(service, "bypass", sequence: 4), 1e-2);
-            await StopAsync(service);
+            await service.StopAsync();
         }
 
         using (Service again = await Service.StartAsync(Arguments(store)))
         {
             Near.Equal([1000, 0, 1000, 1000, 2000, 2000, 0, 0], await FlowsAsync(again, "bypass", sequence: 4), 1e-2);
-            await StopAsync(again);
+            await again.StopAsync();
             Assert.DoesNotContain("earlier release", again.Log);
         }
 
@@ -107,18 +107,11 @@ public sealed class StoredStateTests : IAsyncDisposable
             Assert.Equal([false, false, false, true], changes.Select(each => each["setAside"] is not null));
             Assert.Contains("there is no link 'main st'", (string)changes[^1]["setAside"][0]["reason"]);
             found.Add(string.Concat(changes.Select(each => each.ToJsonString())));
-            await StopAsync(service);
-            Assert.Equal(start == 0 ? models.Length : 0, service.Log.Split("the model has changed").Length - 1);
+            await service.StopAsync();
+            Assert.Equal(start == 0, service.Log.Contains("village: the model has changed"));
         }
 
         Assert.Equal(found[0], found[1]);
-    }
-
-    private static async Task StopAsync(Service service)
-    {
-        service.Signal("TERM");
-        await service.Process.WaitForExitAsync();
-        Assert.Equal(0, service.Process.ExitCode);
     }
 
     private static async Task<double[]> FlowsAsync(Service service, string model, int sequence = 2) =>

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
+using System.Globalization;
 using System.Net;
 using System.Text;
 using System.Text.Json.Nodes;
@@ -69,6 +70,39 @@ internal sealed partial class Service : IDisposable
         string text = await response.Content.ReadAsStringAsync();
         Assert.True(response.StatusCode == expected, $"{response.StatusCode}: {text}");
         return JsonNode.Parse(text);
+    }
+
+    /// <summary>Posts an update to a model, and returns a summary that includes it.</summary>
+    public Task<JsonNode> UpdateAsync(string model, string update) => PostAsync($"v1/models/{model}/updates?wait=true", update);
+
+    public async Task<HttpStatusCode> DeleteAsync(string route)
+    {
+        using HttpResponseMessage response = await Http.DeleteAsync(route);
+        return response.StatusCode;
+    }
+
+    /// <summary>One column of a table of a model's newest solution.</summary>
+    public async Task<List<T>> ColumnAsync<T>(string model, string table, string column) =>
+        [.. (await GetAsync($"v1/models/{model}/solution"))[table].AsArray().Select(row => row[column].GetValue<T>())];
+
+    /// <summary>The texts of the first model's notices, on a line each.</summary>
+    public async Task<string> NoticesAsync() =>
+        string.Join('\n', (await GetAsync("v1/models"))[0]["notices"].AsArray().Select(notice => (string)notice["text"]));
+
+    /// <summary>The value of the first series of a metric.</summary>
+    public async Task<double> MetricAsync(string name, string label = "")
+    {
+        string[] lines = (await Http.GetStringAsync("metrics")).Split('\n');
+        string line = lines.First(each => each.Split('{')[0] == $"virealtime_{name}" && each.Contains(label));
+        return double.Parse(line[(line.LastIndexOf('}') + 2)..].Split(' ')[0], CultureInfo.InvariantCulture);
+    }
+
+    /// <summary>Ends it as systemd would, and asserts that it ends cleanly.</summary>
+    public async Task StopAsync()
+    {
+        Signal("TERM");
+        await Process.WaitForExitAsync().WaitAsync(Eventually.Patience);
+        Assert.Equal(0, Process.ExitCode);
     }
 
     /// <summary>The health of the first model's last feed.</summary>
