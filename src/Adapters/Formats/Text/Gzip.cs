@@ -13,12 +13,12 @@ internal static class Gzip
     public static bool IsPacked(ReadOnlySpan<byte> bytes) => bytes is [0x1F, 0x8B, 8, ..];
 
     /// <exception cref="InputException">The data is damaged, or too large.</exception>
-    public static ArraySegment<byte> Unpack(string name, ArraySegment<byte> packed)
+    public static ArraySegment<byte> Unpack(string name, ArraySegment<byte> packed, int mostBytes = TextFile.MostBytes)
     {
-        if (DeclaresTooMuch(packed))
+        if (DeclaresTooMuch(packed, mostBytes))
         {
             throw new InputException(
-                $"{name}: the file is cut short, or unpacks to more than the limit of {TextFile.MostBytes >> 20} MiB");
+                $"{name}: the file is cut short, or unpacks to more than the limit of {mostBytes >> 20} MiB");
         }
 
         // A gzip file is a series of members, each packed by itself. One more is added here, with a known text. That text comes
@@ -32,7 +32,7 @@ internal static class Gzip
         try
         {
             using var unpacker = new GZipStream(members, CompressionMode.Decompress);
-            ArraySegment<byte> bytes = TextFile.ReadBytes(name, unpacker);
+            ArraySegment<byte> bytes = TextFile.ReadBytes(name, unpacker, mostBytes + seal.Length);
             if (!bytes.AsSpan().EndsWith(seal))
                 throw new InvalidDataException();
             return bytes[..^seal.Length];
@@ -44,11 +44,11 @@ internal static class Gzip
     }
 
     // A member ends with its unpacked size. A size that so few bytes could not unpack to is damage, which unpacking will report.
-    private static bool DeclaresTooMuch(ReadOnlySpan<byte> packed)
+    private static bool DeclaresTooMuch(ReadOnlySpan<byte> packed, int mostBytes)
     {
         if (packed.Length < sizeof(uint))
             return false;
         uint size = BinaryPrimitives.ReadUInt32LittleEndian(packed[^sizeof(uint)..]);
-        return size > TextFile.MostBytes && size / BestRatio <= packed.Length;
+        return size > mostBytes && size / BestRatio <= packed.Length;
     }
 }

@@ -41,21 +41,21 @@ internal sealed class TextFile(string name, string text)
 
     public static TextFile Read(string name, Stream stream) => Unpack(name, ReadBytes(name, stream));
 
-    /// <summary>Decodes bytes that may be packed with gzip.</summary>
-    public static TextFile Unpack(string name, ArraySegment<byte> bytes) =>
-        Decode(name, Gzip.IsPacked(bytes) ? Gzip.Unpack(name, bytes) : bytes);
+    /// <summary>Decodes bytes that may be packed with gzip. The limit is on their unpacked size.</summary>
+    public static TextFile Unpack(string name, ArraySegment<byte> bytes, int mostBytes = MostBytes) =>
+        Decode(name, Gzip.IsPacked(bytes) ? Gzip.Unpack(name, bytes, mostBytes) : bytes);
 
-    public static ArraySegment<byte> ReadBytes(string name, Stream stream)
+    public static ArraySegment<byte> ReadBytes(string name, Stream stream, int mostBytes = MostBytes)
     {
         long expected = stream.CanSeek ? stream.Length : 0;
-        if (expected > MostBytes)
-            throw TooLarge(name);
+        if (expected > mostBytes)
+            throw TooLarge(name, mostBytes);
         using var bytes = new MemoryStream((int)expected);
         var block = new byte[BlockBytes];
         while (stream.Read(block) is > 0 and var count)
         {
-            if (bytes.Length + count > MostBytes)
-                throw TooLarge(name);
+            if (bytes.Length + count > mostBytes)
+                throw TooLarge(name, mostBytes);
             bytes.Write(block, 0, count);
         }
 
@@ -106,6 +106,6 @@ internal sealed class TextFile(string name, string text)
 
     public InputException Fault(string cause) => new($"{name}: {cause}");
 
-    private static InputException TooLarge(string name) =>
-        new($"{name}: the file is larger than the limit of {MostBytes >> 20} MiB");
+    private static InputException TooLarge(string name, int mostBytes) =>
+        new($"{name}: the file is larger than the limit of {mostBytes >> 20} MiB");
 }

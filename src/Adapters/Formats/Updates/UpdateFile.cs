@@ -14,24 +14,32 @@ internal static class UpdateFile
 
     public static bool IsCsv(string name) => FileNames.HasExtension(name, ".csv");
 
-    public static List<UpdateText> Split(TextFile file, Model model, Action<string> warn)
+    /// <summary>Splits a file, which is CSV if its name says so.</summary>
+    public static List<UpdateText> Split(TextFile file, Model model, Action<string> warn) =>
+        Split(file, IsCsv(file.Name), mostUpdates: int.MaxValue, model, warn);
+
+    /// <exception cref="InputException">It has more lines or updates than the limit, or is CSV with no header.</exception>
+    public static List<UpdateText> Split(TextFile file, bool isCsv, int mostUpdates, Model model, Action<string> warn)
     {
         var report = new ReadingReport();
         file.ReportEncoding(report);
         Array.ForEach(report.Warnings, warn);
-        if (IsCsv(file.Name))
-            return ByRow(file, model, warn);
+        if (isCsv)
+            return ByRow(CheckLines(file, mostUpdates), model, warn);
 
         try
         {
-            return ByValue(Encoding.UTF8.GetBytes(file.Text));
+            return ByValue(file, mostUpdates);
         }
         catch (JsonException)
         {
             // Line by line, a broken update is refused with its reason and spoils no other.
-            return [.. file.Lines().Select(line => new UpdateText(line.Number, line.Text))];
+            return [.. CheckLines(file, mostUpdates).Lines().Select(line => new UpdateText(line.Number, line.Text))];
         }
     }
+
+    private static TextFile CheckLines(TextFile file, int most) =>
+        file.Text.AsSpan().Count('\n') <= most ? file : throw file.Fault($"it has more lines than the limit of {most}");
 
     private static List<UpdateText> ByRow(TextFile file, Model model, Action<string> warn)
     {
@@ -44,8 +52,9 @@ internal static class UpdateFile
         return rows;
     }
 
-    private static List<UpdateText> ByValue(ReadOnlySpan<byte> text)
+    private static List<UpdateText> ByValue(TextFile file, int most)
     {
+        ReadOnlySpan<byte> text = Encoding.UTF8.GetBytes(file.Text);
         var updates = new List<UpdateText>();
         var reader = new Utf8JsonReader(text, Lenient);
         bool isList = text.TrimStart(" \t\n"u8) is [(byte)'[', ..] && text.TrimEnd(" \t\n"u8) is [.., (byte)']'];
@@ -55,6 +64,8 @@ internal static class UpdateFile
         {
             if (isList && reader is { CurrentDepth: 0, TokenType: JsonTokenType.StartArray or JsonTokenType.EndArray })
                 continue;
+            if (updates.Count == most)
+                throw file.Fault($"it has more updates than the limit of {most}");
             int start = (int)reader.TokenStartIndex;
             reader.Skip();
             line += text[countedBytes..start].Count((byte)'\n');
