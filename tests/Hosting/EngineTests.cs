@@ -20,7 +20,7 @@ public sealed class EngineTests : IDisposable
     public async Task The_queue_is_bounded_and_a_burst_is_merged_into_one_solve()
     {
         var entry = new ModelEntry(Model.Load(Tally.Write(_scratch)), new SolverSettings());
-        using var model = new HostedModel(entry, [], null, TimeProvider.System, NullLogger.Instance);
+        using var model = new HostedModel(entry, null, TimeProvider.System, NullLogger.Instance);
         Task sequencing = model.Sequencer.RunAsync(caughtUp: () => { });
         for (int i = 1; i < Sequencer.Capacity; i++)
             await model.SubmitAsync(Tally.Update(0, i));

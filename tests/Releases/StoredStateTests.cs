@@ -64,21 +64,23 @@ public sealed class StoredStateTests : IAsyncDisposable
             Assert.Equal(60, (double)(await service.GetAsync("v1/models/utility/solution"))["zones"][0]["price"], 1e-6);
 
             // A work zone has closed the way round, and an update has changed link 2 by the name of link 1's second direction.
-            JsonNode bypass = await service.GetAsync("v1/models/bypass/solution");
-            Assert.Equal(3, (int)bypass["sequence"]);
+            // The feed moves the closure onto an overlay, by two more updates.
+            JsonNode bypass = await service.GetAsync("v1/models/bypass/solution?sequence=5");
+            Assert.Equal(5, (int)bypass["sequence"]);
+            Assert.DoesNotContain("closed", (await service.GetAsync("v1/models/bypass/changes"))["set"].ToJsonString());
             Near.Equal([2000, 0, 0, 0, 2000, 2000, 0, 0], Column(bypass, "links", "flow"), 1e-3);
             Near.Equal([500, 700], Column(bypass, "links", "capacity").AsSpan(0, 2), 0);
             await Eventually.True(() => service.Log.Contains("link 3 runs only from node 11 to node 13")
                 && service.Log.Split("stored by an earlier release").Length == 4);
 
             _scratch.Write("models/bypass-works.json", """{"features":[]}""");
-            Near.Equal([1000, 0, 1000, 1000, 2000, 2000, 0, 0], await FlowsAsync(service, "bypass", sequence: 4), 1e-2);
+            Near.Equal([1000, 0, 1000, 1000, 2000, 2000, 0, 0], await FlowsAsync(service, "bypass", sequence: 6), 1e-2);
             await service.StopAsync();
         }
 
         using (Service again = await Service.StartAsync(Arguments(store)))
         {
-            Near.Equal([1000, 0, 1000, 1000, 2000, 2000, 0, 0], await FlowsAsync(again, "bypass", sequence: 4), 1e-2);
+            Near.Equal([1000, 0, 1000, 1000, 2000, 2000, 0, 0], await FlowsAsync(again, "bypass", sequence: 6), 1e-2);
             await again.StopAsync();
             Assert.DoesNotContain("earlier release", again.Log);
         }

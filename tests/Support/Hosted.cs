@@ -17,7 +17,7 @@ internal sealed class Hosted : IAsyncDisposable
     {
         var entry = new ModelEntry(model, new SolverSettings { Tolerance = 1e-11, Threads = 1 });
         _store = store;
-        Model = new HostedModel(entry, [], store, time, NullLogger.Instance, lease);
+        Model = new HostedModel(entry, store, time, NullLogger.Instance, lease);
         if (store is not null)
             Model.Restore(store.Read());
         _running = Model.RunAsync(_stop.Token);

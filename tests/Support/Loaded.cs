@@ -9,8 +9,9 @@ internal static class Loaded
     public static Solution Solve(this Model model, params string[] updates)
     {
         using LiveModel live = model.Start();
+        Layers inForce = live.Recover([]);
         foreach (string update in updates)
-            live.Apply(live.Read(update));
+            live.Apply(inForce.Apply(live.Read(update)));
         SolveResult result = live.Solver.Solve(new SolveOptions { Tolerance = 1e-12 });
         Assert.True(result.Converged, $"{result}");
         return live.Capture(new Summary(0, result, default, 0));

@@ -82,7 +82,7 @@ public sealed class ReaderPropertyTests : IDisposable
             return;
         var plan = new WorkZonePlan(model);
         plan.Load(TextFile.Read($"{folder}/feed.json"), new ReadingReport());
-        foreach (string update in plan.Updates([], plan.At(new DateTimeOffset(2026, 5, 10, 0, 0, 0, TimeSpan.Zero))))
+        foreach (string update in plan.OverlaysAt(new DateTimeOffset(2026, 5, 10, 0, 0, 0, TimeSpan.Zero)))
             live.Apply(live.Read(update));
     }
 

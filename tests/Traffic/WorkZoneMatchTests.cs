@@ -122,7 +122,8 @@ public sealed class WorkZoneMatchTests : IDisposable
                 .Where(properties => (string)properties["vehicle_impact"] is "all-lanes-closed" or "some-lanes-closed"),
         ];
         Assert.NotEmpty(closures);
-        Assert.All(closures, closure => Assert.NotEmpty(plan.At(((DateTimeOffset)closure["start_date"]).AddSeconds(1))));
+        Assert.All(
+            closures, closure => Assert.NotEmpty(plan.OverlaysAt(((DateTimeOffset)closure["start_date"]).AddSeconds(1))));
         Assert.DoesNotContain(_report.Warnings, warning => warning.Contains("is not known") || warning.Contains("not used"));
     }
 

@@ -44,10 +44,17 @@ public sealed class WorkZoneTests : IDisposable
             Event("a", "[[10.0,50],[10.02,50]]", """ "reduced_speed_limit_kph":30 """),
             Event("b", Eastwards, """ "vehicle_impact":"flagging","reduced_speed_limit_kph":80 """),
             Event("c", Eastwards, Closed, start: "2090-01-01T02:00:00+02:00"));
-        Restriction now = Assert.Single(plan.At(DateTimeOffset.UtcNow)).Value;
-        Near.Equal([0.5, 1.359], [now.OpenShare, now.Delay], 1e-3);
-        Assert.Equal(0, plan.At(new DateTimeOffset(2090, 1, 1, 0, 0, 0, TimeSpan.Zero))[0].OpenShare);
-        Assert.Empty(plan.At(new DateTimeOffset(2100, 1, 1, 0, 0, 0, TimeSpan.Zero)));
+        Model town = Model.Load(Town.Write(_scratch));
+        double[] MainRoadIn(int year)
+        {
+            Solution solution = town.Solve(
+                ["""{"set":[{"demandFactor":0}]}""", .. plan.OverlaysAt(new DateTimeOffset(year, 1, 1, 0, 0, 0, TimeSpan.Zero))]);
+            return [solution.GetColumn("links", "capacity")[0], solution.GetColumn("links", "time")[0]];
+        }
+
+        Near.Equal([750, 3 + 1.359], MainRoadIn(2030), 1e-3);
+        Assert.Equal([750, double.NaN], MainRoadIn(2090));
+        Assert.Equal([1500, 3], MainRoadIn(2100));
     }
 
     [Theory]

@@ -1,4 +1,5 @@
 using ViRealtime.Adapters.Formats.Updates;
+using ViRealtime.Adapters.Models;
 
 namespace ViRealtime.Adapters.Feeds;
 
@@ -17,6 +18,11 @@ public abstract class FeedContext
 
     /// <summary>The cursor that was last stored with this feed's updates, also before a restart; null if there is none.</summary>
     public abstract string? Cursor { get; }
+
+    internal abstract TimeProvider Time { get; }
+
+    /// <summary>The model's overlays, from whatever source.</summary>
+    internal abstract OverlayTerms[] Overlays { get; }
 
     /// <summary>Reports that the feed has reached its source.</summary>
     public abstract void ReportConnected();
@@ -58,10 +64,38 @@ public abstract class FeedContext
 
     internal abstract Task SubmitAsync(IReadOnlyList<UpdateText> updates, string? cursor, CancellationToken cancellation);
 
-    /// <summary>Counts each of many like messages as rejected, and logs only the first few.</summary>
+    /// <summary>Submits the updates of one document, unless it is mostly something else.</summary>
+    /// <exception cref="InputException">It is, and neither an update nor the cursor has been stored.</exception>
+    internal abstract Task SubmitDocumentAsync(IReadOnlyList<UpdateText> updates, string cursor, CancellationToken cancellation);
+
+    /// <summary>Submits a feed's last updates, and drops its cursor with them.</summary>
+    internal abstract Task RetireAsync(IEnumerable<string> updates, CancellationToken cancellation);
+
+    /// <summary>
+    /// If the feed has no cursor, takes over that of a feed which is no longer configured. So a feed goes on from where it was
+    /// after its file has moved or its URL has changed, although its name changes with them.
+    /// </summary>
+    /// <param name="kind">What the names of such feeds start with.</param>
+    /// <param name="fits">Whether a cursor can be this feed's.</param>
+    /// <param name="cancellation">Stops the wait for room in the queue.</param>
+    internal abstract Task AdoptCursorAsync(string kind, Func<string, bool> fits, CancellationToken cancellation);
+
+    /// <summary>Reports a good message that has led to no update.</summary>
+    internal abstract void ReportGoodMessage();
+
+    /// <summary>Reports that the source is out of order, for a feed that goes on watching it.</summary>
+    internal abstract void ReportFailing(string reason);
+
+    /// <summary>Counts a whole document as one rejection, and reports the feed as failing until it is connected again.</summary>
+    internal abstract void RefuseDocument(string reason);
+
+    /// <summary>Counts parts of a good message as rejected, and logs only the first few.</summary>
     internal abstract void RejectAll(IReadOnlyList<string> reasons);
 
     internal abstract void Warn(string warning);
+
+    /// <summary>Tells the operator that updates have been lost, or may have been.</summary>
+    internal abstract void ReportLoss(string loss);
 
     // The rejection comes last, since a feed's first submission clears its last error.
     private async Task RejectAndMoveOnAsync(string reason, string? cursor, CancellationToken cancellation)

@@ -4,22 +4,42 @@ using ViRealtime.Adapters.Formats.Updates;
 namespace ViRealtime.Adapters.Feeds;
 
 /// <summary>Follows a file of JSON lines or CSV rows as it grows and is rotated.</summary>
-internal sealed class FileFeed(string path) : IFeed
+internal sealed class FileFeed(string path, string name) : IFeed
 {
+    private const string Kind = "file ";
+
     /// <summary>How long to wait at the end of the file. A shorter pause takes new lines sooner, and costs more reads.</summary>
     private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(50);
 
-    public string Name => $"file {path}";
+    /// <summary>How long the file may be missing before the feed is failing. A rotation leaves it missing for a moment.</summary>
+    private static readonly TimeSpan LongestAbsence = TimeSpan.FromSeconds(1);
+
+    public string Name => Kind + name;
 
     public async Task RunAsync(FeedContext context, CancellationToken cancellation)
     {
         using var tail = new FileTail(path);
-        tail.Resume(context.Cursor ?? "");
-        context.ReportConnected();
+        await context.AdoptCursorAsync(Kind, IsCursorOfThisFile, cancellation).ConfigureAwait(false);
+        tail.Resume(context.Cursor);
+        if (!tail.IsUnchanged)
+            context.ReportLoss("the file was replaced or cut back while it was not followed, so lines may have been missed");
+
         UpdateCsv? csv = null;
+        long lastSeen = context.Time.GetTimestamp();
         while (true)
         {
+            // A file that has lost its name is still read, since its writer may have it open.
+            if (File.Exists(path))
+                lastSeen = context.Time.GetTimestamp();
+            if (context.Time.GetElapsedTime(lastSeen) > LongestAbsence)
+                context.ReportFailing($"{path}: there is no such file any more");
+            else
+                context.ReportConnected();
+
+            bool hasReadBefore = tail.Offset > 0;
             byte[]? bytes = tail.ReadLines(out bool isFirst);
+            if (isFirst && hasReadBefore)
+                context.Warn("the file has been replaced, cut back or edited, and is read from its start");
             if (bytes is [])
             {
                 await Task.Delay(Pause, cancellation).ConfigureAwait(false);
@@ -36,7 +56,15 @@ internal sealed class FileFeed(string path) : IFeed
             }
 
             await context.SubmitAsync(Convert(context, csv, bytes), tail.Cursor, cancellation).ConfigureAwait(false);
+            cancellation.ThrowIfCancellationRequested();
         }
+    }
+
+    private bool IsCursorOfThisFile(string cursor)
+    {
+        using var trial = new FileTail(path);
+        trial.Resume(cursor);
+        return trial.Offset > 0 && trial.IsUnchanged;
     }
 
     // A crash can leave a run of zero bytes in a log. That spoils its own line only.

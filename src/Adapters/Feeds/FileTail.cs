@@ -23,16 +23,22 @@ internal sealed class FileTail(string path) : IDisposable
     /// <summary>Whether the offset lies within a line that is too long, whose rest is to be passed over.</summary>
     private bool _isSkipping;
 
+    /// <summary>The file's length when it was last seen to be cut back.</summary>
+    private long _lengthWhenCut;
+
     /// <summary>How many bytes have been read.</summary>
     public long Offset { get; private set; }
 
     /// <summary>The position, in a form that survives a restart.</summary>
     public string Cursor => $"{Offset} {_mark}";
 
+    /// <summary>Whether the bytes before the offset are still those that were read.</summary>
+    public bool IsUnchanged => Mark(_file) == _mark;
+
     /// <summary>Goes on from a cursor. If the file is not the same one, the next read notices.</summary>
-    public void Resume(string cursor)
+    public void Resume(string? cursor)
     {
-        if (cursor.Split(' ') is [var offset, var mark] && long.TryParse(offset, out long position))
+        if (cursor?.Split(' ') is [var offset, var mark] && long.TryParse(offset, out long position))
         {
             Offset = position;
             _mark = mark;
@@ -46,8 +52,14 @@ internal sealed class FileTail(string path) : IDisposable
     /// <param name="isFirst">Whether they are at the start of a file.</param>
     public byte[]? ReadLines(out bool isFirst)
     {
-        if (Mark(_file) != _mark)
+        isFirst = false;
+        if (!IsUnchanged)
+        {
+            if (MayBeHalfSaved())
+                return [];
             MoveTo(0);
+        }
+
         isFirst = Offset == 0;
         byte[]? lines = ReadWholeLines();
         if (lines is not [] || Successor() is not { } next)
@@ -79,6 +91,21 @@ internal sealed class FileTail(string path) : IDisposable
         var bytes = new byte[Math.Clamp(RandomAccess.GetLength(file) - offset, 0, most)];
         int count = RandomAccess.Read(file, bytes, offset);
         return count == bytes.Length ? bytes : bytes[..count];
+    }
+
+    // A program that saves a file first empties it. If the same bytes then come back, they must not be taken for new ones.
+    private bool MayBeHalfSaved()
+    {
+        long length = RandomAccess.GetLength(_file);
+        bool isEmptyOrGrowing = length == 0 || length != _lengthWhenCut;
+        _lengthWhenCut = length;
+        if (length == 0 && Successor() is { } next)
+        {
+            _file.Dispose();
+            _file = next;
+        }
+
+        return length < Offset && isEmptyOrGrowing;
     }
 
     /// <summary>Reads on in a file that is complete: its next whole lines, or else a last one that has no end.</summary>

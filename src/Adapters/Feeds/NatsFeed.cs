@@ -63,15 +63,22 @@ internal sealed class NatsFeed(Broker broker, NatsNames names) : IFeed
     /// <summary>A stored cursor is this, followed by the position of the last message that was taken.</summary>
     private static string CursorPrefix(INatsJSStream inbox) => $"{inbox.Info.Config.Description}@";
 
-    /// <summary>The position of the last message that was taken from this very inbox; 0 if there is none.</summary>
+    /// <summary>The position of the last message that was taken from this very inbox, or cannot be any more.</summary>
     private static long FindLastTaken(INatsJSStream inbox, FeedContext context)
     {
         if (context.Cursor is not { } cursor)
-            return 0;
+        {
+            // The log has been deleted to start afresh, and with it the record of what was taken and trimmed.
+            long gone = Math.Max((long)inbox.Info.State.FirstSeq - 1, 0);
+            if (gone > 0)
+                context.ReportLoss($"the log has none of the first {gone} messages of {inbox.Info.Config.Name}, which are gone");
+            return gone;
+        }
+
         string prefix = CursorPrefix(inbox);
         if (cursor.StartsWith(prefix, StringComparison.Ordinal))
             return long.Parse(cursor.AsSpan(prefix.Length), CultureInfo.InvariantCulture);
-        context.Warn($"the stream {inbox.Info.Config.Name} has been replaced, and is read from its start");
+        context.ReportLoss($"the stream {inbox.Info.Config.Name} has been replaced, and is read from its start");
         return 0;
     }
 

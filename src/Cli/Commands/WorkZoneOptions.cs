@@ -41,7 +41,7 @@ internal static class WorkZoneOptions
         var report = new ReadingReport();
         List<string> complaints = plan.Load(TextFile.Read(path), report);
         warnings.AddRange([.. ReadingReport.Abridge(complaints), .. report.Warnings]);
-        string[] updates = plan.Updates([], plan.At(time));
+        string[] updates = plan.OverlaysAt(time);
         if (updates is [])
             Console.Error.WriteLine($"note: {path}: no work zone restricts a link at {time:u}");
         return updates;

@@ -15,6 +15,12 @@ public sealed class FeedSettings
     /// <summary>The time between requests for the URL, or between looks at the work zones.</summary>
     public double IntervalSeconds { get; set; } = 10;
 
-    /// <summary>Headers for those requests.</summary>
+    /// <summary>How long it may bring nothing new before it counts as silent; by default any time.</summary>
+    public double? MaxSilenceSeconds { get; set; }
+
+    /// <summary>What logs and routes call it, in place of its path or URL. Give one if the URL's path holds a key.</summary>
+    public string? Name { get; set; }
+
+    /// <summary>Headers for the requests.</summary>
     public Dictionary<string, string> Headers { get; } = [];
 }

@@ -1,26 +1,13 @@
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Options;
 using ViRealtime.Adapters;
-using ViRealtime.Adapters.Feeds;
-using ViRealtime.Adapters.Feeds.Mqtt;
-using ViRealtime.Adapters.Feeds.WorkZones;
-using ViRealtime.Adapters.Formats.Text;
 using ViRealtime.Adapters.Nats;
 
 namespace ViRealtime.Hosting;
 
-/// <summary>A model that the service is to keep solved.</summary>
-internal sealed record ModelEntry(Model Model, SolverSettings Settings);
-
-/// <summary>A feed, and the name of its model.</summary>
-internal sealed record FeedEntry(string Model, IFeed Feed);
-
 /// <summary>All the models and feeds, from code and from configuration, loaded and checked against each other.</summary>
 internal sealed class Roster
 {
-    private const double ShortestIntervalSeconds = 0.01;
-    private const double LongestIntervalSeconds = 86_400;
-
     /// <exception cref="InputException">A setting or a file is wrong.</exception>
     public Roster(
         IOptions<ViRealtimeOptions> options,
@@ -39,9 +26,11 @@ internal sealed class Roster
         if (Nats is not null)
             options.Value.Mqtt.ClientId ??= "virealtime-fleet";
         if (options.Value.Mqtt is { Url: not null } mqtt)
-            Feeds.AddRange(Models.Select(entry => new FeedEntry(entry.Model.Name, new MqttFeed(mqtt, entry.Model.Name, Root))));
+            Feeds.AddRange(Models.Select(entry => new FeedFactory(Root).Create(mqtt, entry.Model)));
         StateFolder = options.Value.State is { Length: > 0 } state ? Path.Combine(Root, state) : null;
         Check();
+        ILookup<string, FeedEntry> feedsOf = Feeds.ToLookup(entry => entry.Model, StringComparer.OrdinalIgnoreCase);
+        Models = Models.ConvertAll(entry => entry with { Feeds = [.. feedsOf[entry.Model.Name]] });
     }
 
     public List<ModelEntry> Models { get; }
@@ -56,47 +45,13 @@ internal sealed class Roster
     /// <summary>Null unless this is a node of a fleet.</summary>
     public NatsSettings? Nats { get; }
 
-    private static PolledUrl UrlOf(FeedSettings feed, string place)
-    {
-        if (!Uri.TryCreate(feed.Url, UriKind.Absolute, out Uri? address) || address.Scheme is not ("http" or "https"))
-            throw new InputException($"{place}: Url must start with http:// or https://");
-        return new PolledUrl(address, feed.Headers);
-    }
-
     /// <summary>Adds a model of the configuration, and its feeds. Complaints name its place there.</summary>
     private void Load(ModelSettings settings, string place)
     {
         string path = settings.Path ?? throw new InputException($"{place}: Path is missing");
         var model = Model.Load(Path.Combine(Root, path), settings.Options.From(Root));
         Models.Add(new ModelEntry(model, settings));
-        foreach ((int i, FeedSettings feed) in settings.Feeds.Index())
-            Feeds.Add(new FeedEntry(model.Name, CreateFeed(feed, model, $"{place}:Feeds:{i}")));
-    }
-
-    private IFeed CreateFeed(FeedSettings feed, Model model, string place)
-    {
-        if ((feed.File is null) == (feed.Url is null))
-            throw new InputException($"{place}: give either File or Url");
-        if (feed.IntervalSeconds is not (>= ShortestIntervalSeconds and <= LongestIntervalSeconds))
-            throw new InputException($"{place}: IntervalSeconds must be from 0.01 to 86400");
-
-        var interval = TimeSpan.FromSeconds(feed.IntervalSeconds);
-        string file = Path.GetFullPath(Path.Combine(Root, feed.File ?? ""));
-        PolledUrl? url = feed.Url is null ? null : UrlOf(feed, place);
-        async Task<TextFile> FetchAsync(CancellationToken cancellation)
-        {
-            if (url is null)
-                return TextFile.Read(file);
-            byte[] body = await url.GetAsync(cancellation).ConfigureAwait(false);
-            return TextFile.Unpack(url.Name, body);
-        }
-
-        return feed.Format.ToLowerInvariant() switch
-        {
-            "updates" => url is null ? new FileFeed(file) : new PollFeed(url, interval),
-            "wzdx" => new WorkZoneFeed(model, url?.Name ?? Path.GetFileName(file), FetchAsync, interval),
-            _ => throw new InputException($"{place}: Format must be updates or wzdx"),
-        };
+        Feeds.AddRange(new FeedFactory(Root).Create(settings.Feeds, model, place));
     }
 
     private void Check()

@@ -23,7 +23,7 @@ internal sealed class EngineService : BackgroundService, IViRealtime
         // Solvers stop before the server drains its requests, so that those waiting for a solution end at once.
         _stopping = CancellationTokenSource.CreateLinkedTokenSource(lifetime.ApplicationStopping);
         ILogger log = logs.CreateLogger("ViRealtime");
-        var factory = new ModelFactory(roster, metrics, time, log);
+        var factory = new ModelFactory(metrics, time, log);
         Models = [.. roster.Models.Select(entry => entry.Model)];
         Keeper = roster.Nats is null
             ? new LocalModels(roster, factory)

@@ -1,55 +1,51 @@
 using System.Runtime.CompilerServices;
 using Microsoft.Extensions.Logging;
 using ViRealtime.Adapters;
-using ViRealtime.Adapters.Feeds;
 using ViRealtime.Adapters.Models;
 using ViRealtime.Adapters.Stores;
 using ViRealtime.Hosting.Feeds;
+using ViRealtime.Hosting.Telemetry;
 
 namespace ViRealtime.Hosting.Engine;
 
 /// <summary>One model in the service: its feeds, its sequencer and store, its solver, and what readers may ask of it.</summary>
-internal sealed partial class HostedModel : IDisposable
+internal sealed class HostedModel : IDisposable
 {
-    /// <summary>How many solutions the history keeps: a minute's worth, if they come as fast as it takes them.</summary>
-    private const int HistoryRows = 600;
-
     /// <summary>How many solutions wait for a slow subscriber before it misses the oldest.</summary>
     private const int SubscriberBacklog = 16;
-
-    /// <summary>The history samples the solutions no more often than this.</summary>
-    private static readonly TimeSpan HistoryInterval = TimeSpan.FromMilliseconds(100);
 
     /// <summary>How often a subscription that is held back looks whether the lease is valid again.</summary>
     private static readonly TimeSpan LeasePollInterval = TimeSpan.FromMilliseconds(50);
 
     private readonly CancellationTokenSource _stopped = new();
     private readonly Lease? _lease;
-    private readonly FeedRunner[] _runners;
     private readonly ILogger _log;
+    private readonly SolutionRecorder _recorder;
+    private FeedSupervisor[] _feeds = [];
     private Task _sequencing = Task.CompletedTask;
 
     /// <summary>Creates the solver, for the model as loaded. <see cref="StateRecovery"/> gives it an earlier state.</summary>
-    /// <param name="entry">The model.</param>
-    /// <param name="feeds">Its feeds.</param>
+    /// <param name="entry">The model, its settings and its feeds.</param>
     /// <param name="store">Where its updates are stored, if anywhere. The caller still owns it.</param>
     /// <param name="time">The clock.</param>
     /// <param name="log">The service's log.</param>
     /// <param name="lease">In a fleet, the lease that it runs under.</param>
     /// <exception cref="InputException">The settings do not fit the model.</exception>
-    public HostedModel(
-        ModelEntry entry, IEnumerable<IFeed> feeds, IUpdateStore? store, TimeProvider time, ILogger log, Lease? lease = null)
+    public HostedModel(ModelEntry entry, IUpdateStore? store, TimeProvider time, ILogger log, Lease? lease = null)
     {
         _log = log;
         _lease = lease;
+        Entry = entry;
         Time = time;
         Engine = new ModelEngine(entry.Model, entry.Settings, refines: true) { LeaseRevision = lease?.Revision };
-        Sequencer = new Sequencer(Engine, store, time, log);
+        Sequencer = new Sequencer(Engine, store, time, new BoundedLog(log, $"{Name}: its store", time));
         WhatIf = new WhatIf(entry.Model, entry.Settings, Sequencer.Committed, _stopped.Token);
-        Notices = new Notices(Name, time, log);
-        Direct = new FeedHealth("http", Name, log) { State = FeedState.Connected };
-        _runners = [.. feeds.Select(feed => new FeedRunner(feed, this, new FeedHealth(feed.Name, Name, log)))];
+        Notices = new Notices(Name, time, new BoundedLog(log, $"{Name}: its notices", time));
+        Direct = new FeedHealth("http", entry.Model, time, log) { Connection = FeedState.Connected, IsShared = true };
+        _recorder = new SolutionRecorder(entry.Model, Board, time, log);
     }
+
+    public ModelEntry Entry { get; }
 
     public string Name => Engine.Model.Name;
 
@@ -65,12 +61,12 @@ internal sealed partial class HostedModel : IDisposable
 
     public Notices Notices { get; }
 
-    public History History { get; } = new(HistoryRows);
+    public History History => _recorder.History;
 
     /// <summary>The counts of updates that come by HTTP or from the application itself. They are shown as a feed.</summary>
     public FeedHealth Direct { get; }
 
-    public IEnumerable<FeedHealth> Feeds => _runners.Select(runner => runner.Health).Prepend(Direct);
+    public IEnumerable<FeedHealth> Feeds => _feeds.Select(feed => feed.Health).Prepend(Direct);
 
     /// <summary>Why it takes no updates: its solver has ended, or its store is failing. Null if it does take them.</summary>
     public string? Fault => Board.Closure?.Message ?? Sequencer.StoreFault;
@@ -104,7 +100,7 @@ internal sealed partial class HostedModel : IDisposable
             Verdict verdict = verdicts[0];
             if (verdict.Refusal is { } refusal)
                 throw refusal;
-            Direct.Count(verdict);
+            Direct.Count(update, verdict);
             return verdict;
         }
         catch (InputException e)
@@ -139,15 +135,14 @@ internal sealed partial class HostedModel : IDisposable
     /// <summary>Runs until it is stopped, and then until all that was queued is stored.</summary>
     public async Task RunAsync(CancellationToken stopping)
     {
-        foreach (string warning in Engine.Model.Warnings)
-            LogWarning(Name, warning);
+        _feeds = ModelFeeds.Create(this, Entry.Feeds, _log);
         _sequencing = Task.Run(() => Sequencer.RunAsync(caughtUp: Engine.Start), CancellationToken.None);
         using (stopping.Register(_stopped.Cancel))
         using (stopping.Register(Engine.Stop))
         {
-            List<Task> loops = [RecordSolutionsAsync()];
-            foreach (FeedRunner runner in _runners)
-                loops.Add(Task.Run(() => runner.RunAsync(stopping), CancellationToken.None));
+            List<Task> loops = [_recorder.RunAsync()];
+            foreach (FeedSupervisor feed in _feeds)
+                loops.Add(Task.Run(() => feed.RunAsync(stopping), CancellationToken.None));
             await Task.WhenAll(loops).ConfigureAwait(false);
         }
 
@@ -173,33 +168,4 @@ internal sealed partial class HostedModel : IDisposable
         Sequencer.Dispose();
         _stopped.Dispose();
     }
-
-    /// <summary>Keeps the history, and logs the first solution, each new warning and a failure, until the solver ends.</summary>
-    private async Task RecordSolutionsAsync()
-    {
-        Solution? last = null;
-        IAsyncEnumerable<Solution> newest = Board.SubscribeAsync(solution => solution, backlog: 1, CancellationToken.None);
-        await foreach (Solution solution in newest.ConfigureAwait(false))
-        {
-            if (last is null)
-                LogReady(Name, solution.Sequence, solution.Summary.Status, solution.Summary.Elapsed.TotalMilliseconds);
-            if (solution.Warning is { } warning && warning != last?.Warning)
-                LogWarning(Name, warning);
-            History.Add(solution, new Fact("time", Time.GetUtcNow().ToUnixTimeMilliseconds()));
-            last = solution;
-            await Task.Delay(HistoryInterval).ConfigureAwait(false);
-        }
-
-        if (Board.Closure is not OperationCanceledException)
-            LogFailure(Board.Closure!, Name);
-    }
-
-    [LoggerMessage(LogLevel.Information, "{Model} is ready at sequence {Sequence}: {Status} in {Milliseconds:F1} ms")]
-    private partial void LogReady(string model, long sequence, string status, double milliseconds);
-
-    [LoggerMessage(LogLevel.Warning, "{Model}: {Warning}")]
-    private partial void LogWarning(string model, string warning);
-
-    [LoggerMessage(LogLevel.Error, "{Model} has failed")]
-    private partial void LogFailure(Exception failure, string model);
 }

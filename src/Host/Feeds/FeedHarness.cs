@@ -19,7 +19,7 @@ public sealed class FeedHarness : IAsyncDisposable
     private readonly CancellationTokenSource _stopping = new();
     private readonly IFeed _feed;
     private readonly HostedModel _model;
-    private readonly FeedRunner _context;
+    private readonly FeedIntake _context;
     private readonly Task _running;
     private Task? _feeding;
     private bool _isDisposed;
@@ -36,15 +36,15 @@ public sealed class FeedHarness : IAsyncDisposable
         ArgumentNullException.ThrowIfNull(feed);
         _feed = feed;
         var entry = new ModelEntry(model, settings ?? new SolverSettings());
-        _model = new HostedModel(entry, [], store: null, TimeProvider.System, NullLogger.Instance);
+        _model = new HostedModel(entry, store: null, TimeProvider.System, NullLogger.Instance);
         _model.Restore(new StoredLog("", new LogEntry([], [], new() { [feed.Name] = cursor }), ModelStamp.Of(model)));
 
-        var health = new FeedHealth(feed.Name, model.Name, NullLogger.Instance)
+        var health = new FeedHealth(feed.Name, model, TimeProvider.System, NullLogger.Instance)
         {
             Rejected = _rejections.Enqueue,
             Warned = _warnings.Enqueue,
         };
-        _context = new FeedRunner(feed, _model, health);
+        _context = new FeedIntake(_model, health, new AbandonedCursors([]));
         _running = _model.RunAsync(_stopping.Token);
     }
 
@@ -55,7 +55,7 @@ public sealed class FeedHarness : IAsyncDisposable
     public string? Cursor => _context.Cursor;
 
     /// <summary>Whether the feed has reported that it reached its source, or has submitted anything.</summary>
-    public bool IsConnected => _context.Health.State == FeedState.Connected;
+    public bool IsConnected => _context.Health.Connection == FeedState.Connected;
 
     /// <summary>The reason for each message that the feed or the model has rejected, in order.</summary>
     public IReadOnlyList<string> Rejections => [.. _rejections];

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using ViRealtime.Adapters;
 using ViRealtime.Adapters.Feeds;
 using ViRealtime.Adapters.Formats.Updates;
@@ -7,17 +6,11 @@ using ViRealtime.Hosting.Engine;
 
 namespace ViRealtime.Hosting.Feeds;
 
-/// <summary>
-/// Supervises one feed, and passes what it submits to the model. A feed that fails is started again after a pause that doubles
-/// each time (exponential backoff).
-/// </summary>
-internal sealed class FeedRunner(IFeed feed, HostedModel model, FeedHealth health) : FeedContext
+/// <summary>One feed's way into its model: it parses what the feed submits, passes it on, and keeps the feed's health.</summary>
+internal sealed class FeedIntake(HostedModel model, FeedHealth health, AbandonedCursors abandoned) : FeedContext
 {
-    /// <summary>Each pause is changed at random by up to this share, so that feeds which fail together return apart.</summary>
-    private const double Jitter = 0.25;
-
-    private static readonly TimeSpan FirstPause = TimeSpan.FromMilliseconds(100);
-    private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(30);
+    /// <summary>A document is refused whole once its bad lines outnumber its good ones by this many.</summary>
+    private const int MostExcessOfBadLines = 100;
 
     /// <summary>How often a feed tries again while the model's backlog is full.</summary>
     private static readonly TimeSpan BacklogPollInterval = TimeSpan.FromMilliseconds(5);
@@ -26,7 +19,11 @@ internal sealed class FeedRunner(IFeed feed, HostedModel model, FeedHealth healt
 
     public override Model Model => model.Engine.Model;
 
-    public override string? Cursor => model.Sequencer.Committed.CursorOf(feed.Name);
+    public override string? Cursor => model.Sequencer.Committed.CursorOf(health.Name);
+
+    internal override TimeProvider Time => model.Time;
+
+    internal override OverlayTerms[] Overlays => model.Sequencer.Committed.Read(inForce => inForce.Overlays.ToArray());
 
     public override void ReportConnected() => health.Connect();
 
@@ -35,100 +32,104 @@ internal sealed class FeedRunner(IFeed feed, HostedModel model, FeedHealth healt
     public override IAsyncEnumerable<Solution> SubscribeAsync(CancellationToken cancellation = default) =>
         model.SubscribeAsync(cancellation);
 
-    public async Task RunAsync(CancellationToken stopping)
-    {
-        TimeSpan pause = FirstPause;
-        while (!stopping.IsCancellationRequested)
-        {
-            long start = Stopwatch.GetTimestamp();
-            try
-            {
-                await feed.RunAsync(this, stopping).ConfigureAwait(false);
-                health.State = FeedState.Finished;
-                return;
-            }
-            catch (Exception failure)
-            {
-                // A model that is stopping turns updates away, which is no fault of the feed.
-                bool isModelStopping = failure is UnavailableException { ChangedNothing: true };
-                if (!stopping.IsCancellationRequested && !isModelStopping)
-                    health.Fail(Describe(failure));
-            }
+    internal override void ReportGoodMessage() => health.NoteGoodMessage();
 
-            // A feed that ran for a good while before it failed starts again from the shortest pause.
-            if (Stopwatch.GetElapsedTime(start) > 2 * pause)
-                pause = FirstPause;
-            await Task.Delay(WithJitter(pause), stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            pause = pause < LongestPause / 2 ? pause * 2 : LongestPause;
-        }
-    }
+    internal override void ReportFailing(string reason) => health.Fail(reason);
+
+    internal override void RefuseDocument(string reason) => health.RefuseDocument(reason);
 
     internal override void RejectAll(IReadOnlyList<string> reasons) => health.RejectAll(reasons);
 
     internal override void Warn(string warning) => health.Warn(warning);
 
-    internal override async Task SubmitAsync(IReadOnlyList<UpdateText> updates, string? cursor, CancellationToken cancellation)
+    internal override void ReportLoss(string loss) => model.Notices.Add($"{health.Name}: {loss}");
+
+    internal override Task SubmitAsync(IReadOnlyList<UpdateText> updates, string? cursor, CancellationToken cancellation)
     {
         health.Connect();
-        List<Update> parsed = ParseOrReject(updates);
-        foreach (Update each in parsed)
-            health.Receive(each);
+        Message[] messages = [.. updates.Select(Parse)];
+        return CommitAsync(messages, cursor is null ? [] : [new FeedCursor(health.Name, cursor)], cancellation);
+    }
 
-        FeedCursor[] position = cursor is null ? [] : [new FeedCursor(feed.Name, cursor)];
-        Task<Verdict[]>? committing = model.Sequencer.TrySubmit(parsed, position);
+    internal override async Task SubmitDocumentAsync(
+        IReadOnlyList<UpdateText> updates, string cursor, CancellationToken cancellation)
+    {
+        var good = new List<Message>();
+        var faults = new List<string>();
+        foreach (UpdateText text in updates.TakeWhile(_ => faults.Count <= good.Count + MostExcessOfBadLines))
+        {
+            cancellation.ThrowIfCancellationRequested();
+            Message message = Parse(text);
+            if (message.Fault is { } fault)
+                faults.Add(fault);
+            else
+                good.Add(message);
+        }
+
+        if (good.Count == 0 || faults.Count > good.Count + MostExcessOfBadLines)
+            throw new InputException($"the body is refused, as {(good is [] ? "none" : "too little")} of it fits: {faults[0]}");
+        health.Connect();
+        await CommitAsync([.. good], [new FeedCursor(health.Name, cursor)], cancellation).ConfigureAwait(false);
+        health.RejectAll(faults);
+    }
+
+    internal override Task RetireAsync(IEnumerable<string> updates, CancellationToken cancellation)
+    {
+        Message[] messages = [.. updates.Select(json => Parse(new UpdateText(0, json)))];
+        return CommitAsync(messages, [new FeedCursor(health.Name, Position: null)], cancellation);
+    }
+
+    internal override async Task AdoptCursorAsync(string kind, Func<string, bool> fits, CancellationToken cancellation)
+    {
+        if (Cursor is not null || abandoned.Claim(health.Name, kind, fits) is not { } former)
+            return;
+        await CommitAsync([], [former with { Position = null }, former with { Feed = health.Name }], cancellation)
+            .ConfigureAwait(false);
+        health.Warn($"it goes on from where the feed '{former.Feed}' was");
+    }
+
+    private async Task CommitAsync(Message[] messages, FeedCursor[] cursors, CancellationToken cancellation)
+    {
+        Update[] updates = [.. messages.Select(message => message.Update).OfType<Update>()];
+        Task<Verdict[]>? committing = model.Sequencer.TrySubmit(updates, cursors);
         while (committing is null)
         {
             await Task.Delay(BacklogPollInterval, cancellation).ConfigureAwait(false);
-            committing = model.Sequencer.TrySubmit(parsed, position);
+            committing = model.Sequencer.TrySubmit(updates, cursors);
         }
 
-        Verdict[] verdicts = await committing.ConfigureAwait(false);
-        foreach (Verdict verdict in verdicts)
+        // They are counted in the order in which they came, since the last few decide whether the feed makes sense.
+        var verdicts = new Queue<Verdict>(await committing.ConfigureAwait(false));
+        foreach ((Update? update, string? fault) in messages)
         {
-            if (verdict.Refusal is { } refusal)
-                health.Reject(refusal.Message);
+            Verdict verdict = update is null ? default : verdicts.Dequeue();
+            if ((fault ?? verdict.Refusal?.Message) is { } reason)
+                health.Reject(reason);
             else
-                health.Count(verdict);
+                health.Count(update!, verdict);
         }
     }
 
-    private static TimeSpan WithJitter(TimeSpan pause) => pause * (1 - Jitter + (2 * Jitter * Random.Shared.NextDouble()));
-
-    /// <summary>A failure's message, followed by that of its root cause if that says more.</summary>
-    private static string Describe(Exception failure)
+    private Message Parse(UpdateText text)
     {
-        string cause = failure.GetBaseException().Message;
-        return failure.Message.Contains(cause) ? failure.Message : $"{failure.Message} {cause}";
-    }
-
-    /// <summary>The updates that can be parsed. The others are counted and logged.</summary>
-    private List<Update> ParseOrReject(IReadOnlyList<UpdateText> updates)
-    {
-        var parsed = new List<Update>();
-        foreach (UpdateText text in updates)
+        try
         {
-            try
-            {
-                parsed.Add(Parse(text));
-            }
-            catch (InputException e)
-            {
-                if (text.Line > 0)
-                    health.Reject($"line {text.Line}: {e.Message}");
-                else
-                    health.Reject($"{e.Message}, in {InputException.Quote(text.Json)}");
-            }
+            if (text.Fault is { } fault)
+                throw new InputException(fault);
+            if (text.Json.Length > MostBytes)
+                throw new InputException($"the update is larger than the limit of {MostBytes >> 20} MiB");
+            Update update = model.Engine.Live.Read(text.Json);
+            health.Receive(update);
+            return new Message(update, Fault: null);
         }
-
-        return parsed;
+        catch (InputException e)
+        {
+            if (text.Line > 0)
+                return new Message(Update: null, $"line {text.Line}: {e.Message}");
+            return new Message(Update: null, $"{e.Message}, in {InputException.Quote(text.Json)}");
+        }
     }
 
-    private Update Parse(UpdateText text)
-    {
-        if (text.Fault is { } fault)
-            throw new InputException(fault);
-        if (text.Json.Length > MostBytes)
-            throw new InputException("the update is too large");
-        return model.Engine.Live.Read(text.Json);
-    }
+    /// <summary>An update, or else why a text is none.</summary>
+    private readonly record struct Message(Update? Update, string? Fault);
 }

@@ -6,6 +6,7 @@ internal enum FeedState
     Starting,
     Connected,
     Failing,
+    Silent,
     Finished,
 }
 
@@ -17,6 +18,7 @@ internal static class FeedStates
         FeedState.Starting => "starting",
         FeedState.Connected => "connected",
         FeedState.Failing => "failing",
+        FeedState.Silent => "silent",
         FeedState.Finished => "finished",
     };
 }

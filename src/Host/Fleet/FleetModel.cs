@@ -52,7 +52,7 @@ internal sealed class FleetModel
     /// <exception cref="InputException">The log does not fit, or has lost updates that this node stored.</exception>
     public Task<HostedModel> RecoverAsync(NatsStore store, Lease lease) => DedicatedThread.RunAsync(() =>
     {
-        HostedModel hosted = _factory.Create(_entry, store, lease, _feed);
+        HostedModel hosted = _factory.Create(_entry with { Feeds = [.. _entry.Feeds, new(Name, _feed)] }, store, lease);
         try
         {
             hosted.Restore(store.Read());

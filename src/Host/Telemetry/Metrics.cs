@@ -83,6 +83,8 @@ internal sealed class Metrics
             description: "Losses of updates, and other events that an operator must know of.");
         _meter.CreateObservableGauge(
             "virealtime.feed.up", () => MeasureConnections(keeper), description: "1 if the feed is connected.");
+        _meter.CreateObservableGauge(
+            "virealtime.feed.age", () => MeasureSilences(keeper), "s", "The time since the feed's last good message.");
         _meter.CreateObservableCounter(
             "virealtime.updates", () => MeasureOutcomes(keeper), description: "Updates by feed and outcome.");
     }
@@ -103,6 +105,13 @@ internal sealed class Metrics
         from model in keeper.Running
         from feed in model.Feeds
         select new Measurement<int>(feed.State == FeedState.Connected ? 1 : 0, Label(model), Label(feed));
+
+    private static IEnumerable<Measurement<double>> MeasureSilences(IModelKeeper keeper) =>
+        from model in keeper.Running
+        from feed in model.Feeds
+        let silence = model.Time.GetUtcNow() - feed.LastGoodAt
+        where silence is not null
+        select new Measurement<double>(silence.Value.TotalSeconds, Label(model), Label(feed));
 
     private static IEnumerable<Measurement<long>> MeasureOutcomes(IModelKeeper keeper) =>
         from model in keeper.Running

@@ -18,6 +18,9 @@ public sealed class MqttSettings
     /// </summary>
     public string? ClientId { get; set; }
 
+    /// <summary>How long a model may get no update before its feed counts as silent; by default any time.</summary>
+    public double? MaxSilenceSeconds { get; set; }
+
     /// <summary>A PEM file of the authorities to trust, in place of the system's.</summary>
     public string? CaFile { get; set; }
 

@@ -1,37 +1,59 @@
-using ViRealtime.Adapters.Formats.Text;
+using System.Globalization;
 using ViRealtime.Adapters.Formats.Updates;
 using ViRealtime.Adapters.Models;
 
 namespace ViRealtime.Adapters.Feeds;
 
 /// <summary>Fetches a URL again and again, and submits the updates in its body whenever that has changed.</summary>
-internal sealed class PollFeed(PolledUrl url, TimeSpan interval) : IFeed
+/// <remarks>
+/// The cursor is the number of updates in the last body that had any, a space, and their digest. So a body that has only grown
+/// gives only its new updates, and an empty or a refused body leaves the cursor alone. Release 0.1.0 stored the digest of the
+/// body's bytes, which is still recognized.
+/// </remarks>
+internal sealed class PollFeed(IPolledSource source, TimeSpan interval) : IFeed
 {
-    public string Name => $"poll {url.Name}";
+    private const string Kind = "poll ";
+    private const int MostUpdatesInBody = 1_000_000;
 
-    public async Task RunAsync(FeedContext context, CancellationToken cancellation)
+    public string Name => Kind + source.Name;
+
+    public Task RunAsync(FeedContext context, CancellationToken cancellation) =>
+        source.PollAsync(interval, context, body => TakeAsync(body, context, cancellation), cancellation);
+
+    private static string CursorAfter(List<UpdateText> updates, int count)
     {
-        using var timer = new PeriodicTimer(interval);
-        do
-        {
-            byte[] body = await url.GetAsync(cancellation).ConfigureAwait(false);
-            context.ReportConnected();
-            string cursor = Digest.Of(body);
-            if (cursor != context.Cursor)
-                await context.SubmitAsync(Split(context, body), cursor, cancellation).ConfigureAwait(false);
-        }
-        while (await timer.WaitForNextTickAsync(cancellation).ConfigureAwait(false));
+        using var digest = new Digest();
+        foreach (UpdateText update in updates.Take(count))
+            digest.Add(update.Json);
+        return FormattableString.Invariant($"{count} {digest.Finish()}");
     }
 
-    private List<UpdateText> Split(FeedContext context, byte[] body)
+    /// <summary>How many of a body's first updates a cursor shows to have been submitted before.</summary>
+    private static int CountTaken(string? cursor, Document body, List<UpdateText> updates)
     {
-        try
-        {
-            return UpdateFile.Split(TextFile.Unpack(url.Name, body), context.Model, context.Warn);
-        }
-        catch (InputException e)
-        {
-            return [new UpdateText(0, "", e.Message)];
-        }
+        if (cursor == body.Digest)
+            return updates.Count;
+        bool hasCount = int.TryParse(cursor?.Split(' ')[0], CultureInfo.InvariantCulture, out int count);
+        return hasCount && count <= updates.Count && cursor == CursorAfter(updates, count) ? count : 0;
+    }
+
+    private static async Task TakeAsync(Document body, FeedContext context, CancellationToken cancellation)
+    {
+        ReadOnlySpan<char> text = body.Content.Text.AsSpan().TrimStart();
+        if (text.IsEmpty)
+            return;
+        if (text[0] == '<')
+            throw body.Content.Fault("the body is HTML or XML, such as a login page, and not updates");
+        List<UpdateText> updates = UpdateFile.Split(body.Content, body.IsCsv, MostUpdatesInBody, context.Model, context.Warn);
+        if (updates.Count == 0)
+            return;
+
+        await context.AdoptCursorAsync(Kind, cursor => CountTaken(cursor, body, updates) > 0, cancellation).ConfigureAwait(false);
+        int taken = CountTaken(context.Cursor, body, updates);
+        string cursor = CursorAfter(updates, updates.Count);
+        if (taken == 0)
+            await context.SubmitDocumentAsync(updates, cursor, cancellation).ConfigureAwait(false);
+        else if (cursor != context.Cursor)
+            await context.SubmitAsync(updates[taken..], cursor, cancellation).ConfigureAwait(false);
     }
 }

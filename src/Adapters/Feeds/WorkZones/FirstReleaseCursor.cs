@@ -1,44 +1,50 @@
 using System.Globalization;
+using ViRealtime.Adapters.Models;
 using ViRealtime.Adapters.Models.Traffic;
+using ViRealtime.Traffic;
 
 namespace ViRealtime.Adapters.Feeds.WorkZones;
 
-/// <summary>
-/// Writes the restrictions in force as a feed's cursor, and reads them back. The text is part of the stored formats.
-/// </summary>
+/// <summary>Undoes the work zones that release 0.1.0 applied as plain updates. Its cursor lists them.</summary>
 /// <remarks>
-/// A link is known there by its position among the directions that the link table declares, with two for every undirected row.
-/// That is its position in the network, unless some such rows are read as one direction each.
+/// The cursor has a link, its open share and its delay, with spaces between them, and a semicolon between links. A link is known
+/// there by its position among the directions that the link table declares, with two for every undirected row. That is its
+/// position in the network, unless some such rows are read as one direction each.
 /// </remarks>
-internal sealed class RestrictionCursor
+internal static class FirstReleaseCursor
 {
-    private readonly List<int?> _linkAt = [];
-    private readonly int[] _positionOf;
-
-    public RestrictionCursor(RoadNetwork network)
+    /// <summary>An update that resets the values which the work zones had set; none if they had set none.</summary>
+    public static string[] Undo(string cursor, Model model)
     {
-        var find = new RoadFinder(network);
-        _positionOf = new int[network.Roads.Length];
-        foreach ((int link, Road road) in network.Roads.Index())
-        {
-            _positionOf[link] = _linkAt.Count;
-            _linkAt.Add(link);
-            if (road.IsUndirectedInFile)
-                _linkAt.Add(find.Reverse(link));
-        }
-    }
-
-    public string Write(Dictionary<int, Restriction> links) => string.Join(';', links.OrderBy(link => link.Key)
-        .Select(link => FormattableString.Invariant($"{_positionOf[link.Key]} {link.Value.OpenShare} {link.Value.Delay}")));
-
-    public Dictionary<int, Restriction> Read(string cursor)
-    {
-        var links = new Dictionary<int, Restriction>();
+        if (model is not TrafficModel traffic)
+            return [];
+        List<int?> linkAt = ListDirections(traffic);
+        var changes = new List<TrafficChange>();
         foreach (string entry in cursor.Split(';', StringSplitOptions.RemoveEmptyEntries))
         {
             double[] numbers = Array.ConvertAll(entry.Split(' '), number => double.Parse(number, CultureInfo.InvariantCulture));
-            if (_linkAt.ElementAtOrDefault((int)numbers[0]) is { } link)
-                links[link] = new Restriction(numbers[1], numbers[2]);
+            if (numbers is not [var at, var openShare, var delay] || linkAt.ElementAtOrDefault((int)at) is not { } link)
+                continue;
+            if (openShare is > 0 and < 1)
+                changes.Add(TrafficChange.Capacity(link, 0));
+            if (delay > 0)
+                changes.Add(TrafficChange.FreeFlowTime(link, 0));
+            if (openShare == 0)
+                changes.Add(TrafficChange.Closed(link, false));
+        }
+
+        TrafficChanges format = traffic.Changes;
+        return changes is [] ? [] : [format.Write(new Update<TrafficChange>([.. changes.Select(format.AsLoaded)]))];
+    }
+
+    private static List<int?> ListDirections(TrafficModel model)
+    {
+        var links = new List<int?>();
+        foreach ((int link, Road road) in model.Network.Roads.Index())
+        {
+            links.Add(link);
+            if (road.IsUndirectedInFile)
+                links.Add(model.Finder.Reverse(link));
         }
 
         return links;

@@ -3,69 +3,53 @@ using ViRealtime.Adapters.Formats.Text;
 namespace ViRealtime.Adapters.Feeds.WorkZones;
 
 /// <summary>
-/// Keeps a network in step with a WZDx feed. Its cursor is the restrictions in force, so that they can be undone after a restart.
+/// Keeps a network's overlays in step with a WZDx feed: one for each event, with the event's times. They start and end by the
+/// service's clock, so the feed has work only when its document changes.
 /// </summary>
-internal sealed class WorkZoneFeed(Model model, string source, Func<CancellationToken, Task<TextFile>> fetch, TimeSpan interval)
-    : IFeed
+internal sealed class WorkZoneFeed(Model model, IPolledSource source, TimeSpan interval) : IFeed
 {
-    private readonly WorkZonePlan _plan = new(model);
-    private RestrictionCursor? _cursor;
-    private HashSet<string> _reported = [];
-    private string? _lastText;
-    private bool _isLoaded;
+    /// <summary>What the name of every such feed starts with.</summary>
+    public const string Kind = "work zones ";
 
-    public string Name => $"work zones {source}";
+    private readonly WorkZonePlan _plan = new(model);
+    private HashSet<string> _reported = [];
+
+    public string Name => Kind + source.Name;
 
     public async Task RunAsync(FeedContext context, CancellationToken cancellation)
     {
-        using var timer = new PeriodicTimer(interval);
-        do
-        {
-            try
-            {
-                TextFile feed = await fetch(cancellation).ConfigureAwait(false);
-                context.ReportConnected();
-                Load(context, feed);
-            }
-            finally
-            {
-                // The events that are known start and end on time, even while their source is down.
-                if (_isLoaded && !cancellation.IsCancellationRequested)
-                    await ApplyAsync(context, cancellation).ConfigureAwait(false);
-            }
-        }
-        while (await timer.WaitForNextTickAsync(cancellation).ConfigureAwait(false));
+        // Any such cursor will do, since the first document replaces all the overlays that it does not have itself.
+        await context.AdoptCursorAsync(Kind, _ => true, cancellation).ConfigureAwait(false);
+        await source.PollAsync(interval, context, feed => TakeAsync(feed, context, cancellation), cancellation)
+            .ConfigureAwait(false);
     }
 
-    private void Load(FeedContext context, TextFile feed)
+    private async Task TakeAsync(Document feed, FeedContext context, CancellationToken cancellation)
     {
-        if (feed.Text == _lastText)
-            return;
-        _lastText = feed.Text;
-        try
-        {
-            var report = new ReadingReport();
-            List<string> complaints = _plan.Load(feed, report);
-            context.RejectAll([.. complaints.Except(_reported)]);
-            foreach (string warning in report.Warnings.Except(_reported))
-                context.Warn(warning);
-            _reported = [.. complaints, .. report.Warnings];
-            _isLoaded = true;
-        }
-        catch (InputException e)
-        {
-            context.Reject(e.Message);
-        }
-    }
+        var report = new ReadingReport();
+        List<string> complaints = _plan.Load(feed.Content, report);
+        if (_plan.IsUnreadable)
+            throw new InputException($"none of its features is a work zone: {complaints[0]}");
 
-    private Task ApplyAsync(FeedContext context, CancellationToken cancellation)
-    {
-        Dictionary<int, Restriction> wanted = _plan.At(DateTimeOffset.UtcNow);
-        _cursor ??= new RestrictionCursor(_plan.Network);
-        Dictionary<int, Restriction> inForce = _cursor.Read(context.Cursor ?? "");
-        string[] updates = _plan.Updates(inForce, wanted);
-        if (updates is [])
-            return Task.CompletedTask;
-        return context.SubmitAsync(updates, _cursor.Write(wanted), cancellation);
+        context.ReportConnected();
+        context.ReportGoodMessage();
+        context.RejectAll([.. complaints.Except(_reported)]);
+        foreach (string warning in report.Warnings.Except(_reported))
+            context.Warn(warning);
+        _reported = [.. complaints, .. report.Warnings];
+
+        var before = WorkZoneCursor.Read(context.Cursor);
+        OrderedDictionary<string, string> wanted = _plan.Overlays(before.Prefix, context.Time.GetUtcNow());
+        WorkZoneCursor after = before with { Posted = [.. wanted.Values.Select(WorkZoneCursor.DigestOf)] };
+
+        // New overlays come before the old ones go, so that no solve sees a road open that stays closed.
+        string[] updates =
+        [
+            .. wanted.Values.Where(update => !before.Posted.Contains(WorkZoneCursor.DigestOf(update))),
+            .. WorkZoneCursor.Undo(context, stays: wanted.ContainsKey),
+        ];
+        string cursor = after.ToText();
+        if (updates.Length > 0 || cursor != context.Cursor)
+            await context.SubmitAsync(updates, cursor, cancellation).ConfigureAwait(false);
     }
 }

@@ -1,32 +1,24 @@
-using System.Text;
 using ViRealtime.Adapters.Formats.Geography;
 using ViRealtime.Adapters.Formats.Json;
 using ViRealtime.Adapters.Formats.Text;
 using ViRealtime.Adapters.Formats.Wzdx;
 using ViRealtime.Adapters.Models;
 using ViRealtime.Adapters.Models.Traffic;
+using ViRealtime.Traffic;
 
 namespace ViRealtime.Adapters.Feeds.WorkZones;
-
-/// <summary>What work zones do to one link.</summary>
-/// <param name="OpenShare">The share of its capacity that is left; 0 closes it.</param>
-/// <param name="Delay">The minutes that a speed limit adds to its free-flow time.</param>
-internal readonly record struct Restriction(double OpenShare, double Delay)
-{
-    public static Restriction None => new(1, 0);
-}
 
 /// <summary>The events of a WZDx feed, matched to a network's links.</summary>
 internal sealed class WorkZonePlan
 {
     private const double MinutesForMetreAtOneKilometreAnHour = 0.06;
 
-    /// <summary>More changes than this are split among several updates, to keep each within the limit on its size.</summary>
-    private const int ChangesInUpdate = 5_000;
+    /// <summary>How much of an event's id goes into its overlay's name.</summary>
+    private const int LongestIdInName = 200;
 
     private readonly RoadNetwork _network;
     private readonly LinkMatcher _matcher;
-    private (RoadEvent Event, int Link, Restriction Restriction)[] _entries = [];
+    private readonly TrafficChanges _format;
 
     /// <exception cref="InputException">The model is not a network in longitude and latitude.</exception>
     public WorkZonePlan(Model model)
@@ -34,10 +26,15 @@ internal sealed class WorkZonePlan
         if (model is not TrafficModel { Network.IsInDegrees: true } traffic)
             throw new InputException($"{model.Name}: work zones need a road network with coordinates in longitude and latitude");
         _network = traffic.Network;
+        _format = traffic.Changes;
         _matcher = new LinkMatcher(_network);
     }
 
-    public RoadNetwork Network => _network;
+    /// <summary>The events that restrict anything, whenever they are active.</summary>
+    public IReadOnlyList<WorkZone> Zones { get; private set; } = [];
+
+    /// <summary>Whether the last feed had features, and none of them could be read as an event.</summary>
+    public bool IsUnreadable { get; private set; }
 
     /// <summary>Takes a feed's events in place of the last one's, and returns why any are left out.</summary>
     /// <param name="feed">The feed.</param>
@@ -45,15 +42,18 @@ internal sealed class WorkZonePlan
     /// <exception cref="InputException">The feed as a whole is wrong, and the last one's events stay.</exception>
     public List<string> Load(TextFile feed, ReadingReport report)
     {
-        var entries = new List<(RoadEvent, int, Restriction)>();
+        var zones = new List<WorkZone>();
+        bool hasReadAny = false;
         var complaints = new List<string>();
         var unreadFields = new SortedSet<string>(StringComparer.Ordinal);
         void Read(JsonObject feature)
         {
             try
             {
-                if (WzdxReader.Read(feature, unreadFields) is { } zone)
-                    entries.AddRange(Place(zone, feed, report));
+                RoadEvent? zone = WzdxReader.Read(feature, unreadFields);
+                hasReadAny = true;
+                if (zone is not null)
+                    zones.Add(Place(zone, feed, report));
             }
             catch (InputException e)
             {
@@ -64,43 +64,60 @@ internal sealed class WorkZonePlan
         GeoJson.ReadFeatures(feed, Read, collection => unreadFields.UnionWith(WzdxReader.Unread(collection)));
         feed.ReportEncoding(report);
         report.WarnOfUnread(feed.Name, "field", unreadFields);
-        _entries = [.. entries];
+        Zones = zones.FindAll(zone => zone.Links.Length > 0 && zone.Event.Start < zone.Event.End);
+        IsUnreadable = complaints.Count > 0 && !hasReadAny;
         return complaints;
     }
 
-    /// <summary>The links that are restricted at a time. Where events overlap, the narrowest and the slowest count.</summary>
-    public Dictionary<int, Restriction> At(DateTimeOffset time) => _entries
-        .Where(entry => entry.Event.IsActive(time) && entry.Restriction != Restriction.None)
-        .GroupBy(entry => entry.Link, entry => entry.Restriction)
-        .ToDictionary(link => link.Key, link => new Restriction(link.Min(one => one.OpenShare), link.Max(one => one.Delay)));
-
-    /// <summary>The updates that lead from one set of restrictions to another. They set only the values that differ.</summary>
-    public string[] Updates(Dictionary<int, Restriction> before, Dictionary<int, Restriction> after)
+    /// <summary>An overlay for each event that has not ended, as the JSON of an update, by the overlay's name.</summary>
+    /// <param name="prefix">What each name starts with.</param>
+    /// <param name="now">The present time.</param>
+    public OrderedDictionary<string, string> Overlays(string prefix, DateTimeOffset now)
     {
-        var changes = new List<Fact[]>();
-        foreach (int link in before.Keys.Union(after.Keys).Order())
+        var overlays = new OrderedDictionary<string, string>();
+        var names = new HashSet<string>();
+        foreach (WorkZone zone in Zones)
         {
-            Fact[] old = Fields(link, before.GetValueOrDefault(link, Restriction.None));
-            Fact[] wanted = Fields(link, after.GetValueOrDefault(link, Restriction.None));
-            Fact[] differing = [.. wanted.Except(old)];
-            if (differing.Length > 0)
-                changes.Add([.. _network.Naming(link), .. differing]);
+            // Some feeds give every period of a recurring event the same id.
+            string id = string.Concat(zone.Event.Id.Take(LongestIdInName).Where(IsFitForName)).Trim();
+            string name = prefix + id;
+            for (int repeat = 2; !names.Add(name); repeat++)
+                name = $"{prefix}{id}~{repeat}";
+
+            DateTimeOffset? from = zone.Event.Start == DateTimeOffset.MinValue ? null : zone.Event.Start;
+            DateTimeOffset? until = zone.Event.End == DateTimeOffset.MaxValue ? null : zone.Event.End;
+            if (zone.Event.End > now)
+                overlays.Add(name, ToUpdate(zone, new OverlayTerms(name, from, until)));
         }
 
-        return [.. changes.Chunk(ChangesInUpdate).Select(ToUpdate)];
+        return overlays;
     }
 
-    private static string ToUpdate(Fact[][] changes)
+    /// <summary>The events that are active at one time, as overlays that never end.</summary>
+    public string[] OverlaysAt(DateTimeOffset time) =>
+    [
+        .. Zones.Where(zone => zone.Event.IsActive(time)).Select((zone, i) => ToUpdate(zone, new OverlayTerms($"wzdx-{i}"))),
+    ];
+
+    private static bool IsFitForName(char letter) => !char.IsControl(letter) && !char.IsSurrogate(letter);
+
+    private string ToUpdate(WorkZone zone, OverlayTerms terms)
     {
-        ReadOnlyMemory<byte> update = JsonOutput.Object(json =>
+        var changes = new List<TrafficChange>();
+        foreach ((int link, Restriction restriction) in zone.Links)
         {
-            json.WritePropertyName("set");
-            json.WriteObjects(changes, (_, change) => json.WriteFacts(change));
-        });
-        return Encoding.UTF8.GetString(update.Span);
+            if (restriction.OpenShare is > 0 and < 1)
+                changes.Add(TrafficChange.CapacityFactor(link, restriction.OpenShare));
+            if (restriction.Delay > 0)
+                changes.Add(TrafficChange.FreeFlowTime(link, _network.Problem.Links.Span[link].FreeFlowTime + restriction.Delay));
+            if (restriction.OpenShare == 0)
+                changes.Add(TrafficChange.Closed(link, true));
+        }
+
+        return _format.Write(new Update<TrafficChange>([.. changes]) { Overlay = terms });
     }
 
-    private IEnumerable<(RoadEvent, int, Restriction)> Place(RoadEvent zone, TextFile feed, ReadingReport report)
+    private WorkZone Place(RoadEvent zone, TextFile feed, ReadingReport report)
     {
         string name = $"work zone {InputException.Quote(zone.Id)}";
         LinkMatch[] matches = _matcher.Match(zone.Place);
@@ -110,7 +127,9 @@ internal sealed class WorkZonePlan
             report.Tally(feed, $"{feed.Name}: {name}", doubt);
         if (matches.Length > 1 && LinkMatcher.LacksDirection(zone.Place))
             report.Tally(feed, $"{feed.Name}: {name}", "it is one point with no direction, so it is applied to both");
-        return matches.Select(match => (zone, match.Link, new Restriction(zone.OpenShare, match.Share * Delay(zone, match))));
+        IEnumerable<(int Link, Restriction Restriction)> links =
+            matches.Select(match => (match.Link, new Restriction(zone.OpenShare, match.Share * Delay(zone, match))));
+        return new WorkZone(zone, [.. links.Where(link => link.Restriction != Restriction.None)]);
     }
 
     private double Delay(RoadEvent zone, LinkMatch match)
@@ -120,11 +139,4 @@ internal sealed class WorkZonePlan
         double minutes = MinutesForMetreAtOneKilometreAnHour * match.Metres / limit;
         return Math.Max(minutes - _network.Problem.Links.Span[match.Link].FreeFlowTime, 0);
     }
-
-    private Fact[] Fields(int link, Restriction restriction) =>
-    [
-        new("closed", restriction.OpenShare == 0 || _network.Problem.Links.Span[link].Closed),
-        new("capacityFactor", restriction.OpenShare > 0 ? restriction.OpenShare : 1),
-        new("freeFlowTime", _network.Problem.Links.Span[link].FreeFlowTime + restriction.Delay),
-    ];
 }

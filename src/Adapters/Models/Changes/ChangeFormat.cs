@@ -49,6 +49,9 @@ internal abstract class ChangeFormat
     /// <summary>An update in the JSON that <see cref="Read(string)"/> takes.</summary>
     public abstract string Write(Update update);
 
+    /// <summary>The same with only the first few of its changes, to show.</summary>
+    public abstract string WriteExcerpt(Update update);
+
     /// <summary>An accepted update as a record of the log.</summary>
     public abstract string WriteStored(Update update);
 

@@ -59,6 +59,13 @@ internal abstract class ChangeFormat<TChange> : ChangeFormat
         WriteChanges(json, ((Update<TChange>)update).Changes, Wording.Public);
     }).Span);
 
+    public sealed override string WriteExcerpt(Update update)
+    {
+        const int MostValuesShown = 5;
+        TChange[] first = [.. ((Update<TChange>)update).Changes.Take(MostValuesShown)];
+        return Write(new Update<TChange>(first) { Id = update.Id, Overlay = update.Overlay });
+    }
+
     public sealed override string WriteStored(Update update) => StateJson.Write((Update<TChange>)update, this);
 
     public sealed override Update CreateEmpty() => new Update<TChange>([]);

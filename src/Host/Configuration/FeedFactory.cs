@@ -1,0 +1,100 @@
+using System.Text;
+using ViRealtime.Adapters;
+using ViRealtime.Adapters.Feeds;
+using ViRealtime.Adapters.Feeds.Mqtt;
+using ViRealtime.Adapters.Feeds.WorkZones;
+using ViRealtime.Adapters.Models;
+using ViRealtime.Adapters.Mqtt;
+
+namespace ViRealtime.Hosting;
+
+/// <summary>Checks the settings of feeds, and creates them.</summary>
+/// <param name="root">The folder that paths in the settings are relative to.</param>
+internal sealed class FeedFactory(string root)
+{
+    private const double ShortestSeconds = 0.01;
+    private const double LongestIntervalSeconds = 86_400;
+    private const double LongestSilenceSeconds = 1e9;
+
+    /// <summary>How many hex digits tell apart sources of one name. So few give away nothing of a key in a query.</summary>
+    private const int DigitsToTellApart = 4;
+
+    /// <param name="feeds">The settings of all of a model's feeds.</param>
+    /// <param name="model">The model.</param>
+    /// <param name="place">Where the model is in the configuration, for complaints.</param>
+    /// <exception cref="InputException">A setting is wrong.</exception>
+    public FeedEntry[] Create(IReadOnlyList<FeedSettings> feeds, Model model, string place)
+    {
+        T InPlace<T>(int index, Func<T> create)
+        {
+            try
+            {
+                return create();
+            }
+            catch (InputException e)
+            {
+                throw new InputException($"{place}:Feeds:{index}: {e.Message}", e);
+            }
+        }
+
+        // Two feeds may differ only in what their names leave out, such as a query.
+        string[] names = [.. feeds.Select((feed, i) => InPlace(i, () => NameOf(feed)))];
+        string DistinctName(int i) => names.Count(name => name == names[i]) == 1 || feeds[i].Name is not null
+            ? names[i]
+            : $"{names[i]}#{Digest.Of(Encoding.UTF8.GetBytes(feeds[i].Url ?? PathOf(feeds[i])))[..DigitsToTellApart]}";
+        return [.. feeds.Select((feed, i) => InPlace(i, () => Create(feed, DistinctName(i), model)))];
+    }
+
+    /// <exception cref="InputException">A setting is wrong.</exception>
+    public FeedEntry Create(MqttSettings mqtt, Model model) =>
+        new(model.Name, new MqttFeed(mqtt, model.Name, root)) { LongestSilence = SilenceOf(mqtt.MaxSilenceSeconds) };
+
+    private static Uri UrlOf(FeedSettings feed)
+    {
+        if (!Uri.TryCreate(feed.Url, UriKind.Absolute, out Uri? address) || address.Scheme is not ("http" or "https"))
+            throw new InputException("Url must start with http:// or https://");
+        return address;
+    }
+
+    private static TimeSpan? SilenceOf(double? seconds) => seconds switch
+    {
+        null => null,
+        >= ShortestSeconds and <= LongestSilenceSeconds => TimeSpan.FromSeconds(seconds.Value),
+        _ => throw new InputException("MaxSilenceSeconds must be from 0.01 to 1e9"),
+    };
+
+    private static bool HasWorkZones(FeedSettings feed) => feed.Format.ToLowerInvariant() switch
+    {
+        "updates" => false,
+        "wzdx" => true,
+        _ => throw new InputException("Format must be updates or wzdx"),
+    };
+
+    private string PathOf(FeedSettings feed) => Path.GetFullPath(Path.Combine(root, feed.File!));
+
+    private string NameOf(FeedSettings feed)
+    {
+        if ((feed.File is null) == (feed.Url is null))
+            throw new InputException("give either File or Url");
+        if (feed.Name is { Length: > 0 } given)
+            return given;
+        if (feed.Url is not null)
+            return PolledUrl.NameOf(UrlOf(feed));
+        return HasWorkZones(feed) ? Path.GetFileName(PathOf(feed)) : PathOf(feed);
+    }
+
+    private FeedEntry Create(FeedSettings settings, string name, Model model)
+    {
+        if (settings.IntervalSeconds is not (>= ShortestSeconds and <= LongestIntervalSeconds))
+            throw new InputException("IntervalSeconds must be from 0.01 to 86400");
+        var interval = TimeSpan.FromSeconds(settings.IntervalSeconds);
+        IPolledSource? url = settings.Url is null ? null : new PolledUrl(UrlOf(settings), name, settings.Headers);
+
+        IFeed feed;
+        if (HasWorkZones(settings))
+            feed = new WorkZoneFeed(model, url ?? new PolledFile(PathOf(settings), name), interval);
+        else
+            feed = url is null ? new FileFeed(PathOf(settings), name) : new PollFeed(url, interval);
+        return new FeedEntry(model.Name, feed) { Interval = interval, LongestSilence = SilenceOf(settings.MaxSilenceSeconds) };
+    }
+}
