@@ -108,6 +108,18 @@ internal sealed partial class Service : IDisposable
     /// <summary>The health of the first model's last feed.</summary>
     public async Task<JsonNode> FeedAsync() => (await GetAsync("v1/models"))[0]["feeds"].AsArray()[^1];
 
+    /// <summary>Waits until the first model's last feed is in a state, and returns its health.</summary>
+    public async Task<JsonNode> FeedInStateAsync(string state)
+    {
+        JsonNode feed = null;
+        await Eventually.True(async () =>
+        {
+            feed = await FeedAsync();
+            return (string)feed["state"] == state;
+        });
+        return feed;
+    }
+
     public void Signal(string name) => Process.Signal(name);
 
     public void Dispose()

@@ -1,7 +1,6 @@
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using MQTTnet;
-using MQTTnet.Formatter;
 using ViRealtime.Adapters.Mqtt;
 
 namespace ViRealtime.Adapters.Feeds.Mqtt;
@@ -37,7 +36,6 @@ internal static class MqttConnector
         int defaultPort = usesTls ? TlsPort : PlainPort;
         MqttClientOptionsBuilder builder = new MqttClientOptionsBuilder()
             .WithTcpServer(url.IdnHost, url.Port > 0 ? url.Port : defaultPort)
-            .WithProtocolVersion(MqttProtocolVersion.V500)
             .WithTimeout(Timeout);
 
         string[] fromUrl = [.. url.UserInfo.Split(':', 2, StringSplitOptions.RemoveEmptyEntries).Select(Uri.UnescapeDataString)];

@@ -1,7 +1,4 @@
-using System.Threading.Channels;
 using MQTTnet;
-using MQTTnet.Protocol;
-using ViRealtime.Adapters.Formats.Updates;
 using ViRealtime.Adapters.Mqtt;
 
 namespace ViRealtime.Adapters.Feeds.Mqtt;
@@ -11,18 +8,15 @@ namespace ViRealtime.Adapters.Feeds.Mqtt;
 /// <c>virealtime/{name}/summary</c>. Each model has a session of its own, so that a busy one holds up no other.
 /// </summary>
 /// <remarks>
-/// Delivery is at least once. A message is acknowledged only after its update is stored, and the broker keeps the session, with
-/// all that is unacknowledged, while the service is away.
+/// A message is acknowledged only after its update is stored, and the broker keeps the session, with all that is unacknowledged,
+/// while the service is away. The feed's cursor names the session, so that it is noticed if the broker has lost that.
 /// </remarks>
 internal sealed class MqttFeed : IFeed
 {
-    /// <summary>The broker sends no more messages than this before we acknowledge, which is the feed's back-pressure.</summary>
-    private const ushort MostInFlight = 256;
+    private const string Kind = "mqtt ";
 
-    /// <summary>Room for all that are in flight, and for some at QoS 0, to which the broker's limit does not apply.</summary>
-    private const int InboxCapacity = 2 * MostInFlight;
-
-    private readonly MqttClientOptions _options;
+    private readonly Func<MqttClientOptionsBuilder> _configure;
+    private readonly string _clientId;
     private readonly string _topicPrefix;
 
     /// <exception cref="InputException">The settings are wrong.</exception>
@@ -32,99 +26,87 @@ internal sealed class MqttFeed : IFeed
         if (model.AsSpan().ContainsAny('+', '#'))
             throw new InputException($"the model's name {InputException.Quote(model)} cannot be part of an MQTT topic");
 
-        string clientId = settings.ClientId ?? $"virealtime-{Environment.MachineName}";
-        _options = MqttConnector.Configure(url, settings, folder)
-            .WithClientId($"{clientId}-{model}")
-            .WithCleanStart(false)
-            .WithSessionExpiryInterval(uint.MaxValue)
-            .WithReceiveMaximum(MostInFlight)
-            .Build();
+        // Certificates are read for each connection. They are read here too, so that a wrong one is refused at the start.
+        _configure = () => MqttConnector.Configure(url, settings, folder);
+        _configure();
+        _clientId = $"{settings.ClientId ?? $"virealtime-{Environment.MachineName}"}-{model}";
         _topicPrefix = $"virealtime/{model}";
-        Name = $"mqtt {url.Authority}";
+        Name = Kind + url.Authority;
     }
 
     public string Name { get; }
 
+    private string UpdatesTopic => $"{_topicPrefix}/updates";
+
     public async Task RunAsync(FeedContext context, CancellationToken cancellation)
     {
-        using IMqttClient client = new MqttClientFactory().CreateMqttClient();
-        var inbox = Channel.CreateBounded<MqttApplicationMessageReceivedEventArgs>(InboxCapacity);
-        client.ApplicationMessageReceivedAsync += message =>
+        await context.AdoptCursorAsync(Kind, _ => true, cancellation).ConfigureAwait(false);
+        MqttSession session = await OpenAsync(_clientId, endsSession: false, cancellation).ConfigureAwait(false);
+        await using (session.ConfigureAwait(false))
         {
-            message.AutoAcknowledge = false;
-            return inbox.Writer.WriteAsync(message).AsTask();
-        };
-        client.DisconnectedAsync += disconnection =>
-        {
-            string reason = disconnection.Exception?.Message ?? disconnection.Reason.ToString();
-            inbox.Writer.TryComplete(new IOException($"the connection ended: {reason}"));
-            return Task.CompletedTask;
-        };
+            var stored = MqttCursor.Read(context.Cursor);
+            bool isSameSession = stored?.ClientId == _clientId;
+            if (isSameSession && !session.Terms.IsSessionPresent)
+                ReportLostSession(context, _clientId);
+            await SubscribeAsync(session, context, cancellation).ConfigureAwait(false);
 
-        await ConnectAsync(client, cancellation).ConfigureAwait(false);
-        context.ReportConnected();
-        try
-        {
+            // The new session has subscribed before the former one stops, so no update falls between them.
+            if (stored is not null && !isSameSession)
+                await EndFormerSessionAsync(stored, context, cancellation).ConfigureAwait(false);
+            MqttCursor cursor = isSameSession ? stored! : new MqttCursor(MqttCursor.NoMessage, _clientId);
+            if (!isSameSession)
+                await context.SubmitAsync(Array.Empty<string>(), cursor.ToText(), cancellation).ConfigureAwait(false);
+            context.ReportConnected();
+
+            bool takesRetained = stored is null && !session.Terms.IsSessionPresent;
             await Loops.RunAsync(
                 cancellation,
-                token => ReceiveAsync(inbox.Reader, context, token),
-                token => PublishAsync(client, context, token)).ConfigureAwait(false);
-        }
-        finally
-        {
-            inbox.Writer.TryComplete();
+                new MqttReceiver(session, cursor, takesRetained, context).ReceiveAsync,
+                token => MqttSummaries.PublishAsync(session, $"{_topicPrefix}/summary", context, token)).ConfigureAwait(false);
         }
     }
 
-    private static async Task ReceiveAsync(
-        ChannelReader<MqttApplicationMessageReceivedEventArgs> inbox, FeedContext context, CancellationToken cancellation)
+    private static void ReportLostSession(FeedContext context, string clientId) =>
+        context.ReportLoss($"the broker no longer has the session '{clientId}', so any updates sent meanwhile are lost");
+
+    private Task<MqttSession> OpenAsync(string clientId, bool endsSession, CancellationToken cancellation) =>
+        MqttSession.OpenAsync(_configure, clientId, endsSession, cancellation);
+
+    private async Task SubscribeAsync(MqttSession session, FeedContext context, CancellationToken cancellation)
     {
-        while (await inbox.WaitToReadAsync(cancellation).ConfigureAwait(false))
-        {
-            var batch = new List<MqttApplicationMessageReceivedEventArgs>();
-            while (batch.Count < MostInFlight && inbox.TryRead(out MqttApplicationMessageReceivedEventArgs? message))
-                batch.Add(message);
-            UpdateText[] updates = [.. batch.Select(message => UpdateText.OfMessage(message.ApplicationMessage.Payload))];
-            await context.SubmitAsync(updates, cursor: null, cancellation).ConfigureAwait(false);
-            foreach (MqttApplicationMessageReceivedEventArgs message in batch)
-                await message.AcknowledgeAsync(cancellation).ConfigureAwait(false);
-        }
+        bool isAtLeastOnce = await session.SubscribeAsync(UpdatesTopic, cancellation).ConfigureAwait(false);
+        if (!isAtLeastOnce)
+            context.Warn("the broker grants only QoS 0, so updates can be lost");
+        if (!session.IsVersion5)
+            context.Warn("the broker speaks only MQTT 3.1.1, so only its own queue holds the updates that wait");
+        if (session.Terms.SessionExpiryInterval is > 0 and < uint.MaxValue and var seconds)
+            context.Warn($"the broker keeps the session, and the updates for it, for only {seconds} seconds after it is left");
     }
 
-    private async Task ConnectAsync(IMqttClient client, CancellationToken cancellation)
+    /// <summary>Takes the updates that wait under the client id which the state last had, and has the broker drop it.</summary>
+    private async Task EndFormerSessionAsync(MqttCursor former, FeedContext context, CancellationToken cancellation)
     {
-        MqttClientConnectResult connection = await client.ConnectAsync(_options, cancellation).ConfigureAwait(false);
-        if (connection.ResultCode != MqttClientConnectResultCode.Success)
-            throw new IOException($"the broker refused the connection: {connection.ResultCode}");
-
-        // A retained update is taken once, not again after each reconnection, when it would undo newer ones.
-        MqttClientSubscribeOptions options = new MqttClientSubscribeOptionsBuilder()
-            .WithTopicFilter(
-                $"{_topicPrefix}/updates",
-                MqttQualityOfServiceLevel.AtLeastOnce,
-                retainHandling: MqttRetainHandling.SendAtSubscribeIfNewSubscriptionOnly)
-            .Build();
-        MqttClientSubscribeResult subscription = await client.SubscribeAsync(options, cancellation).ConfigureAwait(false);
-        MqttClientSubscribeResultCode granted = subscription.Items.Single().ResultCode;
-        if (granted != MqttClientSubscribeResultCode.GrantedQoS1)
-            throw new IOException($"the broker refused the subscription: {granted}");
-    }
-
-    private async Task PublishAsync(IMqttClient client, FeedContext context, CancellationToken cancellation)
-    {
-        bool hasWarned = false;
-        await foreach (Solution solution in context.SubscribeAsync(cancellation).ConfigureAwait(false))
+        context.Warn($"the client id has changed, so the session '{former.ClientId}' is emptied and ended");
+        MqttSession session;
+        try
         {
-            MqttApplicationMessage message = new MqttApplicationMessageBuilder()
-                .WithTopic($"{_topicPrefix}/summary")
-                .WithPayload(solution.SummaryJson)
-                .WithQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce)
-                .WithRetainFlag()
-                .Build();
-            MqttClientPublishResult result = await client.PublishAsync(message, cancellation).ConfigureAwait(false);
-            if (!result.IsSuccess && !hasWarned)
-                context.Warn($"the broker refuses the summaries: {result.ReasonCode}");
-            hasWarned = !result.IsSuccess;
+            session = await OpenAsync(former.ClientId, endsSession: false, cancellation).ConfigureAwait(false);
         }
+        catch (IOException refusal)
+        {
+            context.ReportLoss($"any updates in the session '{former.ClientId}' are lost: {refusal.Message}");
+            return;
+        }
+
+        await using (session.ConfigureAwait(false))
+        {
+            if (!session.Terms.IsSessionPresent)
+                ReportLostSession(context, former.ClientId);
+            await session.Client.UnsubscribeAsync(UpdatesTopic, cancellation).ConfigureAwait(false);
+            await new MqttReceiver(session, former, takesRetained: false, context).DrainAsync(cancellation).ConfigureAwait(false);
+        }
+
+        MqttSession ending = await OpenAsync(former.ClientId, endsSession: true, cancellation).ConfigureAwait(false);
+        await ending.DisposeAsync().ConfigureAwait(false);
     }
 }

@@ -1,6 +1,6 @@
 namespace ViRealtime.Adapters.Mqtt;
 
-/// <summary>How to reach an MQTT 5 broker.</summary>
+/// <summary>How to reach a broker, which may speak MQTT 5 or 3.1.1.</summary>
 public sealed class MqttSettings
 {
     /// <summary><c>mqtt://HOST:PORT</c>, or <c>mqtts://</c> for TLS; null for no MQTT.</summary>
@@ -13,8 +13,8 @@ public sealed class MqttSettings
     public string? Password { get; set; }
 
     /// <summary>
-    /// With a dash and a model's name, this names that model's session. It must stay the same across restarts; by default it
-    /// comes from the machine's name.
+    /// With a dash and a model's name, this names that model's session. By default it comes from the machine's name. If it
+    /// changes, the session that the state last used is emptied and then ended.
     /// </summary>
     public string? ClientId { get; set; }
 
