@@ -47,6 +47,54 @@ public sealed class FeedTests : IDisposable
     }
 
     [Fact]
+    public async Task A_followed_file_is_not_read_again_when_its_folder_moves_or_it_is_saved_anew_and_fails_once_it_is_gone()
+    {
+        string first = $"{Tally.Update(0, 1)}\n";
+        string model = Tally.Write(_scratch);
+        Task<Service> StartInAsync(string folder) =>
+            Service.StartAsync(model, "--follow", _scratch[$"{folder}/updates.jsonl"], "--state", _scratch[$"{folder}/state"]);
+        _scratch.Write("a/updates.jsonl", first);
+        using (Service service = await StartInAsync("a"))
+        {
+            await Tally.ReadAsync(service, 1);
+            await service.UpdateAsync("tally", Tally.Update(0, 2));
+        }
+
+        Directory.Move(_scratch["a"], _scratch["b"]);
+        using (Service moved = await StartInAsync("b"))
+        {
+            await moved.FeedInStateAsync("connected");
+            _scratch.Write("b/updates.jsonl", "");
+            await Task.Delay(300);
+            _scratch.Write("b/updates.jsonl", $"{first}{Tally.Update(1, 3)}\n");
+            await Tally.ReadAsync(moved, 3);
+        }
+
+        Directory.Move(_scratch["b"], _scratch["a"]);
+        using Service back = await StartInAsync("a");
+        File.AppendAllText(_scratch["a/updates.jsonl"], $"{Tally.Update(2, 4)}\n");
+        (long sequence, long[] x) = await Tally.ReadAsync(back, 4);
+        Assert.Equal([4, 2, 3, 4, 0], x.Prepend(sequence));
+        File.Delete(_scratch["a/updates.jsonl"]);
+        Assert.Contains("no such file", (string)(await back.FeedInStateAsync("failing"))["lastError"]);
+    }
+
+    [Fact]
+    public async Task A_followed_file_that_turns_to_nonsense_is_failing_and_fills_no_log()
+    {
+        const int Lines = 20_000;
+        string log = _scratch.Write("updates.jsonl", $"{Tally.Update(0, 1)}\n{string.Concat(Enumerable.Repeat("x\n", Lines))}");
+        using Service service = await Service.StartAsync(Tally.Write(_scratch), "--follow", log);
+        await Eventually.True(async () => (int)(await service.FeedAsync())["rejected"] == Lines);
+        Assert.Equal("failing", (string)(await service.FeedAsync())["state"]);
+        File.AppendAllText(log, $"{Tally.Update(0, 2)}\n");
+        await service.FeedInStateAsync("connected");
+        await service.StopAsync();
+        Assert.InRange(service.Log.Split('\n').Length, 10, 50);
+        Assert.Contains("further lines about it are left out", service.Log);
+    }
+
+    [Fact]
     public async Task A_followed_CSV_file_keeps_its_header_over_a_restart()
     {
         byte[] firstRows = Encoding.Unicode.GetBytes("Time;Index;Offset\r\n08:00;0;-1,0\r\n");

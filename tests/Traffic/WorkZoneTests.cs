@@ -1,7 +1,4 @@
 using System.Text.Json.Nodes;
-using Microsoft.AspNetCore.Builder;
-using Microsoft.AspNetCore.Hosting;
-using Microsoft.AspNetCore.Http;
 using ViRealtime.Adapters;
 using ViRealtime.Adapters.Feeds.WorkZones;
 using ViRealtime.Adapters.Formats.Text;
@@ -74,38 +71,73 @@ public sealed class WorkZoneTests : IDisposable
     [Fact]
     public async Task A_polled_feed_is_undone_when_an_event_ends_or_leaves_even_across_a_restart()
     {
-        string body = Feed(Event("a", Eastwards, Closed), Event("far", "[[0,0],[0,1]]", Closed), "{}");
-        WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());
-        builder.WebHost.UseKestrelCore().UseUrls("http://127.0.0.1:0");
-        await using WebApplication source = builder.Build();
-        source.Run(context => context.Response.WriteAsync(body));
-        await source.StartAsync();
-        Town.Write(_scratch);
-        string config = _scratch.Write("config.json", $$"""
-            {"ViRealtime":{"State":"state","Models":[{"Path":"town",
-              "Feeds":[{"Url":"{{source.Urls.Single()}}","Format":"wzdx","IntervalSeconds":0.02}]}]} }
-            """);
+        await using var source = new WebSource(Feed(Event("a", Eastwards, Closed), Event("far", "[[0,0],[0,1]]", Closed), "{}"));
         static Task FlowAsync(Service service, double flow) => Eventually.True(async () =>
         {
             JsonNode solution = await service.GetAsync("v1/models/town/solution");
             return Math.Abs((double)solution["links"][0]["flow"] - flow) < 1;
         });
 
-        using (Service first = await Service.StartAsync("--config", config))
+        using (Service first = await StartAsync(source.Url))
         {
             await FlowAsync(first, 0);
-            body = "<html>";
+            source.Give("<html>");
             await Eventually.True(async () => (int)(await first.FeedAsync())["rejected"] == 3);
             await FlowAsync(first, 0);
             await Eventually.True(() => first.Log.Contains("work zone 'far' matches no link"));
         }
 
-        body = Feed();
-        using Service service = await Service.StartAsync("--config", config);
+        source.Give(Feed());
+        using Service service = await StartAsync(source.Url);
         await FlowAsync(service, 4000);
-        body = Feed(Event("b", Eastwards, Closed, end: $"{DateTimeOffset.UtcNow.AddSeconds(4):O}"));
+        source.Give(Feed(Event("b", Eastwards, Closed, end: $"{DateTimeOffset.UtcNow.AddSeconds(4):O}")));
         await service.GetAsync("v1/models/town?sequence=4");
         await FlowAsync(service, 4000);
+    }
+
+    [Fact]
+    public async Task A_work_zone_ends_on_time_after_a_restart_with_its_source_down_and_shows_what_another_feed_had_set()
+    {
+        await using var source = new WebSource(Feed());
+        using (Service first = await StartAsync(source.Url))
+        {
+            await first.UpdateAsync("town", """{"set":[{"link":"main st","from":"west","to":"east","capacity":1200}]}""");
+            string end = $"{DateTimeOffset.UtcNow.AddSeconds(4):O}";
+            source.Give(Feed(Event("a", Eastwards, """ "vehicle_impact":"flagging" """, end: end)));
+            await Eventually.True(async () => (await first.ColumnAsync<double>("town", "links", "capacity"))[0] == 750);
+        }
+
+        source.Give("", 503);
+        using Service service = await StartAsync(source.Url);
+        await Eventually.True(async () => (await service.ColumnAsync<double>("town", "links", "capacity"))[0] == 1200);
+    }
+
+    [Fact]
+    public async Task Work_zones_follow_their_feed_to_a_new_URL_stay_removed_if_an_operator_says_so_and_go_with_their_feed()
+    {
+        static string[] Events(params string[] ids) => [.. ids.Select(id => Event(id, Eastwards, Closed))];
+        static async Task<string> NamesAsync(Service service) => string.Join(
+            ' ',
+            (await service.GetAsync("v1/models/town/changes"))["overlays"].AsArray()
+                .Select(overlay => ((string)overlay["name"]).Split('-')[^1]));
+
+        await using var source = new WebSource(Feed(Events("a", "b", "b", "c")));
+        using (Service first = await StartAsync($"{source.Url}/first"))
+        {
+            await Eventually.True(async () => await NamesAsync(first) == "a b b~2 c");
+            JsonNode overlay = (await first.GetAsync("v1/models/town/changes"))["overlays"][0];
+            Assert.Equal("2099-01-01T00:00:00Z", (string)overlay["until"]);
+            await first.DeleteAsync($"v1/models/town/overlays/{overlay["name"]}");
+            source.Give("""{"features":[{"properties":{"name":"Another kind of GeoJSON"}}]}""");
+            await first.FeedInStateAsync("failing");
+            Assert.Equal("b b~2 c", await NamesAsync(first));
+        }
+
+        source.Give(Feed(Events("a", "b", "d")));
+        using (Service moved = await StartAsync($"{source.Url}/second"))
+            await Eventually.True(async () => await NamesAsync(moved) == "b d");
+        using Service without = await Service.StartAsync(_scratch["town"], "--state", _scratch["state"]);
+        await Eventually.True(async () => await NamesAsync(without) == "");
     }
 
     [Fact]
@@ -147,6 +179,15 @@ public sealed class WorkZoneTests : IDisposable
 
     private static string Feed(params string[] events) =>
         $$"""{"type":"FeatureCollection","features":[{{string.Join(',', events)}}]}""";
+
+    private Task<Service> StartAsync(string url)
+    {
+        Town.Write(_scratch);
+        return Service.StartAsync("--config", _scratch.Write("config.json", $$"""
+            {"ViRealtime":{"State":"state","Models":[{"Path":"town",
+              "Feeds":[{"Url":"{{url}}","Format":"wzdx","IntervalSeconds":0.02}]}]} }
+            """));
+    }
 
     private WorkZonePlan Plan(params string[] events)
     {
