@@ -102,9 +102,12 @@ internal sealed class NatsFeed(Broker broker, NatsNames names) : IFeed
         // The first message leads to a trim, which clears what an earlier run has left.
         long untrimmedBytes = BytesBetweenTrims;
         var batch = new List<UpdateText>();
-        long start = lastTaken + 1;
-        await foreach ((long position, byte[] data, bool isLast) in inbox.ReadAsync(start, cancellation).ConfigureAwait(false))
+        long next = lastTaken + 1;
+        await foreach ((long position, byte[] data, bool isLast) in inbox.ReadAsync(next, cancellation).ConfigureAwait(false))
         {
+            if (position != next)
+                throw inbox.Gap($"message {next}");
+            next++;
             batch.Add(UpdateText.OfMessage(new(data)));
             untrimmedBytes += data.Length + BytesForMessage;
             bool isTrimDue = untrimmedBytes >= BytesBetweenTrims;

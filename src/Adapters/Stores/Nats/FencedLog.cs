@@ -12,7 +12,7 @@ namespace ViRealtime.Adapters.Stores.Nats;
 /// server refuses it if the stream ends elsewhere. A new owner reads the stream to its end, and writes a claim at exactly that
 /// position. So the new owner has read everything that was ever acknowledged, and the next write of any earlier writer is
 /// refused. That writer then finds another lease's revision in the last message, and gives up for good. No clock is involved.
-/// The revisions are compared only for equality, so the writer is whoever claimed last.
+/// A node claims the stream only if no later lease has, so one that wakes from a freeze cannot fence off the rightful owner.
 /// </para>
 /// <para>
 /// Writes in doubt. A write that fails here, as by a timeout, may still reach the stream. Its updates were not acknowledged, and
@@ -23,8 +23,8 @@ namespace ViRealtime.Adapters.Stores.Nats;
 /// </remarks>
 internal sealed class FencedLog(Broker broker, INatsJSStream stream, long leaseRevision)
 {
-    /// <summary>The most bytes of a record in one message, even if the server would take more.</summary>
-    private const int MostBytesInPart = 512 << 10;
+    /// <summary>The most bytes of a record in one message. A refused record takes this much room until it is made void.</summary>
+    private const int MostBytesInPart = 128 << 10;
 
     /// <summary>The room that is left in a message for our header and for those of NATS.</summary>
     private const int BytesForHeaders = 512;
@@ -57,11 +57,39 @@ internal sealed class FencedLog(Broker broker, INatsJSStream stream, long leaseR
             int start = part * partSize;
             int end = Math.Min(start + partSize, bytes.Length);
             var message = new LogMessage(leaseRevision, _recordEnd, kind, part, parts, bytes[start..end]);
-            await PublishAsync(message, cancellation).ConfigureAwait(false);
+            try
+            {
+                await PublishAsync(message, cancellation).ConfigureAwait(false);
+            }
+            catch (NatsJSApiException) when (part > 0)
+            {
+                await DropRefusedAsync(storedParts: part, cancellation).ConfigureAwait(false);
+                throw;
+            }
         }
 
         _recordEnd = _tail;
         return _tail - parts + 1;
+    }
+
+    /// <summary>Deletes the stored parts of a record that the server has refused, since they may fill its store.</summary>
+    /// <remarks>
+    /// At every step the stream must show that the missing messages were void. At first the last part does, as it is not the end
+    /// of its record. It goes only once an empty record follows it.
+    /// </remarks>
+    private async Task DropRefusedAsync(int storedParts, CancellationToken cancellation)
+    {
+        async Task DeleteAsync(long position)
+        {
+            var request = new StreamMsgDeleteRequest { Seq = (ulong)position, NoErase = true };
+            await stream.DeleteMessageAsync(request, cancellation).ConfigureAwait(false);
+        }
+
+        long lastPart = _tail;
+        for (long position = lastPart - storedParts + 1; position < lastPart; position++)
+            await DeleteAsync(position).ConfigureAwait(false);
+        await WriteAsync(RecordKind.Claim, ReadOnlyMemory<byte>.Empty, cancellation).ConfigureAwait(false);
+        await DeleteAsync(lastPart).ConfigureAwait(false);
     }
 
     private async ValueTask PublishAsync(LogMessage message, CancellationToken cancellation)

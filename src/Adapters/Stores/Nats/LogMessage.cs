@@ -6,7 +6,7 @@ namespace ViRealtime.Adapters.Stores.Nats;
 /// <summary>What a record of the log is. The numbers are part of the stored format.</summary>
 internal enum RecordKind
 {
-    /// <summary>A new owner's first record, which is empty. It fences off every earlier writer.</summary>
+    /// <summary>An empty record. A new owner's first is one, and fences off every earlier writer.</summary>
     Claim = 0,
 
     /// <summary>A <see cref="LogEntry"/> in JSON.</summary>

@@ -107,7 +107,7 @@ internal sealed class NatsStore : IUpdateStore
 
         // The reading and the claim both go by the end that the stream had when it was found.
         var store = new NatsStore(broker, stream, leaseRevision);
-        List<LogRecord> records = await LogReader.ReadAsync(stream, cancellation).ConfigureAwait(false);
+        (List<LogRecord> records, _) = await LogReader.ReadAsync(stream, cancellation).ConfigureAwait(false);
         foreach (LogRecord record in records)
             store.AddFound(record);
         await store._log.WriteAsync(RecordKind.Claim, ReadOnlyMemory<byte>.Empty, cancellation).ConfigureAwait(false);

@@ -54,8 +54,8 @@ internal static class Streams
         }
     }
 
-    /// <summary>Every message from a position on, until it is cancelled. <c>IsLast</c> means that no more are waiting.</summary>
-    /// <exception cref="InputException">One is missing.</exception>
+    /// <summary>The messages from a position on, until it is cancelled. <c>IsLast</c> means that no more are waiting.</summary>
+    /// <remarks>The server silently skips those that it no longer has, so the caller must check the positions.</remarks>
     public static async IAsyncEnumerable<(long Position, byte[] Data, bool IsLast)> ReadAsync(
         this INatsJSStream stream, long position, [EnumeratorCancellation] CancellationToken cancellation)
     {
@@ -69,12 +69,8 @@ internal static class Streams
         IAsyncEnumerable<INatsJSMsg<byte[]>> messages = consumer.ConsumeAsync<byte[]>(null, Pull, cancellation);
         await foreach (INatsJSMsg<byte[]> message in messages.ConfigureAwait(false))
         {
-            // The server silently skips the messages that it no longer has.
             NatsJSMsgMetadata metadata = message.Metadata!.Value;
-            if ((long)metadata.Sequence.Stream != position)
-                throw stream.Gap($"message {position}");
-            yield return (position, message.Data ?? [], metadata.NumPending == 0);
-            position++;
+            yield return ((long)metadata.Sequence.Stream, message.Data ?? [], metadata.NumPending == 0);
         }
 
         throw new OperationCanceledException(cancellation);
