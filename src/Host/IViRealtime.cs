@@ -8,7 +8,7 @@ namespace ViRealtime.Hosting;
 /// </summary>
 public interface IViRealtime
 {
-    /// <summary>The models, as they were loaded.</summary>
+    /// <summary>The models, as they were last loaded.</summary>
     IReadOnlyList<Model> Models { get; }
 
     /// <summary>Submits an update in JSON, and returns its sequence once it is stored.</summary>

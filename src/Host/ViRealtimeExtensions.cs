@@ -26,7 +26,8 @@ public static class ViRealtimeExtensions
             services.AddOptions<ViRealtimeOptions>().Configure<IConfiguration>(Bind);
             services.AddMetrics();
             services.TryAddSingleton(TimeProvider.System);
-            services.AddSingleton<Metrics>().AddSingleton<Roster>().AddSingleton<AccessGuard>().AddSingleton<EngineService>();
+            services.AddSingleton<Metrics>().AddSingleton<AccessGuard>();
+            services.AddSingleton<RosterLoader>().AddSingleton<EngineService>().AddSingleton<Reloader>();
             services.AddSingleton<IViRealtime>(provider => provider.GetRequiredService<EngineService>());
             services.AddSingleton(provider => CreateRouter(provider.GetRequiredService<EngineService>()));
             services.AddHostedService(provider => provider.GetRequiredService<AccessGuard>());
@@ -51,10 +52,12 @@ public static class ViRealtimeExtensions
         guard.Protect(guarded);
         EngineService service = endpoints.ServiceProvider.GetRequiredService<EngineService>();
         IModelRouter router = endpoints.ServiceProvider.GetRequiredService<IModelRouter>();
+        Reloader reloader = endpoints.ServiceProvider.GetRequiredService<Reloader>();
         new HealthRoutes(service.Keeper).Map(all);
         DashboardPage.Map(all);
         new ModelRoutes(router).Map(guarded);
         new ChangeRoutes(router).Map(guarded);
+        new ReloadRoute(reloader).Map(guarded);
         new EventRoute(router, service.Stopping).Map(guarded);
         guarded.MapGet("/openapi/v1.json", Reply.From(_ => new Reply(ApiDescription.Json)));
         guarded.MapPrometheusScrapingEndpoint();

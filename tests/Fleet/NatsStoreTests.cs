@@ -45,6 +45,29 @@ public sealed class NatsStoreTests : IAsyncLifetime
         Assert.Equal(["1", "2"], await ReadAsync(3));
     }
 
+    [Fact]
+    public async Task An_earlier_lease_cannot_claim_the_log_from_a_later_one_unless_the_bucket_has_started_anew()
+    {
+        NatsStore rightful = await OpenAsync(8);
+        Assert.Contains("a later lease", (await Assert.ThrowsAsync<IOException>(() => OpenAsync(7))).Message);
+        await rightful.AppendAsync(Entry(1));
+        Assert.Single((await OpenAsync(2, isStillHeld: true)).Read().Entries.Updates);
+    }
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    public async Task A_writer_that_dies_while_it_deletes_a_refused_record_leaves_no_gap(int deleted)
+    {
+        await (await OpenAsync(1)).AppendAsync(Entry(1));
+        for (int part = 0; part < 3; part++)
+            await PublishAsync($"1 2 1 {part} 5\nxyz");
+        for (int i = 0; i < deleted; i++)
+            await _server.JetStream.DeleteMessageAsync(Stream, new StreamMsgDeleteRequest { Seq = (ulong)(3 + i) });
+        Assert.Equal(["1"], await ReadAsync(2));
+        Assert.Equal(["1"], await ReadAsync(3));
+    }
+
     [Theory]
     [InlineData(1)]
     [InlineData(3)]
@@ -120,7 +143,8 @@ public sealed class NatsStoreTests : IAsyncLifetime
 
     private static LogEntry Entry(long sequence, string json = null) => new([new(sequence, json ?? $"{sequence}")], [], []);
 
-    private Task<NatsStore> OpenAsync(long lease) => NatsStore.OpenAsync(_broker, _model, lease, default);
+    private Task<NatsStore> OpenAsync(long lease, bool isStillHeld = false) =>
+        NatsStore.OpenAsync(_broker, _model, new LogClaim(lease, _ => Task.FromResult(isStillHeld)), default);
 
     private async Task PublishAsync(string message) =>
         (await _server.JetStream.PublishAsync(Subject, message)).EnsureSuccess();

@@ -92,6 +92,9 @@ public abstract class Model
         return format.Write(changes, id);
     }
 
+    /// <summary>Whether another model would give the same answers, and show them with the same names and places.</summary>
+    internal virtual bool IsSameAs(Model other) => Name == other.Name && Fingerprint == other.Fingerprint;
+
     /// <summary>Further warnings, which take too long to look for at every load.</summary>
     internal virtual IEnumerable<string> Examine() => [];
 

@@ -36,6 +36,8 @@ internal static class ModelStamp
     /// <summary>The short name of the version of a model that has this stamp or fingerprint.</summary>
     public static string VersionOf(string stamp) => stamp[..Math.Min(stamp.Length, VersionDigits)];
 
+    public static string FingerprintOf(string stamp) => stamp.Split(',')[0];
+
     public static string Of(Model model) => model.HasCorrectedReading ? model.Fingerprint + Edition : model.Fingerprint;
 
     /// <summary>Compares a stored stamp with the present model's.</summary>

@@ -46,8 +46,13 @@ internal sealed class FeedFactory(string root)
     }
 
     /// <exception cref="InputException">A setting is wrong.</exception>
-    public FeedEntry Create(MqttSettings mqtt, Model model) =>
-        new(model.Name, new MqttFeed(mqtt, model.Name, root)) { LongestSilence = SilenceOf(mqtt.MaxSilenceSeconds) };
+    public FeedEntry Create(MqttSettings mqtt, Model model) => new(model.Name, new MqttFeed(mqtt, model.Name, root))
+    {
+        LongestSilence = SilenceOf(mqtt.MaxSilenceSeconds),
+        Settings = (
+            mqtt.Url, mqtt.Username, mqtt.Password, mqtt.ClientId, mqtt.CaFile, mqtt.CertificateFile, mqtt.KeyFile,
+            mqtt.MaxSilenceSeconds),
+    };
 
     private static Uri UrlOf(FeedSettings feed)
     {
@@ -95,6 +100,12 @@ internal sealed class FeedFactory(string root)
             feed = new WorkZoneFeed(model, url ?? new PolledFile(PathOf(settings), name), interval);
         else
             feed = url is null ? new FileFeed(PathOf(settings), name) : new PollFeed(url, interval);
-        return new FeedEntry(model.Name, feed) { Interval = interval, LongestSilence = SilenceOf(settings.MaxSilenceSeconds) };
+        string headers = string.Join('\n', settings.Headers);
+        return new FeedEntry(model.Name, feed)
+        {
+            Interval = interval,
+            LongestSilence = SilenceOf(settings.MaxSilenceSeconds),
+            Settings = (feed.Name, settings.File, settings.Url, interval, settings.MaxSilenceSeconds, headers),
+        };
     }
 }

@@ -26,6 +26,10 @@ public record SolverSettings
 
     internal int ThreadCount => Threads ?? Math.Min(Environment.ProcessorCount, MostThreadsByDefault);
 
+    internal bool SolvesAs(SolverSettings other) =>
+        (Tolerance, DeadlineMs, MaxIterations, Threads, Method)
+        == (other.Tolerance, other.DeadlineMs, other.MaxIterations, other.Threads, other.Method);
+
     /// <summary>Takes the values that other settings give, in place of its own.</summary>
     internal void Override(SolverSettings other)
     {

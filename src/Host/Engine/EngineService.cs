@@ -1,5 +1,7 @@
+using System.Runtime.CompilerServices;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Options;
 using ViRealtime.Adapters;
 using ViRealtime.Hosting.Fleet;
 using ViRealtime.Hosting.Telemetry;
@@ -9,29 +11,37 @@ namespace ViRealtime.Hosting.Engine;
 /// <summary>Runs the models, alone or in a fleet, for as long as the host runs.</summary>
 internal sealed class EngineService : BackgroundService, IViRealtime
 {
+    public const string LogCategory = "ViRealtime";
+
     private readonly CancellationTokenSource _stopping;
     private bool _isDisposed;
 
     public EngineService(
-        Roster roster,
+        RosterLoader loader,
+        IOptions<ViRealtimeOptions> options,
         Metrics metrics,
         TimeProvider time,
         IHostApplicationLifetime lifetime,
         ILoggerFactory logs,
         IServiceProvider services)
     {
+        Roster roster = loader.Load(options.Value);
+        if (roster.Faults is [_, ..])
+            throw new InputException(string.Join('\n', roster.Faults));
+
         // Solvers stop before the server drains its requests, so that those waiting for a solution end at once.
         _stopping = CancellationTokenSource.CreateLinkedTokenSource(lifetime.ApplicationStopping);
-        ILogger log = logs.CreateLogger("ViRealtime");
+        ILogger log = logs.CreateLogger(LogCategory);
         var factory = new ModelFactory(metrics, time, log);
-        Models = [.. roster.Models.Select(entry => entry.Model)];
         Keeper = roster.Nats is null
-            ? new LocalModels(roster, factory)
+            ? new LocalModels(roster, factory, log, Stopping)
             : new FleetNode(roster, factory, new OwnAddress(services), log);
         metrics.Watch(Keeper);
+        if (Keeper is FleetNode fleet)
+            metrics.WatchVersions(fleet);
     }
 
-    public IReadOnlyList<Model> Models { get; }
+    public IReadOnlyList<Model> Models => [.. Keeper.Entries.Select(entry => entry.Model)];
 
     public IModelKeeper Keeper { get; }
 
@@ -44,7 +54,7 @@ internal sealed class EngineService : BackgroundService, IViRealtime
     }
 
     Task<Solution> IViRealtime.GetSolutionAsync(string model, long sequence, CancellationToken cancellation) =>
-        Get(model).Board.WaitAsync(sequence, cancellation);
+        Get(model).WaitAsync(sequence, cancellation);
 
     Task<Solution> IViRealtime.WhatIfAsync(string model, string update, CancellationToken cancellation)
     {
@@ -53,7 +63,7 @@ internal sealed class EngineService : BackgroundService, IViRealtime
     }
 
     IAsyncEnumerable<Solution> IViRealtime.SubscribeAsync(string model, CancellationToken cancellation) =>
-        Get(model).SubscribeAsync(cancellation);
+        FollowAsync(Get(model), cancellation);
 
     public override void Dispose()
     {
@@ -73,6 +83,17 @@ internal sealed class EngineService : BackgroundService, IViRealtime
     {
         stoppingToken.Register(_stopping.Cancel);
         return Keeper.RunAsync(Stopping);
+    }
+
+    /// <summary>The solutions of a model, and then those of each that a reload puts in its place.</summary>
+    private static async IAsyncEnumerable<Solution> FollowAsync(
+        HostedModel first, [EnumeratorCancellation] CancellationToken cancellation)
+    {
+        for (HostedModel? model = first; model is not null; model = await model.FindSuccessorAsync().ConfigureAwait(false))
+        {
+            await foreach (Solution solution in model.SubscribeAsync(cancellation).ConfigureAwait(false))
+                yield return solution;
+        }
     }
 
     private HostedModel Get(string name)

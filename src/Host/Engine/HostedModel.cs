@@ -22,6 +22,7 @@ internal sealed class HostedModel : IDisposable
     private readonly ILogger _log;
     private readonly SolutionRecorder _recorder;
     private FeedSupervisor[] _feeds = [];
+    private volatile Task<HostedModel?>? _successor;
     private Task _sequencing = Task.CompletedTask;
 
     /// <summary>Creates the solver, for the model as loaded. <see cref="StateRecovery"/> gives it an earlier state.</summary>
@@ -73,6 +74,9 @@ internal sealed class HostedModel : IDisposable
 
     public bool IsReady => Board.Latest is not null && Fault is null;
 
+    /// <summary>Whether a reload has stopped it, and another is taking or has taken its place.</summary>
+    public bool IsBeingReplaced => _successor is { IsCompleted: false } or { Result: not null };
+
     public int OverlayCount => Sequencer.Committed.Read(inForce => inForce.OverlayCount);
 
     public int SetAsideCount => Sequencer.Committed.Read(inForce => inForce.AllSetAside.Count());
@@ -108,18 +112,50 @@ internal sealed class HostedModel : IDisposable
             Direct.Reject(e.Message);
             throw;
         }
-        catch (UnavailableException)
+        catch (UnavailableException e)
         {
+            if (e.ChangedNothing && await FindSuccessorAsync().ConfigureAwait(false) is { } successor)
+                return await successor.SubmitAsync(create).ConfigureAwait(false);
             Direct.CountTurnedAway();
             throw;
         }
     }
 
-    /// <summary>The solutions that may be published. They are held back for as long as the lease is in doubt.</summary>
-    public async IAsyncEnumerable<Solution> SubscribeAsync([EnumeratorCancellation] CancellationToken cancellation)
+    /// <summary>The newest solution as soon as one includes an update, whether this model's or its successor's.</summary>
+    /// <exception cref="UnavailableException">The solver stopped first.</exception>
+    public async Task<Solution> WaitAsync(long sequence, CancellationToken cancellation)
     {
-        IAsyncEnumerable<Solution> solutions = Board.SubscribeAsync(solution => solution, SubscriberBacklog, cancellation);
-        await foreach (Solution solution in solutions.ConfigureAwait(false))
+        try
+        {
+            return await Board.WaitAsync(sequence, cancellation).ConfigureAwait(false);
+        }
+        catch (UnavailableException)
+        {
+            if (await FindSuccessorAsync().ConfigureAwait(false) is not { } successor)
+                throw;
+            return await successor.WaitAsync(sequence, cancellation).ConfigureAwait(false);
+        }
+    }
+
+    /// <summary>The model that a reload has put in its place, once that runs; null if there is none.</summary>
+    public Task<HostedModel?> FindSuccessorAsync() => _successor ?? Task.FromResult<HostedModel?>(null);
+
+    /// <summary>Publishes and accepts nothing more. Those who submit or wait are passed on to the successor.</summary>
+    public void GiveWayTo(Task<HostedModel?> successor)
+    {
+        _successor = successor;
+        Engine.Abandon(new OperationCanceledException($"{Name} is being replaced"));
+    }
+
+    /// <summary>The solutions that may be published. They are held back for as long as the lease is in doubt.</summary>
+    public IAsyncEnumerable<Solution> SubscribeAsync(CancellationToken cancellation) =>
+        SubscribeAsync(solution => solution, SubscriberBacklog, cancellation);
+
+    /// <summary>The same, with the arguments of <see cref="SolutionBoard.SubscribeAsync"/>.</summary>
+    public async IAsyncEnumerable<T> SubscribeAsync<T>(
+        Func<Solution, T> keep, int backlog, [EnumeratorCancellation] CancellationToken cancellation)
+    {
+        await foreach (T solution in Board.SubscribeAsync(keep, backlog, cancellation).ConfigureAwait(false))
         {
             while (_lease is not null && !_lease.IsValid())
             {

@@ -1,27 +1,33 @@
+using Microsoft.Extensions.Logging;
 using ViRealtime.Adapters.Stores;
 
 namespace ViRealtime.Hosting.Engine;
 
 /// <summary>Runs every model here, for as long as the host runs.</summary>
-internal sealed class LocalModels : IModelKeeper
+internal sealed partial class LocalModels : IModelKeeper
 {
-    private readonly OrderedDictionary<string, HostedModel> _models = new(StringComparer.OrdinalIgnoreCase);
-    private readonly List<SqliteStore> _stores = [];
+    /// <summary>Is held while the models change. It is taken until they have started, and again when they stop.</summary>
+    private readonly SemaphoreSlim _turn = new(0);
+    private readonly string? _folder;
+    private readonly ModelFactory _factory;
+    private readonly CancellationToken _stopping;
+    private readonly ILogger _log;
 
-    /// <exception cref="Adapters.InputException">The settings or the stored state do not fit a model.</exception>
-    public LocalModels(Roster roster, ModelFactory factory)
+    /// <summary>Readers take no lock, so a change replaces this by a changed copy.</summary>
+    private volatile OrderedDictionary<string, LocalModel> _models = new(StringComparer.OrdinalIgnoreCase);
+
+    /// <exception cref="Adapters.InputException">The settings do not fit a model, or its state cannot be used.</exception>
+    public LocalModels(Roster roster, ModelFactory factory, ILogger log, CancellationToken stopping)
     {
+        _folder = roster.StateFolder;
+        _factory = factory;
+        _log = log;
+        _stopping = stopping;
         try
         {
             foreach (ModelEntry entry in roster.Models)
-            {
-                SqliteStore? store = roster.StateFolder is { } folder ? SqliteStore.Open(folder, entry.Model) : null;
-                if (store is not null)
-                    _stores.Add(store);
-                _models[entry.Model.Name] = factory.Create(entry, store);
-                if (store is not null)
-                    _models[entry.Model.Name].Restore(store.Read());
-            }
+                _models.Add(entry.Model.Name, LocalModel.Open(entry, _folder, factory, isLatecomer: false));
+            WarnOfUnusedStates();
         }
         catch
         {
@@ -30,26 +36,104 @@ internal sealed class LocalModels : IModelKeeper
         }
     }
 
-    public IEnumerable<HostedModel> Running => _models.Values;
+    public IReadOnlyList<ModelEntry> Entries => [.. Running.Select(model => model.Entry)];
 
+    public IEnumerable<HostedModel> Running => _models.Values.Select(model => model.Hosted);
+
+    // A model that a reload is replacing or has just brought must not take the others out of a load balancer.
     public string? Unready
     {
         get
         {
-            int count = Running.Count(model => !model.IsReady);
-            return count > 0 ? $"{count} of the models are not ready" : null;
+            LocalModel[] models = [.. _models.Values.Where(model => !model.Hosted.IsBeingReplaced)];
+            int unstored = models.Count(model => model.Hosted.Sequencer.StoreFault is not null);
+            if (unstored > 0)
+                return $"{unstored} of the models cannot store updates";
+            int unready = models.Count(model => model.IsLatecomer ? model.Hosted.Fault is not null : !model.Hosted.IsReady);
+            return unready > 0 ? $"{unready} of the models are not ready" : null;
         }
     }
 
-    public HostedModel? Find(string name) => _models.GetValueOrDefault(name);
+    public HostedModel? Find(string name) => _models.GetValueOrDefault(name)?.Hosted;
 
-    public Task RunAsync(CancellationToken stopping) => Task.WhenAll(Running.Select(model => model.RunAsync(stopping)));
+    public async Task RunAsync(CancellationToken stopping)
+    {
+        foreach (LocalModel model in _models.Values)
+            model.Start();
+        _turn.Release();
+
+        await Task.Delay(Timeout.Infinite, stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await _turn.WaitAsync(CancellationToken.None).ConfigureAwait(false);
+        await Task.WhenAll(_models.Values.Select(model => model.StopAsync())).ConfigureAwait(false);
+    }
+
+    public Task PutAsync(ModelEntry entry) => InTurnAsync(async () =>
+    {
+        string name = entry.Model.Name;
+        LocalModel? old = _models.GetValueOrDefault(name);
+
+        // What a failed model has in memory may differ from its log, so it starts again from that.
+        if (old?.Hosted is { Board.Closure: not null, Sequencer.HasStore: true })
+        {
+            await RemoveInTurnAsync(name).ConfigureAwait(false);
+            old = null;
+        }
+
+        LocalModel model = old is null
+            ? await StartAsync(entry).ConfigureAwait(false)
+            : await old.HandOverAsync(entry, _factory).ConfigureAwait(false);
+        _models = new(_models, _models.Comparer) { [name] = model };
+        old?.Dispose();
+    });
+
+    public Task RemoveAsync(string name) => InTurnAsync(() => RemoveInTurnAsync(name));
 
     public void Dispose()
     {
-        foreach (HostedModel model in Running)
+        foreach (LocalModel model in _models.Values)
             model.Dispose();
-        foreach (SqliteStore store in _stores)
-            store.Dispose();
+        _turn.Dispose();
     }
+
+    private async Task InTurnAsync(Func<Task> change)
+    {
+        await _turn.WaitAsync(_stopping).ConfigureAwait(false);
+        try
+        {
+            await change().ConfigureAwait(false);
+        }
+        finally
+        {
+            _turn.Release();
+        }
+    }
+
+    private async Task<LocalModel> StartAsync(ModelEntry entry)
+    {
+        LocalModel model = await DedicatedThread.RunAsync(() => LocalModel.Open(entry, _folder, _factory, isLatecomer: true))
+            .ConfigureAwait(false);
+        model.Start();
+        return model;
+    }
+
+    private async Task RemoveInTurnAsync(string name)
+    {
+        using LocalModel removed = _models[name];
+        _models = new(_models.Where(model => model.Value != removed), _models.Comparer);
+        await removed.StopAsync().ConfigureAwait(false);
+    }
+
+    // A state is found by its model's name, so renaming a model or its file leaves the state behind.
+    private void WarnOfUnusedStates()
+    {
+        if (!Directory.Exists(_folder))
+            return;
+        FileInfo[] states = new DirectoryInfo(_folder).GetFiles($"*{SqliteStore.Extension}");
+        string[] unused = [.. states.Select(file => file.Name).Except(_models.Keys.Select(SqliteStore.FileNameOf))];
+        if (unused.Length > 0)
+            LogUnusedStates(_folder, unused);
+    }
+
+    [LoggerMessage(LogLevel.Warning, "{Folder} holds states that no model has the name of, and that are not in force: {Files}")]
+    private partial void LogUnusedStates(string folder, string[] files);
 }

@@ -91,8 +91,8 @@ internal sealed class ModelEngine : ISolveObserver, IDisposable
         }
     }
 
-    /// <summary>Stops because of a fault outside the solver, which readers are then told of.</summary>
-    public void Fail(Exception reason)
+    /// <summary>Stops without posting what it has, and tells readers why.</summary>
+    public void Abandon(Exception reason)
     {
         Board.Close(reason);
         Stop();
@@ -120,7 +120,7 @@ internal sealed class ModelEngine : ISolveObserver, IDisposable
                 bool isObsolete;
                 lock (_gate)
                     isObsolete = _preemption.End(result.Status) && !_isStopped;
-                if (!isObsolete)
+                if (!isObsolete && Board.Closure is null)
                     Post(sequence, result);
                 bool hasMoreToRefine = _refines && result.Status == SolveStatus.Deadline;
                 waitsForUpdate = !hasMoreToRefine;
@@ -153,7 +153,7 @@ internal sealed class ModelEngine : ISolveObserver, IDisposable
 
             // Even a solver that is stopped at once posts its first solution.
             _preemption.CutNow();
-            return Board.Latest is null;
+            return Board is { Latest: null, Closure: null };
         }
     }
 

@@ -180,7 +180,7 @@ internal sealed class Sequencer : IDisposable
     {
         Complete();
         var reason = new InvalidOperationException($"{_engine.Model.Name} cannot take updates: {failure.Message}", failure);
-        _engine.Fail(reason);
+        _engine.Abandon(reason);
         while (_queue.Reader.TryRead(out Submission? submission))
             waiting.Add(submission);
         foreach (Submission submission in waiting)

@@ -5,30 +5,33 @@ using ViRealtime.Hosting.Engine;
 
 namespace ViRealtime.Hosting.Fleet;
 
-/// <summary>A model that this node lists, and so could run. It lasts as long as the node does, whoever owns the model.</summary>
+/// <summary>A model that this node lists, and so could run. It lasts through reloads, whoever owns the model.</summary>
 internal sealed class FleetModel
 {
-    private readonly ModelEntry _entry;
     private readonly Broker _broker;
     private readonly ModelFactory _factory;
-    private readonly NatsFeed _feed;
 
-    /// <exception cref="InputException">Its name or its settings are wrong.</exception>
+    /// <exception cref="InputException">Its name is wrong.</exception>
     public FleetModel(ModelEntry entry, Broker broker, ModelFactory factory)
     {
-        // The solver is created only when the node takes the model over, but wrong settings must show at the start.
-        _ = entry.Settings.ToOptions();
-        entry.Model.CheckMethod(entry.Settings.Method);
-
-        var names = new NatsNames(entry.Model.Name);
-        _entry = entry;
         _broker = broker;
         _factory = factory;
-        _feed = new NatsFeed(broker, names);
-        Key = names.Key;
+        Entry = entry;
+        Key = Names.Key;
     }
 
-    public Model Model => _entry.Model;
+    /// <summary>What this node last loaded.</summary>
+    public ModelEntry Entry { get; set; }
+
+    /// <summary>Whether a reload has dropped it, so that it stays only until its lease is released.</summary>
+    public bool IsRemoved { get; set; }
+
+    public VersionVote Vote { get; } = new();
+
+    /// <summary>Why this node may not serve it: the fleet has another version. Null if it may.</summary>
+    public string? Mismatch { get; set; }
+
+    public Model Model => Entry.Model;
 
     public string Name => Model.Name;
 
@@ -41,18 +44,26 @@ internal sealed class FleetModel
     /// <summary>The sequence at which it last stopped here. A log that ends before that has lost updates.</summary>
     public long LastSequence { get; set; }
 
-    /// <summary>Makes sure that the server keeps what producers publish.</summary>
-    public Task CreateInboxAsync(CancellationToken cancellation) => _broker.CallAsync(_feed.FindOrCreateInboxAsync, cancellation);
+    private NatsNames Names => new(Name);
 
-    /// <inheritdoc cref="NatsStore.OpenAsync"/>
-    public Task<NatsStore> OpenLogAsync(long leaseRevision, CancellationToken cancellation) =>
-        NatsStore.OpenAsync(_broker, Model, leaseRevision, cancellation);
+    /// <summary>Makes sure that the server keeps what producers publish.</summary>
+    public Task CreateInboxAsync(CancellationToken cancellation) =>
+        _broker.CallAsync(new NatsFeed(_broker, Names).FindOrCreateInboxAsync, cancellation);
+
+    /// <summary>The fingerprint of the version that the log is for; this node's if there is no log yet.</summary>
+    public Task<string> FindVersionOfLogAsync(CancellationToken cancellation) =>
+        NatsStore.FindVersionAsync(_broker, Model, cancellation);
+
+    /// <summary>Reads the log and claims it, as <see cref="NatsStore.OpenAsync"/> does.</summary>
+    public Task<NatsStore> OpenLogAsync(ModelEntry entry, LogClaim claim, CancellationToken cancellation) =>
+        NatsStore.OpenAsync(_broker, entry.Model, claim, cancellation);
 
     /// <summary>Creates its solver, and replays the log.</summary>
-    /// <exception cref="InputException">The log does not fit, or has lost updates that this node stored.</exception>
-    public Task<HostedModel> RecoverAsync(NatsStore store, Lease lease) => DedicatedThread.RunAsync(() =>
+    /// <exception cref="InputException">The log is damaged, or has lost updates that this node stored.</exception>
+    public Task<HostedModel> RecoverAsync(ModelEntry entry, NatsStore store, Lease lease) => DedicatedThread.RunAsync(() =>
     {
-        HostedModel hosted = _factory.Create(_entry with { Feeds = [.. _entry.Feeds, new(Name, _feed)] }, store, lease);
+        var inbox = new FeedEntry(Name, new NatsFeed(_broker, Names));
+        HostedModel hosted = _factory.Create(entry with { Feeds = [.. entry.Feeds, inbox] }, store, lease);
         try
         {
             hosted.Restore(store.Read());

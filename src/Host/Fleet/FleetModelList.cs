@@ -22,10 +22,11 @@ internal sealed class FleetModelList(FleetNode fleet, ReverseProxy proxy)
             .ToLookup(entry => entry.GetProperty("name").ToString(), StringComparer.OrdinalIgnoreCase);
 
         IEnumerable<FleetModel> models = isForwarded ? fleet.Models.Where(model => model.Holder is not null) : fleet.Models;
-        return new Reply(JsonOutput.List(models, (json, model) => WriteEntry(json, model, remoteEntries[model.Name])));
+        return new Reply(
+            JsonOutput.List(models, (json, model) => WriteEntry(json, model, remoteEntries[model.Name], isForwarded)));
     }
 
-    private void WriteEntry(Utf8JsonWriter json, FleetModel model, IEnumerable<JsonElement> remoteEntries)
+    private void WriteEntry(Utf8JsonWriter json, FleetModel model, IEnumerable<JsonElement> remoteEntries, bool isForwarded)
     {
         if (fleet.Find(model.Name) is { } running)
         {
@@ -41,9 +42,13 @@ internal sealed class FleetModelList(FleetNode fleet, ReverseProxy proxy)
         }
         else
         {
-            ModelList.WriteAbsent(json, model.Model, model.Holder?.Fault ?? fleet.Membership.Fault ?? FleetRouter.NoReadyOwner);
+            string? fault = model.Holder?.Fault ?? fleet.Membership.Fault ?? model.Mismatch;
+            ModelList.WriteAbsent(json, model.Model, fault ?? FleetRouter.NoReadyOwner);
             WriteOwner(json, model);
         }
+
+        if (model.Mismatch is { } mismatch && !isForwarded)
+            json.WriteString("mismatch", mismatch);
     }
 
     private void WriteOwner(Utf8JsonWriter json, FleetModel model)

@@ -12,7 +12,7 @@ namespace ViRealtime.Hosting.Fleet;
 /// </summary>
 internal sealed class FleetNode : IModelKeeper
 {
-    private readonly Dictionary<string, FleetModel> _byName;
+    private readonly ListedModels _listed;
     private readonly Broker _broker;
     private readonly LeaseBucket _bucket;
     private readonly OwnAddress _address;
@@ -25,15 +25,18 @@ internal sealed class FleetNode : IModelKeeper
         _bucket = new LeaseBucket(_broker);
         _address = address;
         Times = new LeaseTimes(_broker.Settings.Lease);
-        Models = [.. roster.Models.Select(entry => new FleetModel(entry, _broker, factory))];
-        _byName = Models.ToDictionary(model => model.Name, StringComparer.OrdinalIgnoreCase);
+        _listed = new ListedModels(_broker, factory);
+        foreach (ModelEntry entry in roster.Models)
+            _listed.Put(entry);
         View = new FleetView(_bucket, Times);
         Membership = new Membership(_broker, _bucket, View, Times, log);
-        _reconciler = new Reconciler(Models, _bucket, View, Membership, Times, log);
+        _reconciler = new Reconciler(_listed, _bucket, View, Membership, Times, log);
     }
 
     /// <summary>Every model that this node lists, wherever it runs.</summary>
-    public IReadOnlyList<FleetModel> Models { get; }
+    public IReadOnlyList<FleetModel> Models => Array.FindAll(_listed.All, model => !model.IsRemoved);
+
+    public IReadOnlyList<ModelEntry> Entries => [.. Models.Select(model => model.Entry)];
 
     public LeaseTimes Times { get; }
 
@@ -51,6 +54,11 @@ internal sealed class FleetNode : IModelKeeper
             if (failed > 0)
                 return $"{failed} of this node's models have failed";
 
+            // While the server is out of reach every store fails, and that is no reason to stop serving solutions.
+            int unstored = Membership.Fault is null ? Running.Count(model => model.Sequencer.StoreFault is not null) : 0;
+            if (unstored > 0)
+                return $"{unstored} of this node's models cannot store updates";
+
             // Once ready, a node stays so through takeovers and outages, when it is needed most.
             if (_reconciler.HasSettled)
                 return null;
@@ -59,7 +67,7 @@ internal sealed class FleetNode : IModelKeeper
     }
 
     /// <summary>The model with a name, if this node lists it.</summary>
-    public FleetModel? Listed(string name) => _byName.GetValueOrDefault(name);
+    public FleetModel? Listed(string name) => _listed.Find(name);
 
     /// <summary>
     /// The model, if this node may answer for it. That needs a valid lease, with one exception: a node that is cut off from the
@@ -67,16 +75,33 @@ internal sealed class FleetNode : IModelKeeper
     /// </summary>
     public HostedModel? Find(string name)
     {
-        if (Listed(name)?.Holder is not { } holder)
+        if (Listed(name) is not { Holder: { } holder } model)
+            return null;
+
+        // Once a reload has returned, this node no longer answers from the model that it replaced.
+        if (!ReferenceEquals(holder.Entry, model.Entry) && !Membership.IsCutOff)
             return null;
         return holder.Session.IsValid || Membership.IsCutOff ? holder.Running : null;
+    }
+
+    public Task PutAsync(ModelEntry entry)
+    {
+        _listed.Put(entry);
+        _reconciler.WakeUp();
+        return Task.CompletedTask;
+    }
+
+    public Task RemoveAsync(string name)
+    {
+        _listed.Remove(name);
+        _reconciler.WakeUp();
+        return Task.CompletedTask;
     }
 
     public async Task RunAsync(CancellationToken stopping)
     {
         await Membership.RetryUntilDoneAsync(() => PrepareAsync(stopping), stopping).ConfigureAwait(false);
         string url = await _address.FindAsync(_broker, stopping).ConfigureAwait(false);
-        var advertisement = new Advertisement(_reconciler.Group, url);
 
         // Only the reconciler hears of the stop. The other loops end after it, so heartbeats go on until the models have stopped.
         async Task ReconcileAsync(CancellationToken anotherLoopEnded)
@@ -85,7 +110,8 @@ internal sealed class FleetNode : IModelKeeper
             await _reconciler.RunAsync(ending.Token).ConfigureAwait(false);
         }
 
-        Task HeartbeatAsync(CancellationToken anotherLoopEnded) => Membership.RunAsync(advertisement, anotherLoopEnded);
+        Task HeartbeatAsync(CancellationToken anotherLoopEnded) =>
+            Membership.RunAsync(() => new Advertisement(_reconciler.Group, url), anotherLoopEnded);
 
         try
         {
@@ -99,7 +125,7 @@ internal sealed class FleetNode : IModelKeeper
 
     public void Dispose() => _broker.DisposeAsync().AsTask().Wait(Times.CallTimeout);
 
-    // The logs are checked before the node joins, so that one with another version of a model never claims it.
+    // The logs are checked before the node joins, so that it never claims one whose format it does not know.
     private async Task PrepareAsync(CancellationToken stopping)
     {
         await NatsStore.CheckAsync(_broker, Models.Select(model => model.Model), stopping).ConfigureAwait(false);

@@ -54,7 +54,7 @@ internal sealed class FleetRouter : IModelRouter, IDisposable
 
             HostedModel? local = _fleet.Find(name);
             Member? remote = local is null ? FindRemoteOwner(context, name) : null;
-            string fault = NoReadyOwner;
+            string fault = _fleet.Listed(name)?.Mismatch ?? NoReadyOwner;
             try
             {
                 if (local is not null)

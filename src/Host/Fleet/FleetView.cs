@@ -7,8 +7,13 @@ namespace ViRealtime.Hosting.Fleet;
 /// <param name="Revision">The revision of its key, which a claim or a release must name; 0 if it was never claimed.</param>
 internal readonly record struct LeaseState(Member? Owner, long Revision);
 
+/// <summary>The version of a model that the fleet serves, as a view shows it.</summary>
+/// <param name="Fingerprint">Null if none has been chosen yet.</param>
+/// <param name="Revision">The revision of its key, which a node must name to change it.</param>
+internal readonly record struct VersionState(string? Fingerprint, long Revision);
+
 /// <summary>
-/// This node's copy of the sessions and the leases in the bucket (see <see cref="BucketKeys"/>), which a watch keeps up to date.
+/// This node's copy of the bucket (see <see cref="BucketKeys"/>), which a watch keeps up to date.
 /// The copy may lag. That is safe, because a write that is based on it names the revision that it saw, and fails if that is old.
 /// </summary>
 internal sealed class FleetView(LeaseBucket bucket, LeaseTimes times)
@@ -19,11 +24,12 @@ internal sealed class FleetView(LeaseBucket bucket, LeaseTimes times)
     private readonly Lock _gate = new();
     private readonly Dictionary<string, Member> _members = [];
     private readonly Dictionary<string, (string? OwnerId, long Revision)> _leases = [];
+    private readonly Dictionary<string, VersionState> _versions = [];
 
     /// <summary>The bucket's revision at which the copy was last known to be whole.</summary>
     private long _caughtUpAt = Behind;
 
-    /// <summary>Raised when the copy has caught up, a node has come or gone, or a lease has changed.</summary>
+    /// <summary>Raised when the copy has caught up, a node has come or gone, or a lease or a version has changed.</summary>
     public event Action? Changed;
 
     /// <summary>Whether the copy is whole, and includes a revision.</summary>
@@ -56,6 +62,12 @@ internal sealed class FleetView(LeaseBucket bucket, LeaseTimes times)
             (string? ownerId, long revision) = _leases.GetValueOrDefault(modelKey);
             return new LeaseState(_members.GetValueOrDefault(ownerId ?? BucketKeys.NoOwner), revision);
         }
+    }
+
+    public VersionState VersionOf(string modelKey)
+    {
+        lock (_gate)
+            return _versions.GetValueOrDefault(modelKey);
     }
 
     /// <summary>Watches the bucket until it is stopped, and starts a new watch whenever one breaks.</summary>
@@ -125,7 +137,12 @@ internal sealed class FleetView(LeaseBucket bucket, LeaseTimes times)
     // A key can vanish between two watches without a trace, as when the server has lost its data.
     private void ForgetAllBut(HashSet<string> keys)
     {
-        string[] known = [.. _members.Keys.Select(BucketKeys.OfNode), .. _leases.Keys.Select(BucketKeys.OfModel)];
+        string[] known =
+        [
+            .. _members.Keys.Select(BucketKeys.OfNode),
+            .. _leases.Keys.Select(BucketKeys.OfModel),
+            .. _versions.Keys.Select(BucketKeys.OfVersion),
+        ];
         foreach (string key in known.Except(keys))
             Set(key, value: null, revision: 0);
     }
@@ -143,17 +160,24 @@ internal sealed class FleetView(LeaseBucket bucket, LeaseTimes times)
 
         if (key.StartsWith(BucketKeys.ModelPrefix, StringComparison.Ordinal))
             _leases[key[BucketKeys.ModelPrefix.Length..]] = (value, revision);
+        else if (key.StartsWith(BucketKeys.VersionPrefix, StringComparison.Ordinal))
+            _versions[key[BucketKeys.VersionPrefix.Length..]] = new VersionState(value, revision);
         return true;
     }
 
-    /// <returns>Whether the member is new.</returns>
-    private bool AddOrRenewMember(string id, string advertisement, long revision)
+    /// <returns>Whether the member is new, or has moved to another group.</returns>
+    private bool AddOrRenewMember(string id, string value, long revision)
     {
+        var advertisement = Advertisement.Parse(value);
         bool isNew = !_members.ContainsKey(id);
         if (isNew)
-            _members[id] = new Member(id, Advertisement.Parse(advertisement));
-        _members[id].NoteHeartbeat(revision);
-        return isNew;
+            _members[id] = new Member(id, advertisement);
+
+        Member member = _members[id];
+        bool hasMoved = member.Group != advertisement.Group;
+        member.Group = advertisement.Group;
+        member.NoteHeartbeat(revision);
+        return isNew || hasMoved;
     }
 
     /// <returns>Whether there was such a member.</returns>

@@ -13,19 +13,21 @@ internal sealed partial class LeaseHolder
 {
     private readonly TaskCompletionSource _stopRequested = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly FleetModel _model;
+    private readonly LogClaim _claim;
     private readonly LeaseTimes _times;
     private readonly ILogger _log;
     private volatile HostedModel? _running;
     private string? _lastLogged;
 
     /// <summary>Starts at once, in the background.</summary>
-    public LeaseHolder(FleetModel model, Session session, long leaseRevision, LeaseTimes times, ILogger log)
+    public LeaseHolder(FleetModel model, Session session, LogClaim claim, LeaseTimes times, ILogger log)
     {
         _model = model;
+        _claim = claim;
         _times = times;
         _log = log;
         Session = session;
-        LeaseRevision = leaseRevision;
+        Entry = model.Entry;
         Completion = Task.Run(RunAsync);
     }
 
@@ -33,7 +35,10 @@ internal sealed partial class LeaseHolder
     public Session Session { get; }
 
     /// <inheritdoc cref="Lease.Revision"/>
-    public long LeaseRevision { get; }
+    public long LeaseRevision => _claim.LeaseRevision;
+
+    /// <summary>What it runs. If a reload brings another, that gets a new holder.</summary>
+    public ModelEntry Entry { get; }
 
     /// <summary>Completes when nothing more will be stored or published.</summary>
     public Task Completion { get; }
@@ -96,7 +101,7 @@ internal sealed partial class LeaseHolder
             return;
 
         var lease = new Lease(LeaseRevision, () => Session.IsValid);
-        using HostedModel hosted = await _model.RecoverAsync(store, lease).ConfigureAwait(false);
+        using HostedModel hosted = await _model.RecoverAsync(Entry, store, lease).ConfigureAwait(false);
         using var stop = new CancellationTokenSource();
         Task serving = hosted.RunAsync(stop.Token);
         _running = hosted;
@@ -118,7 +123,7 @@ internal sealed partial class LeaseHolder
         NatsStore? store = null;
         async Task OpenAsync(CancellationToken cancellation)
         {
-            store = await _model.OpenLogAsync(LeaseRevision, cancellation).ConfigureAwait(false);
+            store = await _model.OpenLogAsync(Entry, _claim, cancellation).ConfigureAwait(false);
         }
 
         await Loops.RunAsync(CancellationToken.None, OpenAsync, _stopRequested.Task.WaitAsync).ConfigureAwait(false);

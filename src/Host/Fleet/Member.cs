@@ -12,9 +12,9 @@ internal sealed class Member(string id, Advertisement advertisement)
     public string Id => id;
 
     /// <inheritdoc cref="Advertisement.Group"/>
-    public string Group => advertisement.Group;
+    public string Group { get; set; } = advertisement.Group;
 
-    public string Url => advertisement.Url;
+    public string Url { get; } = advertisement.Url;
 
     /// <summary>The revision of its last heartbeat, and our stopwatch's timestamp when we first saw that.</summary>
     public (long Revision, long SeenAt) Heartbeat { get; private set; }

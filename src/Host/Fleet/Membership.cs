@@ -44,13 +44,12 @@ internal sealed partial class Membership(Broker broker, LeaseBucket bucket, Flee
     }
 
     /// <summary>Joins the fleet, and sends heartbeats until it is stopped.</summary>
-    public async Task RunAsync(Advertisement advertisement, CancellationToken stopping)
+    public async Task RunAsync(Func<Advertisement> advertise, CancellationToken stopping)
     {
-        string value = advertisement.ToValue();
         using var timer = new PeriodicTimer(times.HeartbeatInterval);
         do
         {
-            await TryAsync(() => HeartbeatAsync(value, stopping), stopping).ConfigureAwait(false);
+            await TryAsync(() => HeartbeatAsync(advertise().ToValue(), stopping), stopping).ConfigureAwait(false);
         }
         while (await timer.WaitForNextTickAsync(stopping).ConfigureAwait(false));
     }

@@ -1,3 +1,4 @@
+using System.Text.Json;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.WebUtilities;
 using ViRealtime.Adapters;
@@ -15,11 +16,16 @@ internal readonly record struct Reply(
     /// <summary>What a handler returns if it has written the response itself.</summary>
     public static Reply AlreadySent => default;
 
-    /// <summary>Problem details, as in RFC 9457.</summary>
-    public static Reply Problem(int status, string detail) => new(
-        JsonOutput.Object([new("title", ReasonPhrases.GetReasonPhrase(status)), new("status", status), new("detail", detail)]),
-        status,
-        "application/problem+json");
+    /// <summary>Problem details, as in RFC 9457, with any further fields that the caller writes.</summary>
+    public static Reply Problem(int status, string detail, Action<Utf8JsonWriter>? writeMore = null)
+    {
+        ReadOnlyMemory<byte> body = JsonOutput.Object(json =>
+        {
+            json.WriteFacts([new("title", ReasonPhrases.GetReasonPhrase(status)), new("status", status), new("detail", detail)]);
+            writeMore?.Invoke(json);
+        });
+        return new Reply(body, status, "application/problem+json");
+    }
 
     /// <summary>Makes a route of a handler, and turns what it throws into problem details.</summary>
     public static RequestDelegate From(Func<HttpContext, Task<Reply>> handle) => async context =>

@@ -24,7 +24,7 @@ internal static class Routing
         patience.CancelAfter(LongestWait);
         try
         {
-            return await model.Board.WaitAsync(sequence, patience.Token).ConfigureAwait(false);
+            return await model.WaitAsync(sequence, patience.Token).ConfigureAwait(false);
         }
         catch (OperationCanceledException) when (!context.RequestAborted.IsCancellationRequested)
         {

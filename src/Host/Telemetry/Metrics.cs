@@ -3,10 +3,11 @@ using System.Diagnostics.Metrics;
 using ViRealtime.Adapters.Models;
 using ViRealtime.Hosting.Engine;
 using ViRealtime.Hosting.Feeds;
+using ViRealtime.Hosting.Fleet;
 
 namespace ViRealtime.Hosting.Telemetry;
 
-/// <summary>The service's instruments. Each measurement has the model's name as its label.</summary>
+/// <summary>The service's instruments. Each measurement of a model has its name as a label.</summary>
 internal sealed class Metrics
 {
     public const string MeterName = "ViRealtime";
@@ -89,6 +90,14 @@ internal sealed class Metrics
             "virealtime.updates", () => MeasureOutcomes(keeper), description: "Updates by feed and outcome.");
     }
 
+    public void WatchVersions(FleetNode fleet) => _meter.CreateObservableGauge(
+        "virealtime.version.mismatch",
+        () => fleet.Models.Select(model => new Measurement<double>(OneIf(model.Mismatch is not null), Label(model.Name))),
+        description: "1 if this node's version of the model is not the one that the fleet serves.");
+
+    public void WatchReloads(Func<bool> hasFailed) => _meter.CreateObservableGauge(
+        "virealtime.reload.failed", () => OneIf(hasFailed()), description: "1 if the last reload could not use a file.");
+
     private static double OneIf(bool isTrue) => isTrue ? 1 : 0;
 
     /// <summary>One measurement for each model that has a value.</summary>
@@ -119,7 +128,9 @@ internal sealed class Metrics
         from entry in feed.Counts
         select new Measurement<long>(entry.Count, Label(model), Label(feed), new("outcome", entry.Outcome));
 
-    private static KeyValuePair<string, object?> Label(HostedModel model) => new("model", model.Name);
+    private static KeyValuePair<string, object?> Label(string model) => new("model", model);
+
+    private static KeyValuePair<string, object?> Label(HostedModel model) => Label(model.Name);
 
     private static KeyValuePair<string, object?> Label(FeedHealth feed) => new("feed", feed.Name);
 }

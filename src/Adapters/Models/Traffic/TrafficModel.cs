@@ -53,6 +53,18 @@ internal sealed class TrafficModel(string name, RoadNetwork network, ReadingRepo
 
     internal override IEnumerable<string> Examine() => CutOffZones.Find(network);
 
+    internal override bool IsSameAs(Model other)
+    {
+        static bool AreAlike(Road one, Road other) =>
+            one with { Shape = null } == other with { Shape = null } && (one.Shape ?? []).SequenceEqual(other.Shape ?? []);
+
+        return base.IsSameAs(other)
+            && other is TrafficModel { Network: var theirs }
+            && (network.Epsg, network.SpeedScale) == (theirs.Epsg, theirs.SpeedScale)
+            && (network.Positions ?? []).SequenceEqual(theirs.Positions ?? [])
+            && network.Roads.Zip(theirs.Roads, AreAlike).All(isAlike => isAlike);
+    }
+
     private protected override void AddTo(Digest digest)
     {
         TrafficProblem problem = network.Problem;

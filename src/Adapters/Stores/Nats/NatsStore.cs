@@ -48,20 +48,41 @@ internal sealed class NatsStore : IUpdateStore
 
     /// <summary>Reads a model's log, and then claims it, which fences off any earlier writer.</summary>
     /// <exception cref="InputException">The log has an unknown format, or a gap.</exception>
-    public static Task<NatsStore> OpenAsync(Broker broker, Model model, long leaseRevision, CancellationToken cancellation) =>
-        broker.CallAsync(token => ReadAndClaimAsync(broker, model, leaseRevision, token), cancellation);
+    /// <exception cref="IOException">The server has failed, or a later lease has claimed the log.</exception>
+    public static Task<NatsStore> OpenAsync(Broker broker, Model model, LogClaim claim, CancellationToken cancellation) =>
+        broker.CallAsync(token => ReadAndClaimAsync(broker, model, claim, token), cancellation);
 
-    /// <summary>Checks, without opening them, that the logs which exist fit these models.</summary>
+    /// <summary>Checks, without opening them, that these models' logs have a known format.</summary>
     /// <exception cref="InputException">One does not.</exception>
     public static Task CheckAsync(Broker broker, IEnumerable<Model> models, CancellationToken cancellation) => broker.RunAsync(
         async token =>
         {
-            Dictionary<string, Model> byStream = models.ToDictionary(model => new NatsNames(model.Name).LogStream);
+            HashSet<string> ours = [.. models.Select(model => new NatsNames(model.Name).LogStream)];
             IAsyncEnumerable<INatsJSStream> logs = broker.JetStream.ListStreamsAsync(NatsNames.AllLogSubjects, token);
             await foreach (INatsJSStream stream in logs.ConfigureAwait(false))
             {
-                if (byStream.TryGetValue(stream.Info.Config.Name!, out Model? model))
-                    Check(stream.Info.Config, ModelStamp.Of(model));
+                if (ours.Contains(stream.Info.Config.Name!))
+                    ReadDescription(stream.Info.Config);
+            }
+        },
+        cancellation);
+
+    /// <summary>The fingerprint of the version that a model's log is for; the model's own if the log is for no other.</summary>
+    public static Task<string> FindVersionAsync(Broker broker, Model model, CancellationToken cancellation) => broker.CallAsync(
+        async token =>
+        {
+            try
+            {
+                string name = new NatsNames(model.Name).LogStream;
+                INatsJSStream log = await broker.JetStream.GetStreamAsync(name, null, token).ConfigureAwait(false);
+                string stamp = ReadDescription(log.Info.Config).Stamp;
+                bool isOther = ModelStamp.Compare(stamp, ModelStamp.Of(model)) == StampMatch.Other;
+                return isOther ? ModelStamp.FingerprintOf(stamp) : model.Fingerprint;
+            }
+            catch (Exception e) when (e is InputException || (e is NatsJSApiException api && api.IsNotFound()))
+            {
+                // If the log cannot be understood, the node that takes the model over reports that.
+                return model.Fingerprint;
             }
         },
         cancellation);
@@ -98,7 +119,7 @@ internal sealed class NatsStore : IUpdateStore
     }
 
     private static async ValueTask<NatsStore> ReadAndClaimAsync(
-        Broker broker, Model model, long leaseRevision, CancellationToken cancellation)
+        Broker broker, Model model, LogClaim claim, CancellationToken cancellation)
     {
         var names = new NatsNames(model.Name);
         string description = Describe(FormatVersion, ModelStamp.Of(model));
@@ -106,8 +127,12 @@ internal sealed class NatsStore : IUpdateStore
         INatsJSStream stream = await broker.FindOrCreateAsync(config, cancellation).ConfigureAwait(false);
 
         // The reading and the claim both go by the end that the stream had when it was found.
-        var store = new NatsStore(broker, stream, leaseRevision);
-        (List<LogRecord> records, _) = await LogReader.ReadAsync(stream, cancellation).ConfigureAwait(false);
+        var store = new NatsStore(broker, stream, claim.LeaseRevision);
+        (List<LogRecord> records, long lastLease) = await LogReader.ReadAsync(stream, cancellation).ConfigureAwait(false);
+
+        // A greater revision is a later lease's, unless the bucket has been lost and has started to count again.
+        if (lastLease > claim.LeaseRevision && !await claim.IsStillHeldAsync(cancellation).ConfigureAwait(false))
+            throw new IOException($"a later lease has claimed {names.LogStream}");
         foreach (LogRecord record in records)
             store.AddFound(record);
         await store._log.WriteAsync(RecordKind.Claim, ReadOnlyMemory<byte>.Empty, cancellation).ConfigureAwait(false);
@@ -129,12 +154,6 @@ internal sealed class NatsStore : IUpdateStore
         throw new InputException(
             $"the stream {stream.Name} is not a ViRealtime log of format 1 to {FormatVersion}; "
             + $"its description is {InputException.Quote(description)}");
-    }
-
-    private static void Check(StreamConfig stream, string stamp)
-    {
-        if (ModelStamp.Compare(ReadDescription(stream).Stamp, stamp) == StampMatch.Other)
-            throw new InputException($"the stream {stream.Name} belongs to another version of the model");
     }
 
     /// <returns>The position at which the record starts.</returns>
