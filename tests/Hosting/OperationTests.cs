@@ -102,6 +102,8 @@ public sealed class OperationTests : IDisposable
     [InlineData(
         """{"ViRealtime":{"Models":[{"Path":"tally.json","Feeds":[{"Url":"ftp://x"}]}]}}""", "Models:0:Feeds:0: Url must")]
     [InlineData("""{"ViRealtime":{"Models":[{"Path":"tally.json"}],"Mqtt":{"Url":"broker"}}}""", "mqtt://HOST:PORT")]
+    [InlineData("""{"State":"s","ViRealtime":{"Models":[{"Path":"tally.json"}]}}""", "State belongs under ViRealtime")]
+    [InlineData("""{"ViRealtim":{"Models":[{"Path":"tally.json"}]}}""", "the section 'ViRealtim' is unknown")]
     [InlineData("""{"ViRealtime":{}}""", "lists no model")]
     [InlineData("""{"ViRealtime":""", "config.json")]
     public void A_wrong_configuration_is_refused_at_start(string config, string reason)

@@ -1,7 +1,6 @@
 using System.CommandLine;
 using System.Net.Sockets;
-using System.Text;
-using System.Text.Json;
+using System.Runtime.InteropServices;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.Extensions.Configuration;
@@ -10,7 +9,6 @@ using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Logging.Console;
 using ViRealtime.Adapters;
-using ViRealtime.Adapters.Formats.Text;
 using ViRealtime.Adapters.Models;
 using ViRealtime.Cli.Demo;
 using ViRealtime.Hosting;
@@ -76,6 +74,7 @@ internal static class ServeCommand
             AddDemo(service, parsed);
 
         await using WebApplication app = builder.Build();
+        using PosixSignalRegistration? hangUp = ReloadOnHangUp(app);
         try
         {
             app.MapViRealtime();
@@ -95,6 +94,19 @@ internal static class ServeCommand
         return ExitCode.Converged;
     }
 
+    // The handler is there from the start, since the signal would otherwise end a service that is still loading its models.
+    private static PosixSignalRegistration? ReloadOnHangUp(WebApplication app)
+    {
+        if (OperatingSystem.IsWindows())
+            return null;
+        return PosixSignalRegistration.Create(PosixSignal.SIGHUP, signal =>
+        {
+            signal.Cancel = true;
+            if (!app.Lifetime.ApplicationStopping.IsCancellationRequested)
+                app.Lifetime.ApplicationStarted.Register(() => _ = app.Services.GetRequiredService<Reloader>().ReloadAsync());
+        });
+    }
+
     private static void AddDemo(ViRealtimeBuilder service, ParseResult parsed)
     {
         service.AddModel(SampleModels.City(parsed.ModelOptions()), parsed.SolverSettings());
@@ -105,7 +117,8 @@ internal static class ServeCommand
 
     private static WebApplicationBuilder CreateBuilder(string? config, string? urls)
     {
-        string? file = config is null ? null : TextFile.Read(config).Text;
+        if (config is not null && !File.Exists(config))
+            throw new InputException($"{config}: there is no such file");
         var options = new WebApplicationOptions { ContentRootPath = Path.GetDirectoryName(config) };
         WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(options);
         builder.Configuration.AddInMemoryCollection(new Dictionary<string, string?>
@@ -117,15 +130,8 @@ internal static class ServeCommand
             ["Logging:Console:FormatterOptions:SingleLine"] = "true",
             ["Logging:Console:QueueFullMode"] = nameof(ConsoleLoggerQueueFullMode.DropWrite),
         });
-        try
-        {
-            builder.Configuration.AddJsonStream(new MemoryStream(Encoding.UTF8.GetBytes(file ?? "{}")));
-        }
-        catch (Exception e) when (e is FormatException or JsonException)
-        {
-            throw new InputException($"{config}: {e.Message}", e);
-        }
-
+        if (config is not null)
+            builder.Configuration.Sources.Add(new ConfigurationFile(config));
         builder.Configuration.AddEnvironmentVariables("ASPNETCORE_").AddEnvironmentVariables();
         builder.Configuration.AddInMemoryCollection(urls is null ? [] : [new("urls", urls)]);
         builder.WebHost.UseKestrelCore().UseKestrelHttpsConfiguration()
