@@ -97,6 +97,7 @@ public sealed class FailoverTests : IDisposable
             JsonNode alone = Replay(files[model], _sent[model]);
             Assert.Equal(((long)alone["sequence"], "converged"), ((long)served["sequence"], (string)served["status"]));
             Assert.NotEmpty(Answer(model, alone));
+            Assert.NotEmpty((await node.GetAsync($"v1/models/m{model}/changes"))["overlays"].AsArray());
             Assert.Equal(Answer(model, alone), Answer(model, served), AreNear);
         }
     }
@@ -117,13 +118,23 @@ public sealed class FailoverTests : IDisposable
         Kind.Traffic => [.. solution["links"].AsArray().Select(link => (double)link["flow"])],
     };
 
-    private static string Update(int model, int number) => KindOf(model) switch
+    // Every third update is an overlay, under one of a few names. Some of those remove it, and some wait for a time to come.
+    private static string Update(int model, int number)
     {
-        Kind.Inequality => Tally.Update(number % Entries, number, $"{number}"),
-        Kind.Market => $$"""{"id":{{number}},"set":[{"unit":"U{{number % Entries}}","cost":{{10 + (number * 7 % 31)}}}]}""",
-        Kind.Traffic =>
-            $$"""{"id":{{number}},"set":[{"link":{{1 + (number % Entries)}},"capacityFactor":{{1 + (number % 7)}}e-1}]}""",
-    };
+        string change = KindOf(model) switch
+        {
+            Kind.Inequality => $$"""{"index":{{number % Entries}},"offset":{{-number}}}""",
+            Kind.Market => $$"""{"unit":"U{{number % Entries}}","cost":{{10 + (number * 7 % 31)}}}""",
+            Kind.Traffic => $$"""{"link":{{1 + (number % Entries)}},"capacityFactor":{{1 + (number % 7)}}e-1}""",
+        };
+        if (number % 3 > 0)
+            return $$"""{"id":{{number}},"set":[{{change}}]}""";
+        string time = number % 7 == 0 ? "from" : "until";
+        return $$"""
+            {"id":{{number}},"overlay":{"name":"o{{number % 11}}","{{time}}":"2999-01-01T00:00:00Z"},
+             "set":[{{(number % 5 == 0 ? "" : change)}}]}
+            """;
+    }
 
     private string WriteModel(int model) => KindOf(model) switch
     {

@@ -138,6 +138,63 @@ public sealed class NodeTests : IDisposable
     }
 
     [Fact]
+    public async Task Deleting_only_the_log_starts_afresh_and_the_inbox_still_works()
+    {
+        await using var server = new NatsServer(_scratch);
+        using var nodes = new Nodes(server.Url, Tally.Write(_scratch));
+        Service node = await nodes.AddAsync();
+        await server.PublishAsync("tally", Tally.Update(0, 1));
+        await Eventually.True(async () =>
+            (await server.JetStream.GetStreamAsync("virealtime-inbox-tally")).Info.State.Messages == 0);
+        nodes.Kill(node, "TERM");
+        await server.JetStream.DeleteStreamAsync("virealtime-log-tally");
+
+        node = await nodes.AddAsync();
+        await server.PublishAsync("tally", Tally.Update(1, 2));
+        Assert.Equal(new long[] { 0, 2, 0, 0 }, (await Tally.ReadAsync(node, 1)).X);
+        Assert.Contains("none of the first 1 messages", await node.NoticesAsync());
+    }
+
+    [Fact]
+    public async Task An_update_that_the_server_has_no_room_for_leaves_room_for_the_next()
+    {
+        const int Size = 100_000;
+        await using var server = NatsServer.WithRoomFor(_scratch, "2MB");
+        using var nodes = new Nodes(server.Url, Tally.Write(_scratch, Size), "--method", "projection");
+        Service node = await nodes.AddAsync();
+        await node.UpdateAsync("tally", Tally.Update(0, 1));
+        IEnumerable<string> changes = Enumerable.Range(0, Size).Select(i => $$"""{"index":{{i}},"offset":-7}""");
+        await node.PostAsync(Updates, $$"""{"set":[{{string.Join(',', changes)}}]}""", HttpStatusCode.ServiceUnavailable);
+
+        await node.PostUntilStoredAsync(Updates, Tally.Update(1, 2, "small"));
+        Assert.InRange((await server.JetStream.GetStreamAsync("virealtime-log-tally")).Info.State.Bytes, 1, 10_000);
+        nodes.Kill(node, "TERM");
+        (long sequence, long[] x) = await Tally.ReadAsync(await nodes.AddAsync());
+        Assert.Equal([2, 1, 2, 0], x[..3].Prepend(sequence));
+    }
+
+    [Fact]
+    public async Task An_overlay_ends_on_time_under_the_next_owner_and_any_node_lists_and_removes_overlays()
+    {
+        await using var server = new NatsServer(_scratch);
+        using var nodes = new Nodes(server.Url, Tally.Write(_scratch));
+        Service owner = await nodes.AddAsync();
+        Service other = await nodes.AddAsync();
+        await other.UpdateAsync("tally", Tally.Update(0, 1));
+        await other.UpdateAsync("tally", """{"overlay":{"name":"a/b"},"set":[{"index":1,"offset":-9}]}""");
+        Assert.Equal(HttpStatusCode.OK, await other.DeleteAsync($"{Tally.Route}/overlays/a%2Fb?wait=true"));
+        await server.PublishAsync("tally", $$"""
+            {"overlay":{"name":"c","until":"{{DateTimeOffset.UtcNow.AddSeconds(8):O}}"},"set":[{"index":0,"offset":-7}]}
+            """);
+        Assert.Equal(new long[] { 7, 0, 0, 0 }, (await Tally.ReadAsync(other, 4)).X);
+        Assert.Equal("nats", (string)(await other.GetAsync($"{Tally.Route}/changes"))["overlays"][0]["source"]);
+
+        nodes.Kill(owner);
+        (long sequence, long[] x) = await Tally.ReadAsync(other, 5);
+        Assert.Equal([5, 1, 0, 0, 0], x.Prepend(sequence));
+    }
+
+    [Fact]
     public async Task A_server_that_comes_back_empty_is_an_error_and_not_a_fresh_start()
     {
         await using var server = new NatsServer(_scratch);
@@ -151,7 +208,7 @@ public sealed class NodeTests : IDisposable
     }
 
     [Fact]
-    public async Task Wrong_settings_and_a_changed_model_are_refused()
+    public async Task Wrong_settings_and_a_later_format_are_refused()
     {
         await using var server = new NatsServer(_scratch);
         string model = Tally.Write(_scratch);
@@ -173,9 +230,9 @@ public sealed class NodeTests : IDisposable
         }
 
         using var nodes = new Nodes(server.Url, model);
-        await nodes.AddAsync();
-        File.WriteAllText(model, File.ReadAllText(model).Replace("[0,", "[1,"));
-        Virealtime.Run(nodes.StartInfo()).IsRefused("another version of the model");
+        await server.JetStream.CreateStreamAsync(
+            new StreamConfig("virealtime-log-tally", ["virealtime.tally.log"]) { Description = "ViRealtime log, format 99" });
+        Virealtime.Run(nodes.StartInfo()).IsRefused("format 99");
     }
 
     [Theory]

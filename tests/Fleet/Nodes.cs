@@ -15,17 +15,18 @@ internal sealed class Nodes(string url, params string[] arguments) : IDisposable
 
     public Dictionary<string, string> Environment { get; } = new() { ["ViRealtime__Nats__LeaseSeconds"] = $"{LeaseSeconds}" };
 
-    public ProcessStartInfo StartInfo()
+    /// <param name="own">Arguments for this node alone.</param>
+    public ProcessStartInfo StartInfo(params string[] own)
     {
-        ProcessStartInfo info = Service.StartInfo([.. arguments, "--nats", url]);
+        ProcessStartInfo info = Service.StartInfo([.. arguments, .. own, "--nats", url]);
         foreach ((string name, string value) in Environment)
             info.Environment[name] = value;
         return info;
     }
 
-    public async Task<Service> AddAsync(bool waits = true)
+    public async Task<Service> AddAsync(bool waits = true, params string[] own)
     {
-        Service node = await Service.StartAsync(StartInfo(), waits: waits);
+        Service node = await Service.StartAsync(StartInfo(own), waits: waits);
         _all.Add(node);
         Living = [.. Living, node];
         return node;

@@ -29,7 +29,7 @@ public sealed class DurabilityTests : IDisposable
             using Service service = await Service.StartAsync(Arguments);
 
             // Each writer counts up in its own entry, so the entries add up to the sequence. Its last update may have been stored
-            // without an answer; it sends that one again.
+            // without an answer; it sends that one again. Every other writer does so by replacing an overlay.
             (long sequence, long[] x) = await Tally.ReadAsync(service);
             Assert.All(x.Zip(acknowledged), entry => Assert.InRange(entry.First, entry.Second, entry.Second + 1));
             Assert.Equal(x.Sum(), sequence);
@@ -40,6 +40,8 @@ public sealed class DurabilityTests : IDisposable
                 {
                     string id = $"{writer}-{acknowledged[writer] + 1}";
                     string update = Tally.Update(writer, acknowledged[writer] + 1, id);
+                    if (writer % 2 == 1)
+                        update = $$"""{"overlay":{"name":{{writer}},"until":"2999-01-01T00:00Z"},{{update[1..]}}""";
                     JsonNode answer = await service.PostAsync(Updates, update, HttpStatusCode.Accepted);
                     Assert.True(sequences.TryAdd((long)answer["sequence"], id));
                     acknowledged[writer]++;

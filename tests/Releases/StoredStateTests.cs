@@ -91,7 +91,7 @@ public sealed class StoredStateTests : IAsyncDisposable
     }
 
     [Theory]
-    [InlineData("sqlite")]
+    [MemberData(nameof(Stores))]
     public async Task A_state_is_migrated_and_carried_over_to_an_edited_model_in_one_start(string store)
     {
         Edit("village_net.tntp", "1 3 20", "1 3 25");

@@ -21,12 +21,17 @@ internal sealed class NatsServer : IAsyncDisposable
 
     /// <summary>Starts with the streams that <paramref name="fillStore"/> puts in the folder that it is given.</summary>
     public NatsServer(Scratch scratch, Action<string> fillStore, params string[] lines)
+        : this(scratch, fillStore, limits: "", lines)
+    {
+    }
+
+    private NatsServer(Scratch scratch, Action<string> fillStore, string limits, string[] lines)
     {
         Port = Tool.FreePort();
         string store = scratch[$"nats-{Port}"];
         fillStore?.Invoke(store);
-        string[] settings =
-            [$"listen: 127.0.0.1:{Port}", $"log_file: \"{store}.log\"", $"jetstream {{ store_dir: \"{store}\" }}", .. lines, ""];
+        string jetStream = $"jetstream {{ store_dir: \"{store}\"\n{limits} }}";
+        string[] settings = [$"listen: 127.0.0.1:{Port}", $"log_file: \"{store}.log\"", jetStream, .. lines, ""];
         _configuration = scratch.Write($"nats-{Port}.conf", string.Join('\n', settings));
         _client = new NatsConnection(new NatsOpts
         {
@@ -44,6 +49,8 @@ internal sealed class NatsServer : IAsyncDisposable
     public string Url => $"nats://127.0.0.1:{Port}";
 
     public NatsJSContext JetStream { get; }
+
+    public static NatsServer WithRoomFor(Scratch scratch, string size) => new(scratch, null, $"max_file_store: {size}", []);
 
     public void Start() => _process = Process.Start(_program, ["-c", _configuration]);
 
