@@ -53,6 +53,30 @@ public sealed class DashboardTests : IAsyncLifetime
     }
 
     [Fact]
+    public async Task It_is_not_live_while_it_cannot_get_the_solution_and_it_follows_a_reload()
+    {
+        string model = Tally.Write(_scratch);
+        using Service service = await Service.StartAsync(model);
+        await OpenAsync(service.Http.BaseAddress.ToString());
+        await ShowsAsync("#connection", "live");
+        await _page.EvaluateExpressionAsync("""
+            const realFetch = window.fetch;
+            window.fetch = (url, options) =>
+              window.isBroken && url.includes('/solution') ? Promise.reject(new Error('No luck.')) : realFetch(url, options);
+            window.isBroken = true;
+            """);
+        await service.UpdateAsync("tally", Tally.Update(0, 1));
+        await ShowsAsync("#connection", "not up to date: No luck.");
+        await _page.EvaluateExpressionAsync("window.isBroken = false");
+        await ShowsAsync("#connection", "live");
+
+        File.WriteAllText(model, File.ReadAllText(model).Replace(",0]", ",-123]"));
+        await service.PostAsync("v1/reload", "");
+        await ShowsAsync("main", "123");
+        await ShowsAsync("#feeds", "has changed from version");
+    }
+
+    [Fact]
     public async Task It_asks_for_the_token_and_shows_each_kind_of_model()
     {
         string[] models = [Village.Write(_scratch), Tally.Write(_scratch), Folders.Sample("market/isles.json")];

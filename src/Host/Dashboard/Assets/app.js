@@ -3,6 +3,10 @@
 const report = JSON.parse(byId('report').textContent);
 const source = report ? new ReportSource(report) : new LiveSource();
 let showing = null;
+let shownNames = null;
+
+// Why the chosen model's figures are not being kept up to date; null while they are.
+let trouble = null;
 
 function showFigures(solution, view) {
   const figure = (title, text, kind) => card(title, html('output', { class: kind }, text));
@@ -15,14 +19,31 @@ function showFigures(solution, view) {
   Object.assign(byId('warning'), { textContent: solution.warning ?? '', hidden: !solution.warning });
 }
 
-function showFeeds({ feeds, fault }) {
+function showFeeds({ feeds, fault, mismatch, notices = [] }) {
   byId('feeds').hidden = !feeds;
   if (!feeds) return;
-  const state = feed => html('span', { class: { connected: 'good', failing: 'bad' }[feed.state] ?? 'quiet', title: feed.lastError }, feed.state);
-  const faults = [fault, ...feeds.filter(feed => feed.state === 'failing').map(feed => feed.lastError)].filter(Boolean);
-  byId('feeds').replaceChildren(html('h2', {}, 'Feeds'),
-    table(['Feed', 'State', 'Taken', 'Bad'], feeds.map(feed => ({ cells: [feed.name, state(feed), number(feed.accepted, 1), number(feed.rejected, 1)] }))),
+  const kinds = { connected: 'good', failing: 'bad', silent: 'bad' };
+  const state = feed => html('span', { class: kinds[feed.state] ?? 'quiet', title: feed.lastError }, feed.state);
+  const lastGood = ({ lastGoodAt, lastGoodUpdate }) =>
+    html('span', { title: lastGoodUpdate }, lastGoodAt ? new Date(lastGoodAt).toLocaleTimeString() : 'none');
+  const row = feed => ({ cells: [feed.name, state(feed), number(feed.accepted, 1), number(feed.rejected, 1), lastGood(feed)] });
+  const failures = feeds.filter(feed => feed.state === 'failing').map(feed => feed.lastError);
+  const faults = [fault, mismatch, ...failures, ...notices.map(notice => notice.text)].filter(Boolean);
+  byId('feeds').replaceChildren(
+    html('h2', {}, 'Feeds'),
+    table(['Feed', 'State', 'Taken', 'Bad', 'Last good'], feeds.map(row)),
     ...faults.map(text => html('p', { class: 'bad' }, text)));
+}
+
+// "Live" is a promise that the figures are the newest, so anything that breaks it takes its place.
+function showConnection({ fault, behind, ready }) {
+  const say = (kind, text) => byId('connection').replaceChildren(html('span', { class: kind }, text));
+  if (trouble) say('bad', `● not up to date: ${trouble}`);
+  else if (!source.isLive) say('quiet', 'report');
+  else if (fault) say('bad', '● not taking updates');
+  else if (!ready) say('quiet', '● solving');
+  else if (behind) say('quiet', `● solving, ${number(behind, 1)} behind`);
+  else say('good', '● live');
 }
 
 // Shows one model until the signal says otherwise. However fast solutions come, one is fetched at a time.
@@ -42,6 +63,7 @@ async function follow({ name, kind }, signal) {
     if (signal.aborted) return;
     showFigures(solution, view);
     view.show(solution, history);
+    trouble = null;
     await pause(2 * (performance.now() - start));
   }
 }
@@ -51,9 +73,12 @@ function show(model) {
   showing?.stop.abort();
   const mine = showing = { name: model.name, stop: new AbortController() };
   document.title = `${model.name} · ViRealtime`;
-  follow(model, mine.stop.signal).catch(() => {
+  follow(model, mine.stop.signal).catch(error => {
     mine.stop.abort();
-    if (showing === mine) showing = null;
+    if (showing !== mine) return;
+    showing = null;
+    trouble = error.message;
+    showConnection(model);
   });
 }
 
@@ -61,10 +86,13 @@ async function refresh() {
   try {
     const models = await source.models(), link = model => `#${encodeURIComponent(model.name)}`;
     const chosen = models.find(model => link(model) === location.hash) ?? models[0];
-    if (showing?.name !== chosen.name) {
-      byId('models').replaceChildren(...models.map(model => html('a', { href: link(model), 'aria-current': model === chosen ? 'page' : null }, model.name)));
+    const names = JSON.stringify([chosen.name, ...models.map(model => model.name)]);
+    if (names !== shownNames) {
+      const tab = model => html('a', { href: link(model), 'aria-current': model === chosen ? 'page' : null }, model.name);
+      byId('models').replaceChildren(...models.map(tab));
+      shownNames = names;
     }
-    byId('connection').replaceChildren(source.isLive ? html('span', { class: 'good' }, '● live') : 'report');
+    showConnection(chosen);
     showFeeds(chosen);
     show(chosen);
   } catch (error) {
