@@ -41,6 +41,10 @@ internal static class Program
             };
             return await parsed.InvokeAsync(invocation).ConfigureAwait(false);
         }
+        catch (InputException e) when (e.IsTransient)
+        {
+            return Fail(ExitCode.TryAgain, e.Message);
+        }
         catch (Exception e) when (e is InputException or IOException or UnauthorizedAccessException)
         {
             return Fail(ExitCode.BadInput, e.Message);

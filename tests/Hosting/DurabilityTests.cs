@@ -79,11 +79,10 @@ public sealed class DurabilityTests : IDisposable
     }
 
     [Fact]
-    public async Task A_second_process_a_newer_format_and_a_foreign_file_are_refused()
+    public async Task A_model_that_is_saved_anew_is_the_same_and_a_newer_format_and_a_foreign_file_are_refused()
     {
         string model = Tally.Write(_scratch), text = File.ReadAllText(model), file = _scratch["state/tally.db"];
-        using (Service service = await Service.StartAsync(Arguments))
-            Virealtime.Run(Service.StartInfo(Arguments)).IsRefused("another process is using this state");
+        (await Service.StartAsync(Arguments)).Dispose();
         File.WriteAllText(model, text.Replace(",", ",\r\n "), System.Text.Encoding.Unicode);
         using (Service resaved = await Service.StartAsync(Arguments))
             Assert.DoesNotContain("has changed", resaved.Log);

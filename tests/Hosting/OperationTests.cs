@@ -70,6 +70,29 @@ public sealed class OperationTests : IDisposable
     }
 
     [Fact]
+    public async Task The_health_routes_answer_HEAD_and_every_log_line_has_its_time()
+    {
+        using Service service = await Service.StartAsync(Tally.Write(_scratch));
+        foreach (string route in (string[])["healthz", "readyz"])
+            Assert.Equal(HttpStatusCode.OK, (await service.Http.SendAsync(new(HttpMethod.Head, route))).StatusCode);
+        await service.StopAsync();
+        Assert.All(service.Log.Trim().Split('\n'), line => Assert.Matches(@"^\d{4}-\d\d-\d\dT[\d:.]{12}Z info: ", line));
+    }
+
+    [Fact]
+    public async Task A_port_or_a_state_that_is_in_use_gives_a_code_on_which_systemd_tries_again()
+    {
+        string[] arguments = [Tally.Write(_scratch), "--state", _scratch["state"]];
+        using Service first = await Service.StartAsync(arguments);
+        ProgramRun samePort = Virealtime.Run("serve", arguments[0], "--urls", first.Http.BaseAddress.ToString());
+        ProgramRun sameState = Virealtime.Run(Service.StartInfo(arguments));
+        Assert.Equal((3, 3), (samePort.Code, sameState.Code));
+        Assert.Contains("already in use", samePort.Error);
+        Assert.Contains("another process is using this state", sameState.Error);
+        Assert.Contains("RestartPreventExitStatus=2\n", File.ReadAllText($"{Folders.Repository}/deploy/virealtime.service"));
+    }
+
+    [Fact]
     public void The_API_description_lists_exactly_the_routes_there_are()
     {
         WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());

@@ -97,11 +97,9 @@ public sealed class ServeTests : IDisposable
     }
 
     [Fact]
-    public async Task A_port_in_use_a_bad_address_or_a_repeated_name_is_refused()
+    public void A_bad_address_or_a_repeated_name_is_refused()
     {
         string model = Village.Write(_scratch);
-        using Service service = await Service.StartAsync(model);
-        Virealtime.Run("serve", model, "--urls", service.Http.BaseAddress.ToString()).IsRefused("in use");
         Virealtime.Run("serve", model, "--urls", "nonsense").IsRefused("nonsense");
         Virealtime.Run(Service.StartInfo(model, model)).IsRefused("two models are named 'village'");
     }

@@ -20,6 +20,7 @@ namespace ViRealtime.Cli.Commands;
 internal static class ServeCommand
 {
     private const string DefaultUrls = "http://127.0.0.1:8080";
+    private const string TimestampFormat = "yyyy-MM-dd'T'HH:mm:ss.fff'Z'";
 
     /// <summary>How long the service may take to store what it has received, once it is told to stop.</summary>
     private static readonly TimeSpan ShutdownTimeout = TimeSpan.FromSeconds(10);
@@ -82,6 +83,11 @@ internal static class ServeCommand
                 throw new InputException($"{config}: ViRealtime:Models lists no model");
             await app.StartAsync(cancellation).ConfigureAwait(false);
         }
+        catch (Exception e) when (e.GetBaseException() is SocketException { SocketErrorCode: not SocketError.AccessDenied })
+        {
+            // The port may be freed, and the address may belong to an interface that is not up yet.
+            throw new InputException($"cannot listen on {app.Configuration["urls"]}: {e.Message}", e) { IsTransient = true };
+        }
         catch (Exception e) when (e is FormatException or InvalidOperationException or ArgumentException or SocketException)
         {
             throw new InputException($"cannot listen on {app.Configuration["urls"]}: {e.Message}", e);
@@ -128,6 +134,7 @@ internal static class ServeCommand
             ["Logging:LogLevel:Microsoft.Extensions.Hosting.Internal.Host"] = "None",
             ["Logging:Console:LogToStandardErrorThreshold"] = "Trace",
             ["Logging:Console:FormatterOptions:SingleLine"] = "true",
+            ["Logging:Console:FormatterOptions:UseUtcTimestamp"] = "true",
             ["Logging:Console:QueueFullMode"] = nameof(ConsoleLoggerQueueFullMode.DropWrite),
         });
         if (config is not null)
@@ -138,6 +145,10 @@ internal static class ServeCommand
             .ConfigureKestrel(kestrel => kestrel.Configure(builder.Configuration.GetSection("Kestrel")));
         builder.Logging.AddConfiguration(builder.Configuration.GetSection("Logging"));
         builder.Logging.AddConsole(console => console.FormatterName ??= "simple");
+
+        // Only a line of text needs a space after its time. The journal of systemd adds times by itself.
+        builder.Services.PostConfigure<SimpleConsoleFormatterOptions>(text => text.TimestampFormat ??= $"{TimestampFormat} ");
+        builder.Services.PostConfigure<JsonConsoleFormatterOptions>(json => json.TimestampFormat ??= TimestampFormat);
         builder.Services.AddRoutingCore().AddSystemd();
         builder.Services.Configure<HostOptions>(host => host.ShutdownTimeout = ShutdownTimeout);
         return builder;

@@ -10,10 +10,12 @@ namespace ViRealtime.Hosting.Routes;
 /// <summary>The probes for liveness and readiness, which need no token.</summary>
 internal sealed class HealthRoutes(IModelKeeper models)
 {
+    private static readonly string[] Methods = [HttpMethods.Get, HttpMethods.Head];
+
     public void Map(IEndpointRouteBuilder routes)
     {
-        routes.MapGet("/healthz", Reply.From(_ => Status("alive")));
-        routes.MapGet("/readyz", Reply.From(_ => Readiness()));
+        routes.MapMethods("/healthz", Methods, Reply.From(_ => Status("alive")));
+        routes.MapMethods("/readyz", Methods, Reply.From(_ => Readiness()));
     }
 
     private static Reply Status(string status) => new(JsonOutput.Object(new Fact("status", status)));
