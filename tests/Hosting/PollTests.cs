@@ -1,9 +1,13 @@
 using System.Diagnostics;
+using System.Security.Cryptography;
+using System.Text;
 using System.Text.Json.Nodes;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Time.Testing;
+using ViRealtime.Adapters;
+using ViRealtime.Adapters.Feeds;
 using ViRealtime.Hosting;
 
 namespace ViRealtime.Tests.Hosting;
@@ -40,6 +44,20 @@ public sealed class PollTests : IDisposable
         await source.PolledAsync();
         (long sequence, long[] x) = await Tally.ReadAsync(moved);
         Assert.Equal([3, 2, 3, 0, 0], x.Prepend(sequence));
+    }
+
+    [Fact]
+    public async Task The_body_that_release_0_1_0_took_last_is_not_applied_again()
+    {
+        string body = Tally.Update(0, 1);
+        string cursor = Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(body)));
+        await using var source = new WebSource(body);
+        var url = new PolledUrl(new Uri(source.Url), "source", new Dictionary<string, string>());
+        var feed = new PollFeed(url, TimeSpan.FromSeconds(0.02));
+        await using var harness = new FeedHarness(Model.Load(Tally.Write(_scratch)), feed, cursor);
+        _ = harness.RunAsync();
+        await source.PolledAsync();
+        Assert.Equal((0, true), (harness.Sequence, harness.IsConnected));
     }
 
     [Theory]

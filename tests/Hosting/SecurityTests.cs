@@ -40,18 +40,20 @@ public sealed class SecurityTests : IDisposable
         {
             string route = path.Replace("{name}", "tally");
             string? body = methods["post"] is null ? null : Tally.Update(0, 1);
+            HttpMethod? method = methods["delete"] is null ? null : HttpMethod.Delete;
             HttpStatusCode expected = path is "/" or "/healthz" or "/readyz" ? HttpStatusCode.OK : HttpStatusCode.Unauthorized;
-            Assert.Equal(expected, await StatusAsync(service, route, "Accept", "*/*", body));
-            Assert.Equal(expected, await StatusAsync(service, route, "Authorization", "Bearer sesam", body));
+            Assert.Equal(expected, await StatusAsync(service, route, "Accept", "*/*", body, method));
+            Assert.Equal(expected, await StatusAsync(service, route, "Authorization", "Bearer sesam", body, method));
 
             // The model is not a road network.
             int allowed = Path.GetFileName(path) switch
             {
                 "skims" or "routes" or "select-link" => 400,
-                "updates" => 202,
+                "updates" or "set-aside" => 202,
+                "{overlay}" => 404,
                 _ => 200,
             };
-            Assert.Equal(allowed, (int)await StatusAsync(service, route, "Authorization", "Bearer sesame", body));
+            Assert.Equal(allowed, (int)await StatusAsync(service, route, "Authorization", "Bearer sesame", body, method));
         }
     }
 
@@ -84,9 +86,9 @@ public sealed class SecurityTests : IDisposable
     }
 
     private static async Task<HttpStatusCode> StatusAsync(
-        Service service, string route, string header, string value, string? body = null)
+        Service service, string route, string header, string value, string? body = null, HttpMethod? method = null)
     {
-        using var request = new HttpRequestMessage(body is null ? HttpMethod.Get : HttpMethod.Post, route);
+        using var request = new HttpRequestMessage(method ?? (body is null ? HttpMethod.Get : HttpMethod.Post), route);
         request.Content = body is null ? null : new StringContent(body);
         request.Headers.TryAddWithoutValidation(header, value);
         using HttpResponseMessage response = await service.Http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead);

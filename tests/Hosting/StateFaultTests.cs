@@ -130,6 +130,19 @@ public sealed class StateFaultTests : IDisposable
     }
 
     [Fact]
+    public async Task A_sequencer_that_meets_any_other_exception_fails_its_model_and_leaves_nobody_waiting()
+    {
+        var clock = new UnreliableClock();
+        await using var hosted = new Hosted(Model.Load(Tally.Write(_scratch)), store: null, clock);
+        await hosted.SettleAsync();
+        await Eventually.True(() => hosted.Model.History.ToTable().Rows == 1);
+        clock.IsBroken = true;
+        await Assert.ThrowsAsync<UnavailableException>(() => hosted.Model.SubmitAsync(Tally.Update(0, 1)));
+        Assert.False(hosted.Model.IsReady);
+        Assert.Contains("cannot take updates: The clock has stopped.", hosted.Model.Fault);
+    }
+
+    [Fact]
     public async Task A_start_that_fails_leaves_no_state_locked()
     {
         Model model = Model.Load(Tally.Write(_scratch));
@@ -149,6 +162,13 @@ public sealed class StateFaultTests : IDisposable
         using Service service = await Service.StartAsync(Arguments);
         for (int i = 1; i <= Updates; i++)
             await service.PostAsync($"{Tally.Route}/updates", Tally.Update(0, i), HttpStatusCode.Accepted);
+    }
+
+    private sealed class UnreliableClock : TimeProvider
+    {
+        public bool IsBroken { get; set; }
+
+        public override DateTimeOffset GetUtcNow() => IsBroken ? throw new FormatException("The clock has stopped.") : default;
     }
 
     private sealed class Unreliable : IUpdateStore
