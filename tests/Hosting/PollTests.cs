@@ -38,6 +38,11 @@ public sealed class PollTests : IDisposable
 
             source.Give($"{body}\n{Tally.Update(1, 3)}");
             await Tally.ReadAsync(service, 3);
+
+            int rejected = (int)(await service.FeedAsync())["rejected"];
+            source.Give($"{body}\n{Tally.Update(1, 3)}\n{string.Concat(Enumerable.Repeat("junk\n", 1000))}");
+            Assert.Equal(rejected + 1, (int)(await service.FeedInStateAsync("failing"))["rejected"]);
+            source.Give($"{body}\n{Tally.Update(1, 3)}");
         }
 
         using Service moved = await StartAsync(Feed($"{source.Url}/second"));

@@ -51,9 +51,9 @@ internal sealed class PollFeed(IPolledSource source, TimeSpan interval) : IFeed
         await context.AdoptCursorAsync(Kind, cursor => CountTaken(cursor, body, updates) > 0, cancellation).ConfigureAwait(false);
         int taken = CountTaken(context.Cursor, body, updates);
         string cursor = CursorAfter(updates, updates.Count);
-        if (taken == 0)
-            await context.SubmitDocumentAsync(updates, cursor, cancellation).ConfigureAwait(false);
+        if (taken < updates.Count)
+            await context.SubmitDocumentAsync(updates[taken..], cursor, cancellation).ConfigureAwait(false);
         else if (cursor != context.Cursor)
-            await context.SubmitAsync(updates[taken..], cursor, cancellation).ConfigureAwait(false);
+            await context.SubmitAsync(Array.Empty<string>(), cursor, cancellation).ConfigureAwait(false);
     }
 }

@@ -27,7 +27,7 @@ internal sealed class WorkZoneFeed(Model model, IPolledSource source, TimeSpan i
     private async Task TakeAsync(Document feed, FeedContext context, CancellationToken cancellation)
     {
         var report = new ReadingReport();
-        List<string> complaints = _plan.Load(feed.Content, report);
+        List<string> complaints = _plan.Load(feed.Content, report, cancellation);
         if (_plan.IsUnreadable)
             throw new InputException($"none of its features is a work zone: {complaints[0]}");
 

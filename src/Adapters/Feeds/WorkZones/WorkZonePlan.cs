@@ -39,8 +39,9 @@ internal sealed class WorkZonePlan
     /// <summary>Takes a feed's events in place of the last one's, and returns why any are left out.</summary>
     /// <param name="feed">The feed.</param>
     /// <param name="report">Receives what was invented or passed over in the events that are taken.</param>
+    /// <param name="cancellation">Stops the matching, which takes seconds if the events and the links are very long.</param>
     /// <exception cref="InputException">The feed as a whole is wrong, and the last one's events stay.</exception>
-    public List<string> Load(TextFile feed, ReadingReport report)
+    public List<string> Load(TextFile feed, ReadingReport report, CancellationToken cancellation = default)
     {
         var zones = new List<WorkZone>();
         bool hasReadAny = false;
@@ -48,6 +49,7 @@ internal sealed class WorkZonePlan
         var unreadFields = new SortedSet<string>(StringComparer.Ordinal);
         void Read(JsonObject feature)
         {
+            cancellation.ThrowIfCancellationRequested();
             try
             {
                 RoadEvent? zone = WzdxReader.Read(feature, unreadFields);
