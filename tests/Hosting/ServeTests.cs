@@ -97,10 +97,12 @@ public sealed class ServeTests : IDisposable
     }
 
     [Fact]
-    public void A_bad_address_or_a_repeated_name_is_refused()
+    public void A_bad_address_a_bad_state_folder_or_a_repeated_name_is_refused()
     {
         string model = Village.Write(_scratch);
         Virealtime.Run("serve", model, "--urls", "nonsense").IsRefused("nonsense");
+        Virealtime.Run("serve", model, "--urls", "http://").IsRefused("cannot listen on http://");
+        Virealtime.Run(Service.StartInfo(model, "--state", model)).IsRefused("is a file, and a folder is needed");
         Virealtime.Run(Service.StartInfo(model, model)).IsRefused("two models are named 'village'");
     }
 }

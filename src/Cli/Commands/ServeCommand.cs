@@ -76,11 +76,11 @@ internal static class ServeCommand
 
         await using WebApplication app = builder.Build();
         using PosixSignalRegistration? hangUp = ReloadOnHangUp(app);
+        app.MapViRealtime();
+        if (app.Services.GetRequiredService<IViRealtime>().Models.Count == 0)
+            throw new InputException($"{config}: ViRealtime:Models lists no model");
         try
         {
-            app.MapViRealtime();
-            if (app.Services.GetRequiredService<IViRealtime>().Models.Count == 0)
-                throw new InputException($"{config}: ViRealtime:Models lists no model");
             await app.StartAsync(cancellation).ConfigureAwait(false);
         }
         catch (Exception e) when (e.GetBaseException() is SocketException { SocketErrorCode: not SocketError.AccessDenied })

@@ -88,6 +88,18 @@ internal sealed class AccessGuard(IOptions<ViRealtimeOptions> options, IConfigur
         return request.Headers["Sec-Fetch-Site"] is [not ("same-origin" or "none"), ..];
     }
 
+    private static BindingAddress ParseAddress(string url)
+    {
+        try
+        {
+            return BindingAddress.Parse(url);
+        }
+        catch (FormatException e)
+        {
+            throw new InputException($"cannot listen on {url}: {e.Message}", e);
+        }
+    }
+
     private static Task RefuseAsync(HttpContext context, int status, string reason) =>
         Reply.Problem(status, reason).WriteAsync(context.Response);
 
@@ -99,7 +111,7 @@ internal sealed class AccessGuard(IOptions<ViRealtimeOptions> options, IConfigur
         // Text without a scheme is no URL, and the server itself reports that.
         foreach (string url in urls.Where(url => url.Contains("://", StringComparison.Ordinal)))
         {
-            var address = BindingAddress.Parse(url);
+            BindingAddress address = ParseAddress(url);
             if (!address.IsUnixPipe && !IsLoopback(address.Host))
             {
                 throw new InputException(

@@ -12,6 +12,9 @@ internal sealed class SqliteStore : IUpdateStore
     private const int InputOutputError = 10;
     private const int DiskFull = 13;
 
+    /// <summary>ENOSPC, the system's own code for a full disk.</summary>
+    private const int NoSpace = 28;
+
     /// <summary>The size to which SQLite cuts back its own write-ahead file after a large transaction.</summary>
     private const int JournalLimitBytes = 8 << 20;
 
@@ -48,6 +51,8 @@ internal sealed class SqliteStore : IUpdateStore
         Database? database = null;
         try
         {
+            if (File.Exists(folder))
+                throw new InputException($"{folder} is a file, and a folder is needed");
             Directory.CreateDirectory(folder);
             bool wasEmpty = CheckForEmptyFile(path);
             lastSequence = new LastSequenceFile(path);
@@ -150,7 +155,8 @@ internal sealed class SqliteStore : IUpdateStore
             DllNotFoundException => "SQLite's library, libe_sqlite3.so, must lie beside the program",
             _ => failure.Message,
         };
-        bool isTransient = failure is IOException or SqliteException { SqliteErrorCode: Busy or InputOutputError or DiskFull };
+        bool isTransient = failure
+            is SqliteException { SqliteErrorCode: Busy or InputOutputError or DiskFull } or IOException { HResult: NoSpace };
         return new InputException($"{path}: {reason}", failure) { IsTransient = isTransient };
     }
 
