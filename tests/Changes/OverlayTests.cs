@@ -22,7 +22,7 @@ public sealed class OverlayTests : IDisposable
             {"overlay":{"name":"A12/é 50%","until":"2999-01-01T02:00:00+02:00"},"set":[{"link":1,"capacityFactor":0.25}]}
             """);
         await service.UpdateAsync("village", """
-            {"overlay":{"name":7,"from":"2998-01-01T00:00:00Z"},"set":[{"demandFactor":2}]}
+            {"overlay":{"name":7,"remarks":"a trial","from":"2998-01-01T00:00:00Z"},"set":[{"demandFactor":2}]}
             """);
         Assert.True(JsonNode.DeepEquals(await service.GetAsync($"{Route}/changes"), JsonNode.Parse("""
             {"sequence":3,"set":[{"link":1,"capacity":15,"toll":2}],"overlays":[
@@ -122,6 +122,13 @@ public sealed class OverlayTests : IDisposable
         ProgramRun run = Virealtime.Run("replay", Village.Write(_scratch), "--updates", _scratch.Write(name, updates), "--json");
         Assert.Equal([0, 1, 2, 3, 4], run.Succeeds().Lines.Select(line => (int)line["sequence"]));
         Assert.Equal([0, 0, 100, 100, 0], run.Lines.Select(line => (double)line["unservedTrips"]));
+    }
+
+    [Fact]
+    public void A_row_with_a_word_in_its_time_column_and_nothing_else_is_rejected()
+    {
+        string updates = _scratch.Write("updates.csv", "time,link,toll\n08:00,1,2\nTotal,,\n");
+        Virealtime.Run("replay", Village.Write(_scratch), "--updates", updates).IsRefused("line 3", "sets nothing");
     }
 
     [Fact]

@@ -115,7 +115,7 @@ internal sealed class UpdateCsv(ChangeFormat format, Action<string> warn)
 
             Fact[] change = Array.FindAll(row, fact => !UpdateFields.Contains(fact.Name));
             AddToOverlay(OverlayOf(row), change);
-            bool isOnlyTime = row is [{ Name: StateJson.Time }];
+            bool isOnlyTime = row is [{ Name: StateJson.Time, Value.Text: { } time }] && Times.TryRead(time, out _);
             if (_overlay is null)
                 updates.Add(new UpdateText(line, ToJson(row, isOnlyTime ? [] : [change])));
             else if (all.ElementAtOrDefault(i + 1) is not { } next || !AreOneUpdate(row, next))

@@ -13,6 +13,9 @@ internal sealed record OverlayTerms(string Name, DateTimeOffset? From = null, Da
 {
     public const string FieldName = "overlay";
 
+    /// <summary>Any other field is refused, since a misspelt end would leave a road closed for ever.</summary>
+    private static readonly NameList HarmlessFields = new(NameList.Remarks, "reason, source, active");
+
     /// <summary>Its fields in JSON.</summary>
     public Fact[] Facts => [new("name", Name), new("source", Source), .. Period];
 
@@ -35,7 +38,8 @@ internal sealed record OverlayTerms(string Name, DateTimeOffset? From = null, Da
         var terms = new OverlayTerms(name, ReadTime(overlay, "from"), ReadTime(overlay, "until"));
         if (terms.Until <= terms.From)
             throw overlay.Fault("until", "it must be later than 'from'");
-        overlay.RefuseUnread();
+        if (overlay.Unread.FirstOrDefault(field => !HarmlessFields.Contains(field)) is { } unknown)
+            throw overlay.Fault($"the field {InputException.Quote(unknown)} is unknown");
         return terms;
     }
 
