@@ -14,7 +14,7 @@ internal sealed record OverlayTerms(string Name, DateTimeOffset? From = null, Da
     public const string FieldName = "overlay";
 
     /// <summary>Any other field is refused, since a misspelt end would leave a road closed for ever.</summary>
-    private static readonly NameList HarmlessFields = new(NameList.Remarks, "reason, source, active");
+    private static readonly NameList HarmlessFields = new(NameList.Remarks, "reason, active");
 
     /// <summary>Its fields in JSON.</summary>
     public Fact[] Facts => [new("name", Name), new("source", Source), .. Period];
