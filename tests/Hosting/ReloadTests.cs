@@ -119,7 +119,9 @@ public sealed class ReloadTests : IDisposable
         Assert.True(await solutions.MoveNextAsync());
 
         _scratch.Write("tally.json", File.ReadAllText(_scratch["tally.json"]).Replace(",0]", ",-2]"));
+        Model first = engine.Models.Single();
         await reloader.ReloadAsync();
+        Assert.NotSame(first, engine.Models.Single());
         Assert.True(await solutions.MoveNextAsync());
         Assert.Equal(2, solutions.Current.GetColumn("x", "x")[3], 1e-7);
 

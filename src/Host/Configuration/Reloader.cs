@@ -16,6 +16,7 @@ namespace ViRealtime.Hosting;
 internal sealed partial class Reloader : IDisposable
 {
     private readonly SemaphoreSlim _turn = new(1);
+    private readonly EngineService _service;
     private readonly IModelKeeper _keeper;
     private readonly RosterLoader _loader;
     private readonly IConfiguration _configuration;
@@ -32,6 +33,7 @@ internal sealed partial class Reloader : IDisposable
         Metrics metrics,
         ILoggerFactory logs)
     {
+        _service = service;
         _keeper = service.Keeper;
         _loader = loader;
         _configuration = configuration;
@@ -121,6 +123,7 @@ internal sealed partial class Reloader : IDisposable
         foreach (string name in roster.Faults is [] ? gone : [])
         {
             await _keeper.RemoveAsync(name).ConfigureAwait(false);
+            _service.ListModels();
             report.Removed.Add(name);
         }
 
@@ -144,6 +147,7 @@ internal sealed partial class Reloader : IDisposable
         if (running is null && _keeper.Entries.Any(other => other.Model.Name.Equals(name, StringComparison.OrdinalIgnoreCase)))
             throw new InputException($"two models would be named {InputException.Quote(name)}");
         await _keeper.PutAsync(entry).ConfigureAwait(false);
+        _service.ListModels();
         List<string> outcome = running is null ? report.Added : report.Replaced;
         outcome.Add(name);
     }

@@ -36,16 +36,20 @@ internal sealed class EngineService : BackgroundService, IViRealtime
         Keeper = roster.Nats is null
             ? new LocalModels(roster, factory, log, Stopping)
             : new FleetNode(roster, factory, new OwnAddress(services), log);
+        ListModels();
         metrics.Watch(Keeper);
         if (Keeper is FleetNode fleet)
             metrics.WatchVersions(fleet);
     }
 
-    public IReadOnlyList<Model> Models => [.. Keeper.Entries.Select(entry => entry.Model)];
+    public IReadOnlyList<Model> Models { get; private set; } = [];
 
     public IModelKeeper Keeper { get; }
 
     public CancellationToken Stopping => _stopping.Token;
+
+    /// <summary>Brings <see cref="Models"/> up to date with the keeper's.</summary>
+    public void ListModels() => Models = [.. Keeper.Entries.Select(entry => entry.Model)];
 
     async Task<long> IViRealtime.SubmitAsync(string model, string update)
     {
