@@ -39,7 +39,8 @@ public sealed class EditedModelTests : IDisposable
             Assert.Equal([1, 30, 1], await service.ColumnAsync<int>("village", "links", "capacity"));
             JsonNode changes = await service.GetAsync(Changes);
             Assert.Equal("""[{"link":2,"capacityFactor":0.5}]""", changes["set"].ToJsonString());
-            Assert.Equal("""{"from":1,"to":30,"capacity":9}""", changes["setAside"].AsArray().Single()["change"].ToJsonString());
+            JsonNode setAside = Assert.Single(changes["setAside"].AsArray());
+            Assert.Equal("""{"formerLink":1,"from":1,"to":30,"capacity":9}""", setAside["change"].ToJsonString());
             Assert.Equal("""[{"link":3,"toll":1}]""", changes["overlays"][0]["set"].ToJsonString());
             Assert.Contains("no link runs from node 1 to node 30", await service.NoticesAsync());
             Assert.Equal(2, await service.MetricAsync("changes_set_aside"));
@@ -55,6 +56,23 @@ public sealed class EditedModelTests : IDisposable
             Assert.Equal(HttpStatusCode.OK, await service.DeleteAsync($"{Changes}/set-aside?wait=true"));
         using Service last = await StartAsync(Village.Network);
         Assert.Equal([20, 1, 20, 1], await last.ColumnAsync<int>("village", "links", "capacity"));
+    }
+
+    [Theory]
+    [InlineData("1 2,1 3", "1 2,1 3,1 2", 1, """[{"link":1,"toll":5}]""")]
+    [InlineData("1 2,1 3", "1 3,1 2,1 2", 1, "[]")]
+    [InlineData("1 2,1 2", "1 2,1 2,1 3", 2, """[{"link":2,"toll":5}]""")]
+    [InlineData("1 2,1 2", "1 2,1 3", 2, "[]")]
+    public void Among_parallel_links_a_change_needs_its_link_s_number(string before, string after, int link, string kept)
+    {
+        Model Network(string links) => Model.Load(Village.Write(
+            _scratch, $"<NUMBER OF ZONES> 2\n<END OF METADATA>\n{$"{links},".Replace(",", " 9 1 1 1 1 0 0 1 ;\n")}"));
+        ChangeFormat format = Network(before).Changes;
+        string record = format.WriteStored(format.Read($$"""{"set":[{"link":{{link}},"toll":5}]}"""));
+        using LiveModel live = Network(after).Start();
+        Layers inForce = live.Recover([record], isModelEdited: true);
+        Assert.Equal(kept, JsonNode.Parse(inForce.Write(Wording.Public).Span)["set"].ToJsonString());
+        Assert.Equal(kept == "[]" ? 1 : 0, inForce.AllSetAside.Count());
     }
 
     [Fact]

@@ -74,6 +74,9 @@ internal abstract class ChangeFormat
         return transition;
     }
 
+    /// <summary>Whether a field of a stored change is one that names its row.</summary>
+    public virtual bool NamesRow(string field) => RowNames.Contains(field, StringComparer.OrdinalIgnoreCase);
+
     /// <summary>The one name for all fields that set the same slots. For a list, it is the one that sets members.</summary>
     public virtual string SlotNameOf(string field) => field;
 

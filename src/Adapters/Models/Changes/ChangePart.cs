@@ -16,8 +16,7 @@ internal sealed record ChangePart(string Row, string Field, string? Member, bool
 {
     public static IEnumerable<ChangePart> Split(JsonElement entry, ChangeFormat format)
     {
-        ILookup<bool, JsonProperty> namesRow =
-            entry.EnumerateObject().ToLookup(field => format.RowNames.Contains(field.Name, StringComparer.OrdinalIgnoreCase));
+        ILookup<bool, JsonProperty> namesRow = entry.EnumerateObject().ToLookup(field => format.NamesRow(field.Name));
         string row = string.Join('\n', namesRow[true].Select(field => $"{field.Name}={field.Value}").Order());
 
         JsonElement EntryWith(Action<Utf8JsonWriter> writeValue) => JsonElement.Parse(JsonOutput.Object(json =>

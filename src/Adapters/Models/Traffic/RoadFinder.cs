@@ -5,6 +5,9 @@ namespace ViRealtime.Adapters.Models.Traffic;
 /// <summary>Finds the links, zones and classes that a change, a setting or a question names.</summary>
 internal sealed class RoadFinder(RoadNetwork network)
 {
+    /// <summary>The id that a link had when a change named it by its ends. It decides only among parallel links.</summary>
+    public const string FormerId = "formerLink";
+
     private readonly Lazy<ILookup<(int From, int To), int>> _between =
         new(() => Enumerable.Range(0, network.Roads.Length).ToLookup(link => (network.Roads[link].From, network.Roads[link].To)));
 
@@ -21,7 +24,9 @@ internal sealed class RoadFinder(RoadNetwork network)
         // Links that have the same id and the same ends cannot be told apart, so all of them are meant.
         int from = Node(record, "from");
         int to = Node(record, "to");
-        int[] alike = [.. _between.Value[(from, to)].Intersect(named ?? [])];
+        int formerRow = record.OptionalId(FormerId) is { } former ? network.Rows.IndexOf(former) : -1;
+        int[] alike =
+            [.. _between.Value[(from, to)].Where(link => named?.Contains(link) ?? (network.Roads[link].Row == formerRow))];
         return alike is [] ? [Between(record, from, to, named)] : alike;
     }
 
@@ -34,9 +39,9 @@ internal sealed class RoadFinder(RoadNetwork network)
         Road road = network.Roads[link];
         if (network.IdOf(link).Number != road.Row + 1)
             return network.Naming(link);
-        Fact[] ends = [new("from", network.Nodes[road.From]), new("to", network.Nodes[road.To])];
         bool hasParallels = _between.Value[(road.From, road.To)].Skip(1).Any();
-        return hasParallels ? [new("link", network.IdOf(link)), .. ends] : ends;
+        Fact id = new(hasParallels ? "link" : FormerId, network.IdOf(link));
+        return [id, new("from", network.Nodes[road.From]), new("to", network.Nodes[road.To])];
     }
 
     public int[] Links(Record record, string field, string id)

@@ -20,6 +20,8 @@ internal sealed class TrafficChanges(RoadNetwork network, RoadFinder find) : Cha
 
     public override bool IsAsLoaded(TrafficChange change) => AbsoluteValue(change) == AsLoaded(change).Value;
 
+    public override bool NamesRow(string field) => field == RoadFinder.FormerId || base.NamesRow(field);
+
     public override string SlotNameOf(string field) => field == "capacityFactor" ? "capacity" : field;
 
     public override TrafficChange Prevailing(TrafficChange older, TrafficChange newer)
