@@ -51,6 +51,20 @@ public sealed class PollTests : IDisposable
         Assert.Equal([3, 2, 3, 0, 0], x.Prepend(sequence));
     }
 
+    [Theory]
+    [InlineData("u.json", """{"set":[{"index":0,"offset":-1}]}|{"set":[{"ind""", """ex":1,"offset":-25}]}""")]
+    [InlineData("u.csv", "index,offset|0,-1|1,-2", "5")]
+    [InlineData("u.csv", "index,offset,overlay|0,-1,|1,-25,o|", "2,0,o")]
+    public async Task A_body_whose_last_update_grows_gives_only_that_again(string name, string start, string rest)
+    {
+        await using var source = new WebSource(start.Replace('|', '\n'));
+        using Service service = await StartAsync(Feed($"{source.Url}/{name}"));
+        await source.PolledAsync();
+        long sequence = (long)(await service.UpdateAsync("tally", Tally.Update(0, 2)))["sequence"];
+        source.Give(start.Replace('|', '\n') + rest);
+        Assert.Equal(new long[] { 2, 25, 0, 0 }, (await Tally.ReadAsync(service, sequence + 1)).X);
+    }
+
     [Fact]
     public async Task The_body_that_release_0_1_0_took_last_is_not_applied_again()
     {

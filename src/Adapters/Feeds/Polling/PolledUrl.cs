@@ -110,7 +110,7 @@ internal sealed class PolledUrl : IPolledSource
         }
 
         if (status is >= HttpStatusCode.MultipleChoices and < HttpStatusCode.BadRequest)
-            answer += "; a feed follows no redirect if it has Headers, and none from HTTPS to HTTP";
+            answer += "; a feed follows no redirect if it has Headers, none from HTTPS to HTTP, and none that loop";
         return new SourceException(answer) { IsLasting = status < HttpStatusCode.InternalServerError };
     }
 
@@ -135,6 +135,10 @@ internal sealed class PolledUrl : IPolledSource
         catch (HttpRequestException e) when (e.HttpRequestError == HttpRequestError.ConfigurationLimitExceeded)
         {
             throw new InputException($"{Name}: the answer is larger than the limit of {MostBodyBytes >> 20} MiB", e);
+        }
+        catch (InvalidDataException e)
+        {
+            throw new InputException($"{Name}: the answer says that it is packed with gzip, but is damaged", e);
         }
         catch (OperationCanceledException) when (!cancellation.IsCancellationRequested)
         {
