@@ -107,6 +107,21 @@ public sealed class FeedTests : IDisposable
         Assert.Equal(new long[] { 1, 2, 0, 0 }, (await Tally.ReadAsync(again, 2)).X);
     }
 
+    [Theory]
+    [InlineData(1)]
+    [InlineData(40_000)]
+    public async Task A_followed_CSV_file_goes_on_with_its_last_overlay_after_a_restart(int rowsBefore)
+    {
+        string rows = string.Concat(Enumerable.Repeat("0,-1.00,\n", rowsBefore));
+        string log = _scratch.Write("updates.csv", $"index,offset,overlay\n{rows}1,-2,o\n");
+        string[] arguments = [Tally.Write(_scratch), "--follow", log, "--state", _scratch["state"]];
+        using (Service service = await Service.StartAsync(arguments))
+            await Tally.ReadAsync(service, rowsBefore + 1);
+        File.AppendAllText(log, "2,-3,o\n");
+        using Service again = await Service.StartAsync(arguments);
+        Assert.Equal(new long[] { 1, 2, 3, 0 }, (await Tally.ReadAsync(again, rowsBefore + 2)).X);
+    }
+
     [Fact]
     public async Task A_polled_URL_is_applied_when_it_changes_and_is_tried_again_when_it_fails()
     {

@@ -47,17 +47,29 @@ internal sealed class FileFeed(string path, string name) : IFeed
             }
 
             if (UpdateFile.IsCsv(path) && (isFirst || csv is null))
-            {
-                // After a restart the header lies before the cursor. The rows that are read with it were submitted before.
-                csv = new UpdateCsv(context.Model.Changes, context.Warn);
-                if (!isFirst)
-                    _ = csv.Read(Lines(tail.ReadHead()).Select(line => (0, line.Json)));
-                csv.SkipRows();
-            }
+                csv = isFirst ? new UpdateCsv(context.Model.Changes, context.Warn) : ResumeCsv(context);
 
             await context.SubmitAsync(Convert(context, csv, bytes), tail.Cursor, cancellation).ConfigureAwait(false);
             cancellation.ThrowIfCancellationRequested();
         }
+    }
+
+    /// <summary>A reader that knows the header before the cursor, and any overlay that the last rows before it began.</summary>
+    private UpdateCsv ResumeCsv(FeedContext context)
+    {
+        using var before = new FileTail(path);
+        before.Resume(context.Cursor);
+        var csv = new UpdateCsv(context.Model.Changes, context.Warn);
+
+        // These rows were submitted before. The first of the recent ones may lack its start.
+        _ = csv.Read(Lines(before.ReadHead()).Select(line => (0, line.Json)));
+        if (before.ReadRecent() is [_, ..] recent)
+        {
+            csv.SkipRows();
+            _ = csv.Read(Lines(recent).Skip(1).Select(line => (0, line.Json)));
+        }
+
+        return csv;
     }
 
     private bool IsCursorOfThisFile(string cursor)

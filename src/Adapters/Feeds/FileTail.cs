@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Microsoft.Win32.SafeHandles;
 using ViRealtime.Adapters.Models;
 
@@ -15,6 +16,9 @@ internal sealed class FileTail(string path) : IDisposable
     /// <summary>How much is read at a time, unless one line is longer.</summary>
     private const int UsualBytes = 256 << 10;
 
+    /// <summary>How long a program that saves the file may pause before what it has written is taken for all.</summary>
+    private static readonly TimeSpan LongestPauseInSave = TimeSpan.FromSeconds(1);
+
     private SafeFileHandle _file = Open(path);
 
     /// <summary>The digest by which the file is known.</summary>
@@ -23,8 +27,8 @@ internal sealed class FileTail(string path) : IDisposable
     /// <summary>Whether the offset lies within a line that is too long, whose rest is to be passed over.</summary>
     private bool _isSkipping;
 
-    /// <summary>The file's length when it was last seen to be cut back.</summary>
-    private long _lengthWhenCut;
+    /// <summary>If the file is cut back: its length, and the stopwatch's timestamp since which it has had that.</summary>
+    private (long Length, long Since)? _cut;
 
     /// <summary>How many bytes have been read.</summary>
     public long Offset { get; private set; }
@@ -47,6 +51,9 @@ internal sealed class FileTail(string path) : IDisposable
 
     /// <summary>The start of the file, up to the present position at most.</summary>
     public byte[] ReadHead() => Read(_file, 0, (int)Math.Min(Offset, UsualBytes));
+
+    /// <summary>The bytes just before the present position; none if <see cref="ReadHead"/> gives them all.</summary>
+    public byte[] ReadRecent() => Offset > UsualBytes ? Read(_file, Offset - UsualBytes, UsualBytes) : [];
 
     /// <summary>The next whole lines; none if there are none yet, and null for a line that is too long.</summary>
     /// <param name="isFirst">Whether they are at the start of a file.</param>
@@ -84,7 +91,9 @@ internal sealed class FileTail(string path) : IDisposable
 
     public void Dispose() => _file.Dispose();
 
-    private static SafeFileHandle Open(string path) => File.OpenHandle(path, share: FileShare.ReadWrite | FileShare.Delete);
+    private static SafeFileHandle Open(string path) => Directory.Exists(path)
+        ? throw new IOException($"{path}: this is a folder, and a file is needed")
+        : File.OpenHandle(path, share: FileShare.ReadWrite | FileShare.Delete);
 
     private static byte[] Read(SafeFileHandle file, long offset, int most)
     {
@@ -97,8 +106,9 @@ internal sealed class FileTail(string path) : IDisposable
     private bool MayBeHalfSaved()
     {
         long length = RandomAccess.GetLength(_file);
-        bool isEmptyOrGrowing = length == 0 || length != _lengthWhenCut;
-        _lengthWhenCut = length;
+        if (_cut?.Length != length)
+            _cut = (length, Stopwatch.GetTimestamp());
+        bool isEmptyOrGrowing = length == 0 || Stopwatch.GetElapsedTime(_cut!.Value.Since) < LongestPauseInSave;
         if (length == 0 && Successor() is { } next)
         {
             _file.Dispose();
@@ -165,6 +175,7 @@ internal sealed class FileTail(string path) : IDisposable
     {
         Offset = offset;
         _isSkipping = false;
+        _cut = null;
         _mark = Mark(_file);
     }
 
