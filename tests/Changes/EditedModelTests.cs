@@ -63,7 +63,9 @@ public sealed class EditedModelTests : IDisposable
     [InlineData("1 2,1 3", "1 3,1 2,1 2", 1, "[]")]
     [InlineData("1 2,1 2", "1 2,1 2,1 3", 2, """[{"link":2,"toll":5}]""")]
     [InlineData("1 2,1 2", "1 2,1 3", 2, "[]")]
-    public void Among_parallel_links_a_change_needs_its_link_s_number(string before, string after, int link, string kept)
+    [InlineData("1 2,1 2", "1 2,1 3", 1, "[]")]
+    [InlineData("1 2,1 2", "1 3,1 2,1 2", 2, """[{"link":3,"toll":5}]""")]
+    public void Among_parallel_links_a_change_keeps_its_place_or_is_set_aside(string before, string after, int link, string kept)
     {
         Model Network(string links) => Model.Load(Village.Write(
             _scratch, $"<NUMBER OF ZONES> 2\n<END OF METADATA>\n{$"{links},".Replace(",", " 9 1 1 1 1 0 0 1 ;\n")}"));
@@ -73,6 +75,40 @@ public sealed class EditedModelTests : IDisposable
         Layers inForce = live.Recover([record], isModelEdited: true);
         Assert.Equal(kept, JsonNode.Parse(inForce.Write(Wording.Public).Span)["set"].ToJsonString());
         Assert.Equal(kept == "[]" ? 1 : 0, inForce.AllSetAside.Count());
+    }
+
+    [Theory]
+    [InlineData("""{"index":0,"upper":9}""", "[]")]
+    [InlineData("""{"index":0,"reset":true}""", "[]")]
+    [InlineData("""{"index":0,"offset":0}""", """[{"index":0,"upper":2}]""")]
+    public void A_later_change_to_a_value_drops_the_one_that_was_set_aside(string later, string kept)
+    {
+        Model Box(int lower) => Model.Load(_scratch.Write("box.json", $$"""
+            {"kind":"vi","matrix":[[1]],"offset":[0],"set":{"type":"box","lower":[{{lower}}],"upper":[9]} }
+            """));
+        Model original = Box(lower: 0), edited = Box(lower: 5);
+        string checkpoint = Carry(edited, Record(original, """{"index":0,"upper":2}"""));
+        using LiveModel live = edited.Start();
+        string afterRestart = Checkpoint(live.Recover([checkpoint, Record(edited, later)]));
+        Assert.Equal(kept, PlainChanges(original, afterRestart));
+    }
+
+    [Fact]
+    public void Changes_survive_a_file_of_the_wrong_kind()
+    {
+        Model market = Model.Load(Folders.Sample("market/isles.json"));
+        string[] log = [.. ((int[])[1, 2, 1]).Select(max => Record(market, $$"""{"unit":"isle-diesel","max":{{max}}}"""))];
+        string checkpoint = Carry(Model.Load(Tally.Write(_scratch)), log);
+        Assert.Equal("""[{"unit":"isle-diesel","max":1}]""", PlainChanges(market, checkpoint));
+    }
+
+    [Fact]
+    public void A_change_to_one_direction_does_not_spread_when_its_road_is_one_way_for_a_while()
+    {
+        Model twoWay = Model.Load(Town.Write(_scratch));
+        Model oneWay = Model.Load(Town.Write(_scratch, ("link.csv", Town.Links.Replace("false", "true"))));
+        const string Eastwards = """{"link":"main st","from":"west","to":"east","closed":true}""";
+        Assert.Equal($"[{Eastwards}]", PlainChanges(twoWay, Carry(oneWay, Record(twoWay, Eastwards))));
     }
 
     [Fact]
@@ -116,7 +152,7 @@ public sealed class EditedModelTests : IDisposable
         int tried = 0;
         foreach (string folder in folders.Where(folder => File.Exists(Path.Combine(folder, "link.csv"))))
         {
-            if (Record.Exception(() => Model.Load(folder)) is InputException)
+            if (Xunit.Record.Exception(() => Model.Load(folder)) is InputException)
                 continue;
             var model = (TrafficModel)Model.Load(folder);
             TrafficChange[] changes =
@@ -150,5 +186,23 @@ public sealed class EditedModelTests : IDisposable
         Assert.Contains("too many values", Assert.Throws<InputException>(() => model.Changes.Read(checkpoint)).Message);
         using LiveModel live = model.Start();
         Assert.Equal(2 * Limits, live.Recover([checkpoint]).TotalEffect().Size);
+    }
+
+    private static string Record(Model model, string change) =>
+        model.Changes.WriteStored(model.Changes.Read($$"""{"set":[{{change}}]}"""));
+
+    private static string Checkpoint(Layers inForce) => Encoding.UTF8.GetString(inForce.Write(Wording.Stored).Span);
+
+    /// <summary>The checkpoint that a model writes once it has taken over another's log.</summary>
+    private static string Carry(Model model, params string[] log)
+    {
+        using LiveModel live = model.Start();
+        return Checkpoint(live.Recover(log, isModelEdited: true));
+    }
+
+    private static string PlainChanges(Model model, string checkpoint)
+    {
+        using LiveModel live = model.Start();
+        return JsonNode.Parse(live.Recover([checkpoint], isModelEdited: true).Write(Wording.Public).Span)["set"].ToJsonString();
     }
 }

@@ -17,6 +17,11 @@ internal sealed record ChangePart(string Row, string Field, string? Member, bool
     public static IEnumerable<ChangePart> Split(JsonElement entry, ChangeFormat format)
     {
         ILookup<bool, JsonProperty> namesRow = entry.EnumerateObject().ToLookup(field => format.NamesRow(field.Name));
+
+        // An entry that names no row may be for another kind of model, and would not survive being taken apart as this one's.
+        if (!namesRow.Contains(true) && entry.GetPropertyCount() > 1)
+            return [new ChangePart(entry.GetRawText(), Field: "", Member: null, IsReset: false, entry)];
+
         string row = string.Join('\n', namesRow[true].Select(field => $"{field.Name}={field.Value}").Order());
 
         JsonElement EntryWith(Action<Utf8JsonWriter> writeValue) => JsonElement.Parse(JsonOutput.Object(json =>

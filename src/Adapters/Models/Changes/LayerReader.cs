@@ -5,30 +5,33 @@ namespace ViRealtime.Adapters.Models;
 /// <summary>Reads the stored entries of one layer, in order, and sets aside the values that the model no longer has.</summary>
 internal sealed class LayerReader<TChange>(ChangeFormat<TChange> format)
 {
-    /// <summary>What is set aside, by row and field, and then by the member of a list.</summary>
-    private readonly Dictionary<(string Row, string Field), Dictionary<string, SetAsideChange>> _misfits = [];
+    /// <summary>What does not fit, by row and field, and then by the member of a list. Each has its place in the log.</summary>
+    private readonly Dictionary<(string Row, string Field), Dictionary<string, (long Order, SetAsideChange Part)>> _misfits = [];
+    private long _partsRead;
 
-    /// <summary>What was set aside for this very model before, and so is not tried again.</summary>
-    private readonly List<SetAsideChange> _known = [];
+    /// <summary>The values that do not fit, in the order in which they were set.</summary>
+    public List<SetAsideChange> Misfits =>
+        [.. _misfits.Values.SelectMany(members => members.Values).OrderBy(each => each.Order).Select(each => each.Part)];
 
-    public List<SetAsideChange> SetAside => [.. _known, .. _misfits.Values.SelectMany(members => members.Values)];
-
-    /// <summary>Reads what a checkpoint holds as set aside, and adds the changes that fit again.</summary>
+    /// <summary>Reads what a checkpoint holds as set aside, and returns what is not tried again.</summary>
     /// <param name="layer">The checkpoint, or one of its overlays.</param>
-    /// <param name="isModelEdited">Whether the model has changed since. If not, nothing is tried again.</param>
-    /// <param name="changes">Receives the changes.</param>
-    public void ReadSetAside(JsonElement layer, bool isModelEdited, List<TChange> changes)
+    /// <param name="isModelEdited">Whether the model has changed since. Only then is anything tried again.</param>
+    /// <param name="changes">Receives the changes that fit again.</param>
+    public List<SetAsideChange> ReadSetAside(JsonElement layer, bool isModelEdited, List<TChange> changes)
     {
+        var untried = new List<SetAsideChange>();
         if (!layer.TryGetProperty(StateJson.SetAside, out JsonElement setAside))
-            return;
+            return untried;
         foreach (JsonElement item in setAside.EnumerateArray())
         {
             JsonElement entry = item.GetProperty(StateJson.Change);
             if (isModelEdited)
                 ReadEntry(entry, changes);
             else
-                _known.Add(new SetAsideChange(entry.GetRawText(), item.GetProperty(StateJson.Reason).ToString()));
+                untried.Add(new SetAsideChange(entry.GetRawText(), item.GetProperty(StateJson.Reason).ToString()));
         }
+
+        return untried;
     }
 
     /// <summary>Reads a list of entries, and adds the changes that fit.</summary>
@@ -51,7 +54,8 @@ internal sealed class LayerReader<TChange>(ChangeFormat<TChange> format)
             if (fault is null || part.IsReset)
                 continue;
             _misfits.TryAdd((part.Row, part.Field), []);
-            _misfits[(part.Row, part.Field)][part.Member ?? ""] = new SetAsideChange(part.Entry.GetRawText(), fault);
+            _partsRead++;
+            _misfits[(part.Row, part.Field)][part.Member ?? ""] = (_partsRead, new(part.Entry.GetRawText(), fault));
         }
     }
 

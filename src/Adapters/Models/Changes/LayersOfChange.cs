@@ -1,3 +1,6 @@
+using System.Text.Json;
+using ViRealtime.Adapters.Formats.Json;
+
 namespace ViRealtime.Adapters.Models;
 
 /// <inheritdoc/>
@@ -13,6 +16,10 @@ internal sealed class Layers<TChange>(ChangeFormat<TChange> format) : Layers
 
     /// <summary>The plain values that differ from those loaded.</summary>
     private Dictionary<Slot, TChange> _plain = [];
+
+    /// <summary>What is set aside for a conflict, and not because its row is gone, by the slot that it would set.</summary>
+    private Dictionary<Slot, SetAsideChange> _setAsideBySlot = [];
+    private IReadOnlyList<SetAsideChange> _setAside = [];
     private long _lastOrder;
 
     public override DateTimeOffset? NextTransition => _schedule.Count > 0 ? _schedule.Keys.First().Time : null;
@@ -27,8 +34,8 @@ internal sealed class Layers<TChange>(ChangeFormat<TChange> format) : Layers
     /// <summary>How many values the overlays set, all told.</summary>
     public long OverlaidValues { get; private set; }
 
-    /// <summary>The plain changes that no longer fit the model.</summary>
-    public IReadOnlyList<SetAsideChange> SetAside { get; set; } = [];
+    /// <summary>The plain changes that no longer fit the model. A later change to the same value drops one.</summary>
+    public IReadOnlyList<SetAsideChange> SetAside => _setAside;
 
     public IReadOnlyDictionary<Slot, TChange> Plain => _plain;
 
@@ -45,13 +52,26 @@ internal sealed class Layers<TChange>(ChangeFormat<TChange> format) : Layers
     public TChange Beneath(TChange change) =>
         _plain.TryGetValue(format.SlotOf(change), out TChange? plain) ? plain : format.AsLoaded(change);
 
+    public void PutAside(IReadOnlyList<SetAsideChange> changes)
+    {
+        _setAside = changes;
+        _setAsideBySlot = [];
+        foreach (SetAsideChange change in changes)
+        {
+            List<TChange> read = [];
+            format.TryReadStored(JsonElement.Parse(change.Json, JsonObject.Lenient), read);
+            if (read is [var only])
+                _setAsideBySlot[format.SlotOf(only)] = change;
+        }
+    }
+
     public override Update Apply(Update update) => Apply((Update<TChange>)update, setAside: []);
 
     /// <summary>Takes an update whose overlay, if it has one, may also have changes that do not fit.</summary>
     public Update Apply(Update<TChange> update, IReadOnlyList<SetAsideChange> setAside)
     {
         if (update.DiscardsSetAside)
-            SetAside = [];
+            PutAside([]);
         if (update.Overlay is null)
             SetPlain(update.Changes);
 
@@ -90,7 +110,12 @@ internal sealed class Layers<TChange>(ChangeFormat<TChange> format) : Layers
 
     public override Layers<TChange> Copy()
     {
-        var copy = new Layers<TChange>(format) { _plain = new(_plain), SetAside = SetAside };
+        var copy = new Layers<TChange>(format)
+        {
+            _plain = new(_plain),
+            _setAside = _setAside,
+            _setAsideBySlot = new(_setAsideBySlot),
+        };
         foreach (Overlay<TChange> overlay in OldestFirst)
             copy.Lay(overlay);
         return copy;
@@ -104,10 +129,13 @@ internal sealed class Layers<TChange>(ChangeFormat<TChange> format) : Layers
     {
         foreach (TChange change in changes)
         {
+            Slot slot = format.SlotOf(change);
+            if (_setAsideBySlot.Remove(slot, out SetAsideChange? superseded))
+                _setAside = [.. _setAside.Except([superseded])];
             if (format.IsAsLoaded(change))
-                _plain.Remove(format.SlotOf(change));
+                _plain.Remove(slot);
             else
-                _plain[format.SlotOf(change)] = change;
+                _plain[slot] = change;
         }
     }
 

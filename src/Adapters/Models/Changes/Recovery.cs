@@ -43,9 +43,9 @@ internal sealed class Recovery<TChange>(ChangeFormat<TChange> format, bool isMod
     /// <param name="admission">One that has admitted nothing yet.</param>
     public Layers<TChange> Finish(Admission<TChange> admission)
     {
-        List<SetAsideChange> setAside = _plain.SetAside;
+        List<SetAsideChange> setAside = [.. _merged.SetAside, .. _plain.Misfits];
         admission.Admit(new Update<TChange>(KeepFitting(admission, [.. _merged.Plain.Values], terms: null, setAside)));
-        admission.Admitted.SetAside = setAside;
+        admission.Admitted.PutAside(setAside);
         foreach (Overlay<TChange> overlay in _merged.OldestFirst)
         {
             // An overlay that has started counts as having started long ago, whatever the clock has done since.
@@ -76,19 +76,20 @@ internal sealed class Recovery<TChange>(ChangeFormat<TChange> format, bool isMod
     private void ReadCheckpoint(JsonElement root, JsonElement overlays)
     {
         var plain = new List<TChange>();
-        if (!discardsSetAside)
-            _plain.ReadSetAside(root, isModelEdited, plain);
+        List<SetAsideChange> stillAside = discardsSetAside ? [] : _plain.ReadSetAside(root, isModelEdited, plain);
         _plain.ReadEntries(root.GetProperty(StateJson.Set), plain);
         _merged.Apply(new Update<TChange>([.. plain]));
+        _merged.PutAside(stillAside);
 
         foreach (JsonElement overlay in overlays.EnumerateArray())
         {
             var reader = new LayerReader<TChange>(format);
             var changes = new List<TChange>();
-            reader.ReadSetAside(overlay, isModelEdited, changes);
+            List<SetAsideChange> setAside = reader.ReadSetAside(overlay, isModelEdited, changes);
             reader.ReadEntries(overlay.GetProperty(StateJson.Set), changes);
+            setAside.AddRange(reader.Misfits);
             bool isActive = overlay.GetProperty(StateJson.Active).GetBoolean();
-            _merged.Lay(new(ReadTerms(overlay), [.. changes], format) { IsActive = isActive, SetAside = reader.SetAside });
+            _merged.Lay(new(ReadTerms(overlay), [.. changes], format) { IsActive = isActive, SetAside = setAside });
         }
     }
 
@@ -99,7 +100,7 @@ internal sealed class Recovery<TChange>(ChangeFormat<TChange> format, bool isMod
         var changes = new List<TChange>();
         reader.ReadEntries(root.GetProperty(StateJson.Set), changes);
         DateTimeOffset time = root.GetProperty(StateJson.Time).GetDateTimeOffset();
-        _merged.Apply(new Update<TChange>([.. changes]) { Overlay = terms, Time = time }, terms is null ? [] : reader.SetAside);
+        _merged.Apply(new Update<TChange>([.. changes]) { Overlay = terms, Time = time }, terms is null ? [] : reader.Misfits);
     }
 
     /// <summary>Those changes of a layer that can be admitted. The others are added to a list.</summary>

@@ -5,9 +5,6 @@ namespace ViRealtime.Adapters.Models.Traffic;
 /// <summary>Finds the links, zones and classes that a change, a setting or a question names.</summary>
 internal sealed class RoadFinder(RoadNetwork network)
 {
-    /// <summary>The id that a link had when a change named it by its ends. It decides only among parallel links.</summary>
-    public const string FormerId = "formerLink";
-
     private readonly Lazy<ILookup<(int From, int To), int>> _between =
         new(() => Enumerable.Range(0, network.Roads.Length).ToLookup(link => (network.Roads[link].From, network.Roads[link].To)));
 
@@ -24,25 +21,12 @@ internal sealed class RoadFinder(RoadNetwork network)
         // Links that have the same id and the same ends cannot be told apart, so all of them are meant.
         int from = Node(record, "from");
         int to = Node(record, "to");
-        int formerRow = record.OptionalId(FormerId) is { } former ? network.Rows.IndexOf(former) : -1;
-        int[] alike =
-            [.. _between.Value[(from, to)].Where(link => named?.Contains(link) ?? (network.Roads[link].Row == formerRow))];
+        int[] alike = [.. _between.Value[(from, to)].Intersect(named ?? [])];
         return alike is [] ? [Between(record, from, to, named)] : alike;
     }
 
-    /// <summary>
-    /// The fields by which a stored change names a link. An id that is only the row's number passes to another road when a row is
-    /// added or removed before it, so such a link is known by its ends.
-    /// </summary>
-    public Fact[] LastingNaming(int link)
-    {
-        Road road = network.Roads[link];
-        if (network.IdOf(link).Number != road.Row + 1)
-            return network.Naming(link);
-        bool hasParallels = _between.Value[(road.From, road.To)].Skip(1).Any();
-        Fact id = new(hasParallels ? "link" : FormerId, network.IdOf(link));
-        return [id, new("from", network.Nodes[road.From]), new("to", network.Nodes[road.To])];
-    }
+    /// <summary>Every link from one node to another, in the order of their rows.</summary>
+    public int[] AllBetween(int from, int to) => [.. _between.Value[(from, to)]];
 
     public int[] Links(Record record, string field, string id)
     {

@@ -10,6 +10,7 @@ namespace ViRealtime.Adapters.Models.Traffic;
 internal sealed class TrafficChanges(RoadNetwork network, RoadFinder find) : ChangeFormat<TrafficChange>
 {
     private readonly Lazy<LoadedTrips> _loadedTrips = new(() => new LoadedTrips(network.Problem));
+    private readonly LastingLinkNames _linkNames = new(network, find);
 
     public override IReadOnlyList<string> RowNames { get; } = ["link", "from", "to", "origin", "destination", "class"];
 
@@ -20,7 +21,7 @@ internal sealed class TrafficChanges(RoadNetwork network, RoadFinder find) : Cha
 
     public override bool IsAsLoaded(TrafficChange change) => AbsoluteValue(change) == AsLoaded(change).Value;
 
-    public override bool NamesRow(string field) => field == RoadFinder.FormerId || base.NamesRow(field);
+    public override bool NamesRow(string field) => LastingLinkNames.IsField(field) || base.NamesRow(field);
 
     public override string SlotNameOf(string field) => field == "capacityFactor" ? "capacity" : field;
 
@@ -70,7 +71,7 @@ internal sealed class TrafficChanges(RoadNetwork network, RoadFinder find) : Cha
     {
         Fact[] names = change.Spec.Scope switch
         {
-            TrafficScope.Link => wording == Wording.Public ? network.Naming(change.Target) : find.LastingNaming(change.Target),
+            TrafficScope.Link => wording == Wording.Public ? network.Naming(change.Target) : _linkNames.Write(change.Target),
             TrafficScope.Pair =>
                 [new("origin", network.Zones[change.Target]), new("destination", network.Zones[change.Destination])],
             TrafficScope.Origin => [new("origin", network.Zones[change.Target])],
@@ -121,7 +122,7 @@ internal sealed class TrafficChanges(RoadNetwork network, RoadFinder find) : Cha
 
     private Target[] FindTargets(JsonObject entry, TrafficScope scope) => scope switch
     {
-        TrafficScope.Link => Array.ConvertAll(find.Links(entry), link => new Target(link)),
+        TrafficScope.Link => Array.ConvertAll(_linkNames.Read(entry), link => new Target(link)),
         TrafficScope.Pair => [FindPair(entry)],
         TrafficScope.Origin => InEachClass(entry, find.Zone(entry, "origin")),
         TrafficScope.Network => InEachClass(entry, origin: 0),
