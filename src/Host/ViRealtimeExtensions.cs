@@ -75,7 +75,10 @@ public static class ViRealtimeExtensions
         }
         catch (InvalidOperationException e)
         {
-            throw new InputException($"the configuration is wrong: {e.Message}", e);
+            // The binder's message for unknown settings is about its own options, and ends with their names.
+            bool listsUnknown = e.Message.Contains(nameof(BinderOptions.ErrorOnUnknownConfiguration), StringComparison.Ordinal);
+            string cause = listsUnknown ? $"there is no setting {e.Message.Split(": ")[^1]}" : e.Message;
+            throw new InputException($"the configuration is wrong: {cause}", e);
         }
 
         options.Token = Environment.GetEnvironmentVariable("VIREALTIME_TOKEN") is { Length: > 0 } token ? token : options.Token;

@@ -55,7 +55,9 @@ public sealed class ReloadTests : IDisposable
     [InlineData("village_net.tntp", "1 30 20", "1 30 twenty", "village_net.tntp, line 7")]
     [InlineData("config.json", "village_net", "vilage_net", "vilage_net.tntp: there is no such file")]
     [InlineData("config.json", "tntp\"", "tntp\",\"Method\":\"guess\"", "'guess' does not fit")]
-    [InlineData("config.json", "tntp\"", "tntp\",\"Tolerence\":1", "Tolerence")]
+    [InlineData("config.json", "tntp\"", "tntp\",\"Tolerence\":1", "there is no setting 'Tolerence'")]
+    [InlineData("config.json", "tntp\"", "tntp\",\"Name\":\"other\",\"Method\":\"guess\"", "other: method 'guess'")]
+    [InlineData("config.json", "tntp\"", "tntp\",\"Tolerance\":-1", "Models:1: the tolerance")]
     [InlineData("config.json", "]", "", "config.json")]
     public async Task A_bad_file_leaves_the_old_model_running(string file, string before, string after, string error)
     {

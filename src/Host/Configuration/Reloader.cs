@@ -72,7 +72,7 @@ internal sealed partial class Reloader : IDisposable
     public void Dispose() => _turn.Dispose();
 
     // Whatever a file does to its reader, the models that run must go on.
-    private static async Task TryAsync(ReloadReport report, Func<Task> step)
+    private static async Task TryAsync(ReloadReport report, Func<Task> step, string prefix = "")
     {
         try
         {
@@ -80,7 +80,7 @@ internal sealed partial class Reloader : IDisposable
         }
         catch (Exception e)
         {
-            report.Errors.Add(e.Message);
+            report.Errors.Add(e.Message.StartsWith(prefix, StringComparison.Ordinal) ? e.Message : prefix + e.Message);
         }
     }
 
@@ -119,18 +119,19 @@ internal sealed partial class Reloader : IDisposable
             .Select(setting => setting.Key));
 
         Dictionary<string, ModelEntry> running = _keeper.Entries.ToDictionary(entry => entry.Model.Name);
-        IEnumerable<string> gone = running.Keys.Except(roster.Models.Select(entry => entry.Model.Name));
-        foreach (string name in roster.Faults is [] ? gone : [])
+        foreach (ModelEntry entry in roster.Models)
+        {
+            ModelEntry? present = running.GetValueOrDefault(entry.Model.Name);
+            await TryAsync(report, () => ApplyAsync(entry, present, report), $"{entry.Model.Name}: ").ConfigureAwait(false);
+        }
+
+        if (report.Errors.Count > 0)
+            return;
+        foreach (string name in running.Keys.Except(roster.Models.Select(entry => entry.Model.Name)))
         {
             await _keeper.RemoveAsync(name).ConfigureAwait(false);
             _service.ListModels();
             report.Removed.Add(name);
-        }
-
-        foreach (ModelEntry entry in roster.Models)
-        {
-            ModelEntry? present = running.GetValueOrDefault(entry.Model.Name);
-            await TryAsync(report, () => ApplyAsync(entry, present, report)).ConfigureAwait(false);
         }
     }
 
@@ -145,7 +146,7 @@ internal sealed partial class Reloader : IDisposable
         }
 
         if (running is null && _keeper.Entries.Any(other => other.Model.Name.Equals(name, StringComparison.OrdinalIgnoreCase)))
-            throw new InputException($"two models would be named {InputException.Quote(name)}");
+            throw new InputException("a running model's name differs from it only in letter case, which needs a restart");
         await _keeper.PutAsync(entry).ConfigureAwait(false);
         _service.ListModels();
         List<string> outcome = running is null ? report.Added : report.Replaced;

@@ -86,7 +86,11 @@ internal sealed partial class LocalModels : IModelKeeper
         old?.Dispose();
     });
 
-    public Task RemoveAsync(string name) => InTurnAsync(() => RemoveInTurnAsync(name));
+    public Task RemoveAsync(string name) => InTurnAsync(async () =>
+    {
+        await RemoveInTurnAsync(name).ConfigureAwait(false);
+        WarnOfUnusedStates();
+    });
 
     public void Dispose()
     {
