@@ -120,8 +120,8 @@ public sealed class OverlayTests : IDisposable
     public void A_replay_starts_and_ends_overlays_by_the_times_of_its_updates(string name, string updates)
     {
         ProgramRun run = Virealtime.Run("replay", Village.Write(_scratch), "--updates", _scratch.Write(name, updates), "--json");
-        Assert.Equal([0, 1, 2, 3, 4], run.Succeeds().Lines.Select(line => (int)line["sequence"]));
-        Assert.Equal([0, 0, 100, 100, 0], run.Lines.Select(line => (double)line["unservedTrips"]));
+        Assert.Equal([0, 1, 2, 3, 4, 5], run.Succeeds().Lines.Select(line => (int)line["sequence"]));
+        Assert.Equal([0, 0, 100, 100, 0, 0], run.Lines.Select(line => (double)line["unservedTrips"]));
     }
 
     [Fact]

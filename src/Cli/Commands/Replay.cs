@@ -47,9 +47,7 @@ internal sealed class Replay(OfflineRun run, TextFile file, bool asJson)
             Update update = run.Engine.Live.Read(text.Json);
             _now = StatedTimeOf(update) ?? _now;
             update.Time = _now;
-
-            // An update that has nothing but a time is itself the start or the end of the overlays that are due.
-            while (!update.IsEmpty && run.NextTransition is { } due && due <= _now)
+            while (run.NextTransition is { } due && due <= _now)
                 SolveAndPrint(Model.Changes.CreateTransition(due));
             SolveAndPrint(update);
             return update;

@@ -29,9 +29,6 @@ internal abstract class Update
     /// <summary>How many values it sets.</summary>
     public abstract int Size { get; }
 
-    /// <summary>Whether it does nothing but let its <see cref="Time"/> come.</summary>
-    public bool IsEmpty => Size == 0 && Overlay is null && !DiscardsSetAside;
-
     /// <summary>What to tell the user if it has been accepted as an overlay that was already over; null if not.</summary>
     public string? DescribeLateness() => Size > 0 && Overlay is { } terms && terms.HasEndedBy(Time)
         ? $"the overlay {InputException.Quote(terms.Name)} ended at {Times.Write(terms.Until)}, before it came, and has no effect"
