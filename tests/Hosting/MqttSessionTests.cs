@@ -104,6 +104,21 @@ public sealed class MqttSessionTests : IDisposable
     }
 
     [Fact]
+    public async Task A_fresh_state_takes_the_retained_update_even_if_it_finds_a_session()
+    {
+        using var broker = new Mosquitto(_scratch);
+        using IMqttClient client = await broker.ConnectAsync();
+        await Mosquitto.PublishAsync(client, "tally", Tally.Update(0, 1), retain: true);
+        for (int start = 0; start < 2; start++)
+        {
+            using Service service = await StartAsync(broker.Port);
+            Assert.Equal(1, (await Tally.ReadAsync(service, 1)).X[0]);
+            await service.StopAsync();
+            Directory.Delete(_scratch["state"], recursive: true);
+        }
+    }
+
+    [Fact]
     public async Task A_new_client_id_takes_over_what_waited_for_the_old_one_and_leaves_no_session_behind()
     {
         using var broker = new Mosquitto(_scratch);

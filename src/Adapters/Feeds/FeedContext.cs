@@ -21,6 +21,9 @@ public abstract class FeedContext
 
     internal abstract TimeProvider Time { get; }
 
+    /// <summary>How many updates the model has accepted, from whatever source.</summary>
+    internal abstract long Sequence { get; }
+
     /// <summary>The model's overlays, from whatever source.</summary>
     internal abstract OverlayTerms[] Overlays { get; }
 

@@ -23,6 +23,8 @@ internal sealed class FeedIntake(HostedModel model, FeedHealth health, Abandoned
 
     internal override TimeProvider Time => model.Time;
 
+    internal override long Sequence => model.Sequencer.Sequence;
+
     internal override OverlayTerms[] Overlays => model.Sequencer.Committed.Read(inForce => inForce.Overlays.ToArray());
 
     public override void ReportConnected() => health.Connect();

@@ -58,7 +58,8 @@ internal sealed class MqttFeed : IFeed
                 await context.SubmitAsync(Array.Empty<string>(), cursor.ToText(), cancellation).ConfigureAwait(false);
             context.ReportConnected();
 
-            bool takesRetained = stored is null && !session.Terms.IsSessionPresent;
+            // Release 0.1.0 stored no cursor, so a state that has updates and finds a session has probably used it.
+            bool takesRetained = stored is null && (!session.Terms.IsSessionPresent || context.Sequence == 0);
             await Loops.RunAsync(
                 cancellation,
                 new MqttReceiver(session, cursor, takesRetained, context).ReceiveAsync,

@@ -23,6 +23,7 @@ internal sealed class MqttReceiver(MqttSession session, MqttCursor cursor, bool 
 
     private readonly long _connectedAt = context.Time.GetTimestamp();
     private long _taken;
+    private bool _takesRetained = takesRetained;
     private bool _hasReportedOverflow;
 
     /// <summary>Takes messages until the connection ends.</summary>
@@ -85,8 +86,13 @@ internal sealed class MqttReceiver(MqttSession session, MqttCursor cursor, bool 
     {
         if (message.ApplicationMessage.Payload.IsEmpty)
             return false;
-        if (!message.ApplicationMessage.Retain || takesRetained)
+        if (!message.ApplicationMessage.Retain || _takesRetained)
+        {
+            // What was queued for the session comes before the retained message, and is newer.
+            _takesRetained = false;
             return true;
+        }
+
         if (!session.Terms.IsSessionPresent)
             context.Warn("the topic's retained update is not applied, since it may be older than the state");
         return false;
