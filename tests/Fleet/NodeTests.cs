@@ -68,6 +68,7 @@ public sealed class NodeTests : IDisposable
             Assert.InRange((await node.Http.GetAsync(Tally.Route)).Headers.Age.Value.TotalSeconds, Nodes.LeaseSeconds, 1000);
             Assert.Equal(1, (int)(await node.GetAsync("v1/models"))[0]["sequence"]);
             await node.PostAsync(Updates, Tally.Update(2, 7), HttpStatusCode.ServiceUnavailable);
+            Assert.NotNull((await node.GetAsync("v1/models"))[0]["fault"]);
             await node.GetAsync("readyz");
         }
 

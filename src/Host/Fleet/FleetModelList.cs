@@ -30,7 +30,7 @@ internal sealed class FleetModelList(FleetNode fleet, ReverseProxy proxy)
     {
         if (fleet.Find(model.Name) is { } running)
         {
-            ModelList.Write(json, running);
+            ModelList.Write(json, running, fleet.Membership.Fault);
             WriteOwner(json, model);
         }
         else if (remoteEntries.Any())

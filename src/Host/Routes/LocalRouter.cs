@@ -30,5 +30,5 @@ internal sealed class LocalRouter(IModelKeeper models) : IModelRouter
     }
 
     public Task<Reply> ListAsync(HttpContext context) =>
-        Task.FromResult(new Reply(JsonOutput.List(models.Running, ModelList.Write)));
+        Task.FromResult(new Reply(JsonOutput.List(models.Running, (json, model) => ModelList.Write(json, model))));
 }

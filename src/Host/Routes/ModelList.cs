@@ -12,7 +12,10 @@ internal static class ModelList
     /// <summary>The age of a model that has no solution. It is written as null.</summary>
     private const double NoAge = double.NaN;
 
-    public static void Write(Utf8JsonWriter json, HostedModel model)
+    /// <param name="json">Where they go.</param>
+    /// <param name="model">The model.</param>
+    /// <param name="outerFault">Why it cannot take updates, if the cause lies outside it.</param>
+    public static void Write(Utf8JsonWriter json, HostedModel model, string? outerFault = null)
     {
         Solution? latest = model.Board.Latest;
         json.WriteFacts([new("name", model.Name), new("kind", model.Engine.Model.Kind), new("ready", model.IsReady)]);
@@ -22,7 +25,7 @@ internal static class ModelList
         [
             new("ageSeconds", latest is null ? NoAge : model.Board.Age.TotalSeconds),
             new("queueDepth", model.Sequencer.Depth),
-            new("fault", model.Fault),
+            new("fault", model.Fault ?? outerFault),
             new("overlays", model.OverlayCount),
             new("setAside", model.SetAsideCount),
         ]);
