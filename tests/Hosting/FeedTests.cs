@@ -95,6 +95,15 @@ public sealed class FeedTests : IDisposable
     }
 
     [Fact]
+    public async Task A_feed_that_is_stuck_on_a_pipe_does_not_hold_up_the_stop()
+    {
+        Tool.Run("mkfifo", _scratch["pipe"]);
+        using Service service = await Service.StartAsync(Tally.Write(_scratch), "--follow", _scratch["pipe"]);
+        await service.StopAsync();
+        Assert.Contains("is left behind", service.Log);
+    }
+
+    [Fact]
     public async Task A_followed_CSV_file_keeps_its_header_over_a_restart()
     {
         byte[] firstRows = Encoding.Unicode.GetBytes("Time;Index;Offset\r\n08:00;0;-1,0\r\n");

@@ -178,7 +178,7 @@ internal sealed class HostedModel : IDisposable
         {
             List<Task> loops = [_recorder.RunAsync()];
             foreach (FeedSupervisor feed in _feeds)
-                loops.Add(Task.Run(() => feed.RunAsync(stopping), CancellationToken.None));
+                loops.Add(feed.RunAsync(stopping));
             await Task.WhenAll(loops).ConfigureAwait(false);
         }
 

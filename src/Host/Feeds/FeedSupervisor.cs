@@ -15,12 +15,39 @@ internal sealed class FeedSupervisor(FeedEntry entry, FeedIntake intake)
     /// <summary>Where the pauses stop growing, unless the feed's own interval is longer.</summary>
     private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(30);
 
+    /// <summary>How long a feed that is told to stop is waited for. One that is stuck is then left behind.</summary>
+    private static readonly TimeSpan LongestStop = TimeSpan.FromSeconds(5);
+
     private TimeSpan _lastPause;
     private long _startedAt;
 
     public FeedHealth Health => intake.Health;
 
     public async Task RunAsync(CancellationToken stopping)
+    {
+        using var overdue = new CancellationTokenSource();
+        using CancellationTokenRegistration countdown = stopping.Register(() => overdue.CancelAfter(LongestStop));
+        Task supervising = Task.Run(() => SuperviseAsync(stopping), CancellationToken.None);
+        try
+        {
+            await supervising.WaitAsync(overdue.Token).ConfigureAwait(false);
+        }
+        catch (OperationCanceledException)
+        {
+            Health.Warn($"it has not stopped within {LongestStop.TotalSeconds} seconds, and is left behind");
+        }
+    }
+
+    private static TimeSpan? PauseAskedFor(Exception? failure) => (failure as SourceException)?.RetryAfter;
+
+    /// <summary>A failure's message, followed by that of its root cause if that says more.</summary>
+    private static string Describe(Exception failure)
+    {
+        string cause = failure.GetBaseException().Message;
+        return failure.Message.Contains(cause) ? failure.Message : $"{failure.Message} {cause}";
+    }
+
+    private async Task SuperviseAsync(CancellationToken stopping)
     {
         ResiliencePipeline retries = new ResiliencePipelineBuilder { TimeProvider = intake.Time }
             .AddRetry(new RetryStrategyOptions
@@ -46,15 +73,6 @@ internal sealed class FeedSupervisor(FeedEntry entry, FeedIntake intake)
             Task series = retries.ExecuteAsync(AttemptAsync, stopping).AsTask();
             await series.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
-    }
-
-    private static TimeSpan? PauseAskedFor(Exception? failure) => (failure as SourceException)?.RetryAfter;
-
-    /// <summary>A failure's message, followed by that of its root cause if that says more.</summary>
-    private static string Describe(Exception failure)
-    {
-        string cause = failure.GetBaseException().Message;
-        return failure.Message.Contains(cause) ? failure.Message : $"{failure.Message} {cause}";
     }
 
     // A feed that ran for a good while before it failed had recovered, so the long pauses before that no longer count.
