@@ -10,7 +10,7 @@ namespace ViRealtime.Hosting;
 
 /// <summary>Reads the configuration and the models' files again, and makes the running models match them.</summary>
 /// <remarks>
-/// Each model is dealt with by itself, so a bad file holds up no other. But while any model cannot be loaded none is removed,
+/// Each model is dealt with by itself, so a bad file holds up no other. But a reload with any error removes no model,
 /// since a running model that seems to have gone may be the one whose file or path is wrong.
 /// </remarks>
 internal sealed partial class Reloader : IDisposable
