@@ -14,6 +14,19 @@ public sealed class InputException : Exception
     /// <summary>Whether the cause may pass by itself, as a full disk or another process's lock may.</summary>
     internal bool IsTransient { get; init; }
 
+    /// <summary>Reads something whose complaints do not say where it stands, and puts that place before them.</summary>
+    internal static T At<T>(string place, Func<T> read)
+    {
+        try
+        {
+            return read();
+        }
+        catch (InputException e)
+        {
+            throw new InputException($"{place}: {e.Message}", e);
+        }
+    }
+
     /// <summary>Shortens a piece of the user's text for a message, and keeps it on one line.</summary>
     internal static string Quote(ReadOnlySpan<char> text)
     {

@@ -25,17 +25,7 @@ internal sealed class FeedFactory(string root)
     /// <exception cref="InputException">A setting is wrong.</exception>
     public FeedEntry[] Create(IReadOnlyList<FeedSettings> feeds, Model model, string place)
     {
-        T InPlace<T>(int index, Func<T> create)
-        {
-            try
-            {
-                return create();
-            }
-            catch (InputException e)
-            {
-                throw new InputException($"{place}:Feeds:{index}: {e.Message}", e);
-            }
-        }
+        T InPlace<T>(int index, Func<T> create) => InputException.At($"{place}:Feeds:{index}", create);
 
         // Two feeds may differ only in what their names leave out, such as a query.
         string[] names = [.. feeds.Select((feed, i) => InPlace(i, () => NameOf(feed)))];

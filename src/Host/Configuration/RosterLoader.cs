@@ -69,15 +69,7 @@ internal sealed class RosterLoader(
     private ModelEntry Load(ModelSettings settings, string place)
     {
         string path = settings.Path ?? throw new InputException($"{place}: Path is missing");
-        try
-        {
-            _ = settings.ToOptions();
-        }
-        catch (InputException e)
-        {
-            throw new InputException($"{place}: {e.Message}", e);
-        }
-
+        _ = InputException.At(place, settings.ToOptions);
         var model = Model.Load(Path.Combine(Root, path), settings.Options.From(Root));
         return new ModelEntry(model, settings) { Feeds = _feeds.Create(settings.Feeds, model, place) };
     }
