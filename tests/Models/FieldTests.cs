@@ -18,7 +18,9 @@ public sealed class FieldTests : IDisposable
     [Fact]
     public void Every_traffic_field_is_read_back_as_it_was_written()
     {
-        Model model = SolverUnderTest.TwoRoads.ToModel("roads");
+        // A speed needs a length.
+        Link[] links = [.. SolverUnderTest.TwoRoads.Links.ToArray().Select(link => link with { Length = 1 })];
+        Model model = (SolverUnderTest.TwoRoads with { Links = links }).ToModel("roads");
         foreach ((TrafficField field, TrafficFieldSpec spec) in TrafficFields.Table.All)
         {
             int target = spec.Scope == TrafficScope.Network ? 0 : 1;

@@ -37,6 +37,12 @@ public sealed record ModelOptions
     /// <summary>What all trips are multiplied by at load.</summary>
     public double? DemandFactor { get; init; }
 
+    /// <summary>The path of a CSV table of traffic counts. The model starts with them, and is fitted to them.</summary>
+    public string? Counts { get; init; }
+
+    /// <summary>The hours that a network's trips are for. Detectors' hourly rates are converted to them.</summary>
+    public double? PeriodHours { get; init; }
+
     /// <summary>Which columns of the link table hold which values, as in <c>capacity=CAP_AM,length=DIST</c>.</summary>
     public string? Columns { get; init; }
 

@@ -38,6 +38,12 @@ public sealed record ModelSettings : SolverSettings
     /// <inheritdoc cref="ModelOptions.DemandFactor"/>
     public double? DemandFactor { get => Options.DemandFactor; set => Options = Options with { DemandFactor = value }; }
 
+    /// <inheritdoc cref="ModelOptions.Counts"/>
+    public string? Counts { get => Options.Counts; set => Options = Options with { Counts = value }; }
+
+    /// <inheritdoc cref="ModelOptions.PeriodHours"/>
+    public double? PeriodHours { get => Options.PeriodHours; set => Options = Options with { PeriodHours = value }; }
+
     /// <inheritdoc cref="ModelOptions.Columns"/>
     public string? Columns { get => Options.Columns; set => Options = Options with { Columns = value }; }
 

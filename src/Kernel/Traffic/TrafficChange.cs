@@ -44,6 +44,19 @@ public readonly record struct TrafficChange
     /// <summary>Closes or reopens a link.</summary>
     public static TrafficChange Closed(int link, bool closed) => new(TrafficField.Closed, link, closed ? 1 : 0);
 
+    /// <summary>
+    /// Sets the vehicles of all classes that were counted on a link in the problem's period, or with null withdraws the count.
+    /// Solves then correct the demand and the free-flow times to fit the counts.
+    /// </summary>
+    public static TrafficChange Count(int link, double? vehicles) =>
+        new(TrafficField.Count, link, vehicles ?? ObservationSpec.None);
+
+    /// <summary>
+    /// Sets the time that a link was seen to take, or with null withdraws it. Solves then correct the link's time to fit.
+    /// </summary>
+    public static TrafficChange ObservedTime(int link, double? time) =>
+        new(TrafficField.ObservedTime, link, time ?? ObservationSpec.None);
+
     /// <summary>Sets a class's trips for a pair, which need not have had any.</summary>
     public static TrafficChange Trips(int origin, int destination, double trips, int vehicleClass = 0) =>
         new(TrafficField.Trips, origin, trips, destination, vehicleClass);
@@ -67,6 +80,8 @@ public readonly record struct TrafficChange
             return fault;
         if (spec is LinkFieldSpec { ConflictOf: { } conflictOf })
             return conflictOf(problem, problem.Links.Span[Target], Value);
+        if (Field == TrafficField.ObservedSpeed && !ObservationSpec.IsNone(Value) && problem.Links.Span[Target].Length == 0)
+            return "the link has no length, so a speed tells nothing of its time; give 'observedTime'";
         return null;
     }
 

@@ -14,6 +14,7 @@ internal enum TrafficRange
 {
     FromZero,
     FromZeroOrInfinite,
+    FromZeroOrNone,
     Signed,
 }
 
@@ -43,10 +44,21 @@ internal class TrafficFieldSpec(string name, string noun, TrafficScope scope, Tr
         {
             TrafficRange.FromZero => TrafficLimits.Allows(value),
             TrafficRange.FromZeroOrInfinite => TrafficLimits.AllowsTime(value),
+            TrafficRange.FromZeroOrNone => TrafficLimits.Allows(value) || ObservationSpec.IsNone(value),
             TrafficRange.Signed => TrafficLimits.Allows(Math.Abs(value)),
         };
         return isAllowed ? null : _outOfRange;
     }
+}
+
+/// <summary>Describes what a detector reports of a link: no value of the link, but one that the model is fitted to.</summary>
+internal sealed class ObservationSpec(string name, string noun)
+    : TrafficFieldSpec(name, noun, TrafficScope.Link, TrafficRange.FromZeroOrNone)
+{
+    /// <summary>The value of a change that withdraws an observation. No user's number is this, not even a NaN.</summary>
+    public const double None = double.NegativeInfinity;
+
+    public static bool IsNone(double value) => double.IsNegativeInfinity(value);
 }
 
 /// <summary>Describes a value of a <see cref="Link"/>.</summary>

@@ -44,6 +44,14 @@ public sealed record TrafficProblem
     /// </summary>
     public bool SystemOptimum { get; init; }
 
+    /// <summary>What turns a length over a time into the unit of observed speeds.</summary>
+    internal double SpeedScale { get; init; } = 1;
+
+    /// <summary>
+    /// A number from 0 for each link's type of road, or none if the types are not known. Fitting corrects like roads alike.
+    /// </summary>
+    internal ReadOnlyMemory<int> RoadTypes { get; init; }
+
     internal int ClassCount => Math.Max(1, Classes.Count);
 
     internal bool HasRebates

@@ -1,5 +1,6 @@
 using ViRealtime.Memory;
 using ViRealtime.Threading;
+using ViRealtime.Traffic.Calibration;
 using ViRealtime.Traffic.Flows;
 using ViRealtime.Traffic.Network;
 using ViRealtime.Traffic.Paths;
@@ -37,6 +38,8 @@ public sealed partial class TrafficSolver : ISolver, IUpdatable<TrafficChange>
     private readonly Buffer<(int From, int To)> _givenEnds;
     private readonly WorkerTeam _team;
     private readonly Assignment _assignment;
+    private readonly Observations _counts;
+    private readonly Observations _observedTimes;
     private readonly Skimmer _skimmer;
     private readonly SelectLink _selectLink;
 
@@ -72,6 +75,8 @@ public sealed partial class TrafficSolver : ISolver, IUpdatable<TrafficChange>
         for (int worker = 0; worker < tracers.Length; worker++)
             tracers[worker] = new FlowTracer(_pool, _graph, hierarchy, metric.Cost);
         _assignment = new Assignment(_pool, _graph, _costs, _classes, metric, _team, tracers);
+        _counts = new Observations(_pool, _graph.LinkCount);
+        _observedTimes = new Observations(_pool, _graph.LinkCount);
         _skimmer = new Skimmer(_pool, _graph, _costs, metric, tracers[0]);
         _selectLink = new SelectLink(_pool, _graph);
     }
@@ -220,12 +225,26 @@ public sealed partial class TrafficSolver : ISolver, IUpdatable<TrafficChange>
 
     private void Apply(in TrafficChange change)
     {
+        if (change.Spec is ObservationSpec)
+        {
+            Observe(change);
+            return;
+        }
+
         if (change.Spec is LinkFieldSpec field)
             ApplyToLink(_graph.SolverOrder[change.Target], field, change.Value);
         else
             ApplyToDemand(change);
         _assignment.IsStale = true;
         _skimmer.Invalidate();
+    }
+
+    private void Observe(in TrafficChange change)
+    {
+        int link = _graph.SolverOrder[change.Target];
+        bool isSpeed = change.Field == TrafficField.ObservedSpeed && !ObservationSpec.IsNone(change.Value);
+        double value = isSpeed ? _problem.SpeedScale * _costs[link].Length / change.Value : change.Value;
+        (change.Field == TrafficField.Count ? _counts : _observedTimes).Set(link, value);
     }
 
     private void ApplyToLink(int link, LinkFieldSpec field, double value)

@@ -101,11 +101,13 @@ internal sealed class GmnsLinks
             _firstLinkOfId.Add(Links.Count);
 
         int idRow = sharedId ?? Table.Add(row.Id);
+        string? typeName = _columns.Text(row.Cells, LinkField.Type) is { } text ? Ids.Normal(text) : null;
         var road = new Road(idRow, row.From, row.To)
         {
             SharesId = direction == Direction.TwoWay || sharedId is not null,
             IsUndirectedInFile = direction == Direction.OneWayDespiteMark,
-            Type = int.TryParse(Ids.Normal(_columns.Text(row.Cells, LinkField.Type) ?? ""), out int type) ? type : null,
+            Type = int.TryParse(typeName, out int type) ? type : null,
+            TypeName = typeName,
             Name = _columns.Text(row.Cells, LinkField.Name),
             Role = RoleOf(row.Type),
             Shape = row.Shape,

@@ -13,6 +13,8 @@ internal static class LoadFactors
             throw new InputException("the capacity factor must be above 0, and at most 1e30");
         if (!TrafficLimits.Allows(options.DemandFactor ?? 1))
             throw new InputException("the demand factor" + TrafficLimits.Range);
+        if (!TrafficLimits.AllowsPositive(options.PeriodHours ?? 1))
+            throw new InputException("the period must be above 0 hours, and at most 1e30");
     }
 
     /// <summary>
@@ -38,6 +40,7 @@ internal static class LoadFactors
         return network with
         {
             Problem = problem,
+            PeriodHours = options.PeriodHours,
             Classes = [.. classes.Select(one => one.Name).OfType<string>()],
             DefaultClass = Array.FindIndex(classes, one => one.IsDefault) is >= 0 and var index ? index : null,
         };

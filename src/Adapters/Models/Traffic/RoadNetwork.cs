@@ -36,7 +36,29 @@ internal sealed record RoadNetwork(Ids Nodes, Ids Zones, Ids Rows, Road[] Roads,
     /// </summary>
     public string[] CostRules { get; init; } = [];
 
+    /// <summary>The hours that the trips and the counts are for, if the user has said.</summary>
+    public double? PeriodHours { get; init; }
+
+    /// <summary>The counts that it was loaded with, by link.</summary>
+    public IReadOnlyDictionary<int, double> Counts { get; init; } = new Dictionary<int, double>();
+
     public bool IsInDegrees => Positions is not null && Position.AreDegrees(Positions, Epsg);
+
+    /// <summary>Creates a solver that has the loaded counts.</summary>
+    public TrafficSolver CreateSolver(int threads)
+    {
+        var types = new Dictionary<(string?, int?), int>();
+        int[] roadTypes = Array.ConvertAll(Roads, road =>
+        {
+            types.TryAdd((road.TypeName, road.Type), types.Count);
+            return types[(road.TypeName, road.Type)];
+        });
+        var solver = new TrafficSolver(Problem with { SpeedScale = SpeedScale, RoadTypes = roadTypes }, threads);
+        if (solver.TryUpdate([.. Counts.Select(count => TrafficChange.Count(count.Key, count.Value))], out Refusal refusal))
+            return solver;
+        solver.Dispose();
+        throw new ArgumentException(refusal.Reason);
+    }
 
     public Cell IdOf(int link) => Rows[Roads[link].Row];
 
@@ -73,6 +95,9 @@ internal readonly record struct Road(int Row, int From, int To)
 
     /// <summary>Its link type, if the file gives a whole number for that.</summary>
     public int? Type { get; init; }
+
+    /// <summary>Its link type as the file writes it.</summary>
+    public string? TypeName { get; init; }
 
     public Position[]? Shape { get; init; }
 }

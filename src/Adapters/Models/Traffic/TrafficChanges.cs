@@ -19,11 +19,18 @@ internal sealed class TrafficChanges(RoadNetwork network, RoadFinder find) : Cha
     public override Slot SlotOf(TrafficChange change) =>
         new(new Row((int)change.Spec.Scope, change.Target, change.Destination, change.Class ?? -1), (int)ValueSetBy(change));
 
-    public override bool IsAsLoaded(TrafficChange change) => AbsoluteValue(change) == AsLoaded(change).Value;
+    // A value as loaded is stored as a reset, and that withdraws a count. So a count is a change even if a file has it too.
+    public override bool IsAsLoaded(TrafficChange change) =>
+        AbsoluteValue(change) == AsLoaded(change).Value && (change.Spec is not ObservationSpec || IsWithdrawal(change));
 
     public override bool NamesRow(string field) => LastingLinkNames.IsField(field) || base.NamesRow(field);
 
-    public override string SlotNameOf(string field) => field == "capacityFactor" ? "capacity" : field;
+    public override string SlotNameOf(string field) => field switch
+    {
+        "capacityFactor" => "capacity",
+        "observedSpeed" => "observedTime",
+        _ => field,
+    };
 
     public override TrafficChange Prevailing(TrafficChange older, TrafficChange newer)
     {
@@ -36,6 +43,9 @@ internal sealed class TrafficChanges(RoadNetwork network, RoadFinder find) : Cha
     {
         double value = change.Spec.Scope switch
         {
+            TrafficScope.Link when change.Field == TrafficField.Count =>
+                network.Counts.GetValueOrDefault(change.Target, ObservationSpec.None),
+            TrafficScope.Link when change.Spec is ObservationSpec => ObservationSpec.None,
             TrafficScope.Link => ((LinkFieldSpec)change.Spec).Get(network.Problem.Links.Span[change.Target]),
             TrafficScope.Pair => _loadedTrips.Value.Of(change.Class ?? 0, change.Target, change.Destination),
             TrafficScope.Origin or TrafficScope.Network => 1,
@@ -49,6 +59,8 @@ internal sealed class TrafficChanges(RoadNetwork network, RoadFinder find) : Cha
         Target[] targets = FindTargets(entry, scope);
         if (entry.Has("capacity") && entry.Has("capacityFactor"))
             throw entry.Fault("give either 'capacity' or 'capacityFactor', not both");
+        if (entry.Has("observedTime") && entry.Has("observedSpeed"))
+            throw entry.Fault("give either 'observedTime' or 'observedSpeed', not both");
         if (ResetRequest.Read(entry) is { } reset)
             AddResets(reset, scope, targets, changes);
         foreach ((TrafficField field, TrafficFieldSpec spec) in TrafficFields.Table.All)
@@ -88,11 +100,18 @@ internal sealed class TrafficChanges(RoadNetwork network, RoadFinder find) : Cha
             return fault;
         if (change.Spec.Scope == TrafficScope.Link && change.Target >= network.Roads.Length)
             return "there is no such link";
-        return double.IsFinite(change.Value) ? null : "an update takes no infinite value; close the link instead";
+        bool isWritable = double.IsFinite(change.Value) || IsWithdrawal(change);
+        return isWritable ? null : "an update takes no infinite value; close the link instead";
     }
 
-    private static TrafficField ValueSetBy(TrafficChange change) =>
-        change.Spec is LinkFieldSpec { IsCapacityFactor: true } ? TrafficField.Capacity : change.Field;
+    private static bool IsWithdrawal(TrafficChange change) => ObservationSpec.IsNone(change.Value);
+
+    private static TrafficField ValueSetBy(TrafficChange change)
+    {
+        if (change.Field == TrafficField.ObservedSpeed)
+            return TrafficField.ObservedTime;
+        return change.Spec is LinkFieldSpec { IsCapacityFactor: true } ? TrafficField.Capacity : change.Field;
+    }
 
     private static TrafficScope ScopeOf(JsonObject entry)
     {
@@ -114,11 +133,15 @@ internal sealed class TrafficChanges(RoadNetwork network, RoadFinder find) : Cha
             if (spec.Scope != scope || !reset.Includes(spec.Name))
                 continue;
             foreach (Target target in targets)
-                changes.Add(AsLoaded(target.Change(field, value: 0)));
+                changes.Add(Reset(target.Change(field, value: 0)));
         }
 
         reset.RefuseUnknown();
     }
+
+    /// <summary>What a reset of a change's value comes to. It withdraws a count, even one that was loaded.</summary>
+    private TrafficChange Reset(TrafficChange change) =>
+        change.Field == TrafficField.Count ? TrafficChange.Count(change.Target, null) : AsLoaded(change);
 
     private Target[] FindTargets(JsonObject entry, TrafficScope scope) => scope switch
     {

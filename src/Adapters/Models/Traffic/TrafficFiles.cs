@@ -1,3 +1,4 @@
+using ViRealtime.Adapters.Formats.Counts;
 using ViRealtime.Adapters.Formats.Geography;
 using ViRealtime.Adapters.Formats.Gmns;
 using ViRealtime.Adapters.Formats.Text;
@@ -23,6 +24,8 @@ internal static class TrafficFiles
             ? ReadGmns(path, options, classes, report)
             : ReadTntp(path, options, classes, report);
         CheckRebates(path, network);
+        if (options.Counts is { } counts)
+            network = network with { Counts = CountTable.Read(TextFile.Read(counts), network, report) };
         if (options.Nodes is not { } nodes)
             return network;
         return network with { Positions = NodeFile.Read(TextFile.Read(nodes), network.Nodes, report), Epsg = null };

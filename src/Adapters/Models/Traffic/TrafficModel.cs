@@ -60,7 +60,7 @@ internal sealed class TrafficModel(string name, RoadNetwork network, ReadingRepo
 
         return base.IsSameAs(other)
             && other is TrafficModel { Network: var theirs }
-            && (network.Epsg, network.SpeedScale) == (theirs.Epsg, theirs.SpeedScale)
+            && (network.Epsg, network.SpeedScale, network.PeriodHours) == (theirs.Epsg, theirs.SpeedScale, theirs.PeriodHours)
             && (network.Positions ?? []).SequenceEqual(theirs.Positions ?? [])
             && network.Roads.Zip(theirs.Roads, AreAlike).All(isAlike => isAlike);
     }
@@ -83,7 +83,7 @@ internal sealed class TrafficModel(string name, RoadNetwork network, ReadingRepo
     }
 
     private protected override LiveModel CreateLive(string method, int threads) =>
-        new LiveTraffic(network, Changes, new TrafficSolver(network.Problem, threads));
+        new LiveTraffic(network, Changes, network.CreateSolver(threads));
 
     private bool IsConnector(Link link) => Math.Min(link.From, link.To) < network.Problem.FirstThroughNode;
 
@@ -113,5 +113,7 @@ internal sealed class TrafficModel(string name, RoadNetwork network, ReadingRepo
             yield return $"turn {turn.From} {turn.To} {turn.Penalty}";
         foreach (string rule in network.CostRules)
             yield return $"{rule}";
+        foreach ((int link, double count) in network.Counts.OrderBy(count => count.Key))
+            yield return $"count {link} {count}";
     }
 }

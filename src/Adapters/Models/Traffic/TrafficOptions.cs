@@ -41,6 +41,12 @@ internal static class TrafficOptions
         new("demandFactor", OptionType.Factor, "Multiply all trips by this",
             options => options.DemandFactor, (options, value) => options with { DemandFactor = (double)value }),
 
+        new("counts", OptionType.Path, "Start with these traffic counts, and fit the model to them",
+            options => options.Counts, (options, value) => options with { Counts = (string)value }),
+
+        new("periodHours", OptionType.Factor, "The hours that the trips are for, to convert detectors' hourly rates [default: 1]",
+            options => options.PeriodHours, (options, value) => options with { PeriodHours = (double)value }),
+
         new("columns", OptionType.Assignments, "Which column of the link table holds a value, as in capacity=CAP_AM,length=DIST",
             options => options.Columns, (options, value) => options with { Columns = (string)value }),
 
