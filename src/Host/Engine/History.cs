@@ -31,9 +31,15 @@ internal sealed class History(int capacity)
         lock (_rows)
             rows = [.. _rows];
 
-        // Every row has the same facts in the same order, so the first one gives the columns.
-        Fact[] first = rows.FirstOrDefault() ?? [];
-        Column[] columns = [.. first.Select((fact, column) => new Column(fact.Name, row => rows[row][column].Value))];
+        // Facts come and go, as a network's fit does with its counts. A row that lacks one has nothing in its column.
+        IEnumerable<string> names = rows.SelectMany(row => row).Select(fact => fact.Name).Distinct();
+        Column[] columns = [.. names.Select((name, position) => new Column(name, row => Find(rows[row], name, position)))];
         return new Table("history", rows.Length, columns);
     }
+
+    // Most rows have the same facts in the same order, so a search is rarely needed.
+    private static Cell Find(Fact[] row, string name, int usualPosition) =>
+        usualPosition < row.Length && row[usualPosition].Name == name
+            ? row[usualPosition].Value
+            : Array.Find(row, fact => fact.Name == name).Value;
 }
