@@ -41,9 +41,10 @@ internal sealed class HostedModel : IDisposable
         Engine = new ModelEngine(entry.Model, entry.Settings, refines: true) { LeaseRevision = lease?.Revision };
         Sequencer = new Sequencer(Engine, store, time, new BoundedLog(log, $"{Name}: its store", time));
         WhatIf = new WhatIf(entry.Model, entry.Settings, Sequencer.Committed, _stopped.Token);
+        Baseline = new Baseline(entry.Model, entry.Settings, _stopped.Token);
         Notices = new Notices(Name, time, new BoundedLog(log, $"{Name}: its notices", time));
         Direct = new FeedHealth("http", entry.Model, time, log) { Connection = FeedState.Connected, IsShared = true };
-        _recorder = new SolutionRecorder(entry.Model, Board, time, log);
+        _recorder = new SolutionRecorder(entry.Model, Board, Baseline, time, log);
     }
 
     public ModelEntry Entry { get; }
@@ -57,6 +58,8 @@ internal sealed class HostedModel : IDisposable
     public Sequencer Sequencer { get; }
 
     public WhatIf WhatIf { get; }
+
+    public Baseline Baseline { get; }
 
     public TimeProvider Time { get; }
 

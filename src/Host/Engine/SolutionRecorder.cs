@@ -5,8 +5,9 @@ using ViRealtime.Hosting.Telemetry;
 
 namespace ViRealtime.Hosting.Engine;
 
-/// <summary>Keeps a model's history, and logs its warnings, its first solution and a failure.</summary>
-internal sealed partial class SolutionRecorder(Model model, SolutionBoard board, TimeProvider time, ILogger log)
+/// <summary>Keeps a model's history and its baseline, and logs its warnings, its first solution and a failure.</summary>
+internal sealed partial class SolutionRecorder(
+    Model model, SolutionBoard board, Baseline baseline, TimeProvider time, ILogger log)
 {
     /// <summary>How many solutions the history keeps: a minute's worth, if they come as fast as it takes them.</summary>
     private const int HistoryRows = 600;
@@ -31,6 +32,7 @@ internal sealed partial class SolutionRecorder(Model model, SolutionBoard board,
                 LogReady(model.Name, solution.Sequence, solution.Summary.Status, solution.Summary.Elapsed.TotalMilliseconds);
             if (solution.Warning is { } warning && warning != last?.Warning)
                 LogWarning(boundedLog, model.Name, warning);
+            baseline.Offer(solution);
             History.Add(solution, new Fact("time", time.GetUtcNow().ToUnixTimeMilliseconds()));
             last = solution;
             await Task.Delay(HistoryInterval).ConfigureAwait(false);

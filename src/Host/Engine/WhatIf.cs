@@ -15,7 +15,7 @@ internal sealed class WhatIf(Model model, SolverSettings settings, CommittedStat
     private const int MostWaiting = 8;
 
     /// <summary>Replaces the live solver's deadline, and bounds how long one request keeps the others waiting.</summary>
-    private static readonly TimeSpan Deadline = TimeSpan.FromSeconds(60);
+    public static readonly TimeSpan Deadline = TimeSpan.FromSeconds(60);
 
     private readonly SemaphoreSlim _turn = new(1);
     private LiveModel? _live;

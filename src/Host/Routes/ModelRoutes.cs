@@ -24,6 +24,7 @@ internal sealed class ModelRoutes(IModelRouter router)
         routes.MapGet("/v1/models", Reply.From(router.ListAsync));
         routes.MapGet("/v1/models/{name}", router.Routed(SummaryAsync));
         routes.MapGet("/v1/models/{name}/solution", router.Routed(SolutionAsync));
+        routes.MapGet("/v1/models/{name}/baseline", router.Routed(BaselineAsync));
         routes.MapGet("/v1/models/{name}/history", router.Routed(HistoryAsync));
         routes.MapGet("/v1/models/{name}/layout", router.Routed(LayoutAsync));
         routes.MapPost("/v1/models/{name}/what-if", router.Routed(WhatIfAsync));
@@ -37,6 +38,9 @@ internal sealed class ModelRoutes(IModelRouter router)
     private static Reply Tables(string format, IReadOnlyList<Table> tables, params IEnumerable<Fact> facts) => format == "csv"
         ? new Reply(CsvOutput.Write(tables), Type: "text/csv; charset=utf-8")
         : new Reply(JsonOutput.Tables(facts, tables, asColumns: format == "columns"));
+
+    private static async Task<Reply> BaselineAsync(HttpContext context, HostedModel model) =>
+        new(await model.Baseline.GetJsonAsync(context.RequestAborted).ConfigureAwait(false));
 
     private static Task<Reply> HistoryAsync(HttpContext context, HostedModel model) =>
         Task.FromResult(Tables(FormatOf(context), [model.History.ToTable()]));
