@@ -16,17 +16,7 @@ internal sealed class TrafficModel(string name, RoadNetwork network, ReadingRepo
 
     internal override TrafficChanges Changes => field ??= new TrafficChanges(network, Finder);
 
-    internal override IReadOnlyList<Table> Layout => network.Positions is not { } positions ? [] :
-    [
-        new Table(
-            "links",
-            network.Roads.Length,
-            new("fromX", link => positions[network.Roads[link].From]?.X ?? double.NaN),
-            new("fromY", link => positions[network.Roads[link].From]?.Y ?? double.NaN),
-            new("toX", link => positions[network.Roads[link].To]?.X ?? double.NaN),
-            new("toY", link => positions[network.Roads[link].To]?.Y ?? double.NaN),
-            new("connector", link => IsConnector(network.Problem.Links.Span[link]))),
-    ];
+    internal override IReadOnlyList<Table> Layout => TrafficLayout.Of(network);
 
     internal override IEnumerable<Fact> Describe()
     {
@@ -84,8 +74,6 @@ internal sealed class TrafficModel(string name, RoadNetwork network, ReadingRepo
 
     private protected override LiveModel CreateLive(string method, int threads) =>
         new LiveTraffic(network, Changes, network.CreateSolver(threads));
-
-    private bool IsConnector(Link link) => Math.Min(link.From, link.To) < network.Problem.FirstThroughNode;
 
     private string EndsOf(Road road) => $"{network.Nodes[road.From]} {network.Nodes[road.To]}";
 

@@ -7,10 +7,14 @@ internal sealed class TrafficQuestions(RoadNetwork network, RoadFinder find, Que
 {
     private const int UsualRoutes = 100;
     private const int MostRoutes = 10_000;
+    private const int UsualPairsTraced = 2000;
 
     private static readonly TopicArgument Origin = new("origin", "ZONE", "Where the trips start");
     private static readonly TopicArgument Destination = new("destination", "ZONE", "Where the trips end");
     private static readonly TopicArgument Class = new("class", "NAME", "One class, and not each");
+
+    private static readonly TopicArgument[] SelectedLink =
+        [new("link", "ID", "The link"), new("from", "NODE", "Where the link starts"), new("to", "NODE", "Where the link ends")];
 
     public static readonly Topic[] Topics =
     [
@@ -35,13 +39,21 @@ internal sealed class TrafficQuestions(RoadNetwork network, RoadFinder find, Que
             "select-link",
             "the pairs of zones whose trips use a link",
             "pairs",
-            [
-                new("link", "ID", "The link"),
-                new("from", "NODE", "Where the link starts"),
-                new("to", "NODE", "Where the link ends"),
-                Class,
-            ],
+            [.. SelectedLink, Class, new("most", "N", "Only the pairs with the most flow") { IsWholeNumber = true }],
             AnsweredBy(questions => questions.SelectLink())),
+        new(
+            "select-link-flows",
+            "the flow on each link of the trips that use one link",
+            "links",
+            [
+                .. SelectedLink,
+                Class,
+                new("most", "N", $"The most pairs to follow; more are sampled [default: {UsualPairsTraced}]")
+                {
+                    IsWholeNumber = true,
+                },
+            ],
+            AnsweredBy(questions => questions.SelectLinkFlows())),
     ];
 
     private readonly int[] _classes = find.Classes(question);
@@ -132,27 +144,62 @@ internal sealed class TrafficQuestions(RoadNetwork network, RoadFinder find, Que
 
     private Func<TrafficSolver, Answer> SelectLink()
     {
-        if (find.Links(question) is not [var link])
-            throw question.Fault("the link runs both ways; name a direction with 'from' and 'to'");
+        int link = FindSelectedLink();
+        int? most = question.OptionalWhole("most", 1, int.MaxValue);
         return solver =>
         {
-            var rows = new List<(int Class, PairDemand Pair)>();
-            foreach (int one in _classes)
-            {
-                int count = solver.SelectLink(link, [], one);
-                var pairs = new PairDemand[count];
-                solver.SelectLink(link, pairs, one);
-                rows.AddRange(pairs.OrderBy(pair => (pair.Origin, pair.Destination)).Select(pair => (one, pair)));
-            }
-
+            List<SelectedPair> rows = PairsUsing(solver, link);
+            if (most is { } count)
+                rows = [.. rows.OrderByDescending(pair => pair.Flow).Take(count)];
             Column[] columns =
             [
                 .. PairColumns(row => (rows[row].Class, rows[row].Pair.Origin, rows[row].Pair.Destination)),
                 new("trips", row => rows[row].Pair.Trips),
-                new("flow", row => rows[row].Pair.Trips * PceOf(rows[row].Class)),
+                new("flow", row => rows[row].Flow),
             ];
             return new Answer(question.NewTable(rows.Count, columns), [.. network.Naming(link), new("flow", solver.Flow(link))]);
         };
+    }
+
+    private Func<TrafficSolver, Answer> SelectLinkFlows()
+    {
+        int link = FindSelectedLink();
+        int most = question.OptionalWhole("most", 1, int.MaxValue) ?? UsualPairsTraced;
+        return solver =>
+        {
+            List<SelectedPair> pairs = PairsUsing(solver, link);
+            List<SelectedPair> sample = SelectedFlows.Sample(pairs, most);
+            KeyValuePair<int, double>[] rows =
+                [.. SelectedFlows.Trace(solver, link, sample).Where(entry => entry.Key < network.Roads.Length)];
+            Column[] columns =
+            [
+                new("id", "link_id", row => network.IdOf(rows[row].Key)),
+                new("from", "from_node_id", row => network.Nodes[network.Roads[rows[row].Key].From]),
+                new("to", "to_node_id", row => network.Nodes[network.Roads[rows[row].Key].To]),
+                new("flow", row => rows[row].Value),
+            ];
+            Fact[] facts = [new("flow", solver.Flow(link)), new("pairs", pairs.Count), new("pairsFollowed", sample.Count)];
+            return new Answer(question.NewTable(rows.Length, columns), [.. network.Naming(link), .. facts]);
+        };
+    }
+
+    private int FindSelectedLink() => find.Links(question) is [var link]
+        ? link
+        : throw question.Fault("the link runs both ways; name a direction with 'from' and 'to'");
+
+    private List<SelectedPair> PairsUsing(TrafficSolver solver, int link)
+    {
+        var all = new List<SelectedPair>();
+        foreach (int one in _classes)
+        {
+            int count = solver.SelectLink(link, [], one);
+            var pairs = new PairDemand[count];
+            solver.SelectLink(link, pairs, one);
+            IEnumerable<PairDemand> inOrder = pairs.OrderBy(pair => (pair.Origin, pair.Destination));
+            all.AddRange(inOrder.Select(pair => new SelectedPair(one, pair, pair.Trips * PceOf(one))));
+        }
+
+        return all;
     }
 
     private double PceOf(int vehicleClass) => network.Classes is [] ? 1 : network.Problem.Classes[vehicleClass].Pce;
