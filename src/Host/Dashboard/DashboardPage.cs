@@ -15,7 +15,7 @@ namespace ViRealtime.Hosting.Dashboard;
 /// </summary>
 internal static class DashboardPage
 {
-    private static readonly string[] SharedScripts = ["dom.js", "source.js", "charts.js", "views.js"];
+    private static readonly string[] SharedScripts = ["dom.js", "values.js", "widgets.js", "source.js", "charts.js", "views.js"];
     private static readonly Lazy<byte[]> Live = new(() => Build("null"));
 
     public static void Map(IEndpointRouteBuilder routes) => routes.MapGet("/", Reply.From(context =>
@@ -51,7 +51,7 @@ internal static class DashboardPage
 
     private static byte[] Build(string data)
     {
-        string style = Embedded.Text("style.css");
+        string style = Embedded.Text("style.css") + Embedded.Text("map.css");
         string script = string.Concat(
             [.. SharedScripts.Select(Embedded.Text), .. ModelKind.All.Select(Embedded.ViewOf), Embedded.Text("app.js")]);
 

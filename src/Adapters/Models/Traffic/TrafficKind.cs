@@ -15,7 +15,12 @@ internal sealed class TrafficKind : ModelKind
 
     public override IReadOnlyList<Topic> Topics => TrafficQuestions.Topics;
 
-    public override IReadOnlyList<string> ViewScripts => ["map.js", "traffic.js"];
+    public override IReadOnlyList<string> ViewScripts =>
+    [
+        "road-geometry.js", "map-symbols.js", "map-painters.js", "map-names.js", "map-layer.js", "map-gestures.js", "map.js",
+        "road-styles.js", "road-index.js", "road-search.js", "changes-in-force.js", "incident-list.js", "detectors.js",
+        "network-totals.js", "link-panel.js", "studies.js", "route-form.js", "traffic-map.js", "traffic.js",
+    ];
 
     public override string SummarySchema => """
         {

@@ -8,14 +8,12 @@ let shownNames = null;
 // Why the chosen model's figures are not being kept up to date; null while they are.
 let trouble = null;
 
-function showFigures(solution, view) {
-  const figure = (title, text, kind) => card(title, html('output', { class: kind }, text));
-  byId('figures').replaceChildren(
-    figure('Status', solution.status, solution.status === 'converged' ? 'good' : 'bad'),
-    figure('gap' in solution ? 'Gap' : 'Residual', (solution.gap ?? solution.residual).toExponential(1)),
-    figure('Solve time', duration(solution.solveMilliseconds)),
-    figure('Updates', number(solution.sequence, 1)),
-    ...(view.figures?.(solution) ?? []).map(more => figure(...more)));
+function showFigures(solution) {
+  patch(byId('solver'), facts([
+    ['Status', solution.status, solution.status === 'converged' ? 'good' : 'bad'],
+    ['gap' in solution ? 'Gap' : 'Residual', (solution.gap ?? solution.residual)?.toExponential(1) ?? '–'],
+    ['Solve time', duration(solution.solveMilliseconds)],
+    ['Updates', number(solution.sequence, 1)]]));
   Object.assign(byId('warning'), { textContent: solution.warning ?? '', hidden: !solution.warning });
 }
 
@@ -48,21 +46,27 @@ function showConnection({ fault, behind, ready }) {
 
 // Shows one model until the signal says otherwise. However fast solutions come, one is fetched at a time.
 async function follow({ name, kind }, signal) {
-  const send = source.isLive ? (route, change) => source.post(name, route, change) : null;
-  const view = new VIEWS[kind](await source.get(name, 'layout'), send);
+  const view = new VIEWS[kind](await source.get(name, 'layout'), source.serviceOf(name));
   let isStale = true, failure = null;
   if (signal.aborted) return;
+  onkeydown = null;
+  byId('headlines').replaceChildren(...view.figures ?? []);
   byId('view').replaceChildren(...view.main);
   byId('details').replaceChildren(...view.side);
-  source.watch?.(name, () => isStale = true, signal).then(() => failure = new Error('The stream ended.'), error => failure = error);
+  source.watch?.(name, () => isStale = true, signal)
+    .then(() => failure = new Error('The stream ended.'), error => failure = error);
   for (; !signal.aborted; await pause(100)) {
     if (failure) throw failure;
     if (!isStale || document.hidden) continue;
     isStale = false;
-    const start = performance.now(), solution = await source.get(name, 'solution'), { history } = await source.get(name, 'history');
+    const start = performance.now();
+    const solution = await source.get(name, 'solution');
+    const { history } = await source.get(name, 'history');
     if (signal.aborted) return;
-    showFigures(solution, view);
-    view.show(solution, history);
+    showFigures(solution);
+    await view.show(solution, history);
+    if (signal.aborted) return;
+    onkeydown = event => view.press?.(event);
     trouble = null;
     await pause(2 * (performance.now() - start));
   }

@@ -1,125 +1,152 @@
-// A road network on a canvas. While the user pans or zooms, the last picture is moved as a whole, whatever the number of
-// links, and it is drawn afresh when they pause.
+// A road network that can be panned, zoomed and clicked. The roads are one layer, and all that marks them is another.
+
+const ZOOM_RANGE = { least: 0.5, most: 4000 };
+const MAP_PADDING = 28;
+
+// How near a pointer must come to a link, in pixels. A symbol that it is on comes first.
+const PICKING_REACH = 14;
+const PICKING_ASIDE = 2;
+
+// Going to a link shows about this many usual links across the map.
+const LINKS_AROUND_TARGET = 20;
+const LONGEST_SCALE_BAR = 90;
 
 class NetworkMap {
-  #canvas = html('canvas');
+  #roads = new MapLayer();
+  #marks = new MapLayer();
+  #tip = html('div', { class: 'tip', hidden: '' });
+  #scaleBar = html('div', { class: 'scale' });
+  #legend = html('div', { class: 'key' });
+  #owner;
   #view = null;
-  #drawn = null;
-  #timer = 0;
-  #strokes = [];
-  #pointers = new Map();
-  #travel = 0;
+  #isFitted = true;
+  #pins = [];
+  #hovered = null;
 
-  constructor(layout, onselect) {
-    this.#project(layout);
-    const zoomBy = factor => () => this.#zoom(factor, this.element.clientWidth / 2, this.element.clientHeight / 2);
-    this.element = html('div', { class: 'card map' }, this.#canvas, html('div', { class: 'actions' },
-      html('button', { 'aria-label': 'Zoom in', onclick: zoomBy(1.6) }, '+'),
-      html('button', { 'aria-label': 'Zoom out', onclick: zoomBy(1 / 1.6) }, '−'),
-      html('button', { onclick: () => { this.#view = null; this.#draw(); } }, 'Fit')));
-    this.#listen(onselect);
-    new ResizeObserver(() => this.#draw()).observe(this.element);
+  // The owner has onpick(link), describe(link) for a tooltip, and coveredWidth(), the pixels that its panels hide on the left.
+  constructor(geometry, owner, switches) {
+    this.geometry = geometry;
+    this.#owner = owner;
+    const help = 'Map. Arrow keys pan, plus and minus zoom, 0 shows all, and Enter picks the link in the middle.';
+    this.surface = html('div', { class: 'surface', tabindex: 0, role: 'application', 'aria-label': help },
+      this.#roads.element, this.#marks.element);
+    const controls = html('div', { class: 'controls' }, switches,
+      html('button', { 'aria-label': 'Zoom in', onclick: () => this.zoom(ZOOM_STEP) }, '+'),
+      html('button', { 'aria-label': 'Zoom out', onclick: () => this.zoom(1 / ZOOM_STEP) }, '−'),
+      html('button', { onclick: () => this.fit() }, 'Fit'));
+    this.element = html('div', { class: 'card map' },
+      html('div', { class: 'frame' }, this.surface, controls, this.#scaleBar, this.#tip), this.#legend);
+    listenForGestures(this.surface, this);
+    new ResizeObserver(() => this.#resize()).observe(this.surface);
   }
 
-  // Each stroke is { links, colour, width }; later ones lie on top.
-  show(strokes) {
-    this.#strokes = strokes;
-    if (this.#pointers.size === 0 && this.#timer === 0) this.#draw();
+  showRoads(strokes) { this.#roads.show((pen, view) => paintStrokes(pen, view, this.geometry, strokes)); }
+
+  // Pins are the marks that can be clicked.
+  showMarks({ strokes, marks, pins, labels }) {
+    const { geometry } = this;
+    this.#pins = pins.filter(pin => geometry.isPlaced(pin.link));
+    const pinned = this.#pins.map(({ link, share }) => geometry.along(link, share));
+    this.#marks.show(function* (pen, view) {
+      yield* paintStrokes(pen, view, geometry, strokes);
+      yield* paintMarks(pen, view, geometry, marks);
+      yield* paintNames(pen, view, labels, pinned);
+      yield* paintMarks(pen, view, geometry, pins);
+    });
   }
 
-  #project({ fromX, fromY, toX, toY }) {
-    const range = (a, b) => a.concat(b).reduce(([low, high], v) => v == null ? [low, high] : [Math.min(low, v), Math.max(high, v)], [Infinity, -Infinity]);
-    const [west, east] = range(fromX, toX), [south, north] = range(fromY, toY);
-    const areDegrees = west >= -180 && east <= 180 && south >= -85 && north <= 85 && north - south < 5;
-    const squeeze = areDegrees ? Math.cos((south + north) * Math.PI / 360) : 1;
-    const xs = list => Float64Array.from(list, x => ((x ?? NaN) - west) * squeeze), ys = list => Float64Array.from(list, y => north - (y ?? NaN));
-    this.ends = { x1: xs(fromX), y1: ys(fromY), x2: xs(toX), y2: ys(toY) };
-    this.size = { width: (east - west) * squeeze || 1, height: north - south || 1 };
+  showLegend(...groups) { patch(this.#legend, groups); }
+
+  pan(x, y) { this.#move({ x: this.#view.x + x, y: this.#view.y + y }); }
+
+  zoom(factor, place = this.#middle) {
+    const { x, y, scale } = this.#view;
+    const whole = this.#scaleFor(this.geometry.bounds, 0);
+    const growth = clamp(scale * factor, whole * ZOOM_RANGE.least, whole * ZOOM_RANGE.most) / scale;
+    this.#move({ scale: scale * growth, x: place.x - (place.x - x) * growth, y: place.y - (place.y - y) * growth });
   }
 
-  #listen(onselect) {
-    const place = event => {
-      const box = this.element.getBoundingClientRect();
-      return { x: event.clientX - box.left, y: event.clientY - box.top };
-    };
-    const isOnMap = event => !event.target.closest('button');
-    this.element.addEventListener('wheel', event => {
-      event.preventDefault();
-      this.#zoom(Math.exp(-event.deltaY / (event.deltaMode ? 12 : 400)), place(event).x, place(event).y);
-    }, { passive: false });
-    this.element.onpointerdown = event => {
-      if (!isOnMap(event)) return;
-      this.element.setPointerCapture(event.pointerId);
-      this.#pointers.set(event.pointerId, place(event));
-      this.#travel = 0;
-    };
-    this.element.onpointermove = event => {
-      const from = this.#pointers.get(event.pointerId), to = place(event);
-      if (!from) return;
-      this.#pointers.set(event.pointerId, to);
-      this.#travel += Math.hypot(to.x - from.x, to.y - from.y);
-      const other = [...this.#pointers.values()].find(pointer => pointer !== to), apart = end => Math.hypot(end.x - other.x, end.y - other.y) || 1;
-      if (other) this.#zoom(apart(to) / apart(from), other.x, other.y);
-      else this.#move({ ...this.#view, x: this.#view.x + to.x - from.x, y: this.#view.y + to.y - from.y });
-    };
-    this.element.onpointerup = this.element.onpointercancel = event => {
-      if (this.#pointers.delete(event.pointerId) && this.#travel < 5 && event.type === 'pointerup') onselect(this.#nearest(place(event)));
-      this.#move(this.#view);
-    };
+  fit() {
+    this.#frame(this.geometry.bounds, this.#scaleFor(this.geometry.bounds, 0), 0);
+    this.#isFitted = true;
   }
 
-  #zoom(factor, x, y) {
-    const { scale, fitted } = this.#view, by = Math.max(fitted / 2, Math.min(fitted * 2000, scale * factor)) / scale;
-    this.#move({ fitted, scale: scale * by, x: x - (x - this.#view.x) * by, y: y - (y - this.#view.y) * by });
+  // Brings links to the middle of what the panels leave free, with their surroundings.
+  goTo(links) {
+    const box = this.geometry.boundsOf(links);
+    if (!box || !this.#view) return;
+    const covered = this.#owner.coveredWidth();
+    const near = Math.min(this.#view.width, this.#view.height) / (LINKS_AROUND_TARGET * this.geometry.usualLength);
+    const closest = Math.max(near, this.#scaleFor(this.geometry.bounds, 0), this.#view.scale);
+    this.#frame(box, Math.min(closest, this.#scaleFor(box, covered)), covered);
   }
 
-  #move(view) {
-    const by = view.scale / this.#drawn.scale;
-    this.#view = { ...view, isMoved: true };
-    this.#canvas.style.transform = `translate(${view.x - this.#drawn.x * by}px, ${view.y - this.#drawn.y * by}px) scale(${by})`;
-    clearTimeout(this.#timer);
-    this.#timer = setTimeout(() => { this.#timer = 0; this.#draw(); }, 120);
+  pick(place) { this.#owner.onpick(place ? this.#linkAt(place, PICKING_REACH) : this.#linkAt(this.#middle, Infinity)); }
+
+  // A pointer may move many times in a frame, and only its last place is looked up.
+  hover(place) {
+    if (place && !this.#hovered) requestAnimationFrame(() => this.#showTip());
+    this.#hovered = place;
+    if (!place) this.#tip.hidden = true;
   }
 
-  // A link on the screen, moved to its right so that both directions of a road show.
-  #segment(link) {
-    const { scale, x, y } = this.#view, { x1, y1, x2, y2 } = this.ends;
-    const dx = x2[link] - x1[link], dy = y2[link] - y1[link], aside = 1.1 * this.#weight / (Math.hypot(dx, dy) || 1);
-    return [x + x1[link] * scale - dy * aside, y + y1[link] * scale + dx * aside, x + x2[link] * scale - dy * aside, y + y2[link] * scale + dx * aside];
+  get #middle() { return { x: this.#view.width / 2, y: this.#view.height / 2 }; }
+
+  #showTip() {
+    const place = this.#hovered;
+    this.#hovered = null;
+    const link = place && this.#linkAt(place, PICKING_REACH);
+    this.#tip.hidden = link == null;
+    if (link == null) return;
+    patch(this.#tip, this.#owner.describe(link));
+    const left = Math.min(place.x + PICKING_REACH, this.#view.width - this.#tip.offsetWidth);
+    const top = Math.min(place.y + PICKING_REACH, this.#view.height - this.#tip.offsetHeight);
+    this.#tip.style.transform = `translate(${left}px, ${top}px)`;
   }
 
-  // Lines are thinner where there are many, and thicken as the user zooms in.
-  get #weight() { return Math.min(2.2, Math.min(1.2, 70 / Math.sqrt(this.ends.x1.length)) * (this.#view.scale / this.#view.fitted) ** 0.4); }
-
-  #nearest(point) {
-    let best = null, least = 12;
-    for (let link = 0; link < this.ends.x1.length; link++) {
-      const [x1, y1, x2, y2] = this.#segment(link), dx = x2 - x1, dy = y2 - y1;
-      const along = Math.max(0, Math.min(1, ((point.x - x1) * dx + (point.y - y1) * dy) / (dx * dx + dy * dy || 1)));
-      const distance = Math.hypot(x1 + along * dx - point.x, y1 + along * dy - point.y);
-      if (distance < least) [best, least] = [link, distance];
-    }
-    return best;
+  #linkAt(pixel, reach) {
+    const { x, y, scale } = this.#view;
+    const place = { x: (pixel.x - x) / scale, y: (pixel.y - y) / scale };
+    const pin = this.#pins.findLast(({ link, symbol, share }) => {
+      const centre = this.geometry.along(link, share);
+      return Math.hypot(centre.x - place.x, centre.y - place.y) * scale < symbol.radius;
+    });
+    return pin?.link ?? this.geometry.nearest(place, reach / scale, PICKING_ASIDE / scale);
   }
 
-  #draw() {
-    const width = this.element.clientWidth, height = this.element.clientHeight, fitted = 0.92 * Math.min(width / this.size.width, height / this.size.height);
-    if (width === 0) return;
-    if (!this.#view?.isMoved) this.#view = { fitted, scale: fitted, x: (width - fitted * this.size.width) / 2, y: (height - fitted * this.size.height) / 2 };
-    this.#drawn = this.#view;
-    Object.assign(this.#canvas, { width: width * devicePixelRatio, height: height * devicePixelRatio }).style.transform = '';
-    const pen = this.#canvas.getContext('2d');
-    pen.scale(devicePixelRatio, devicePixelRatio);
-    for (const { links, colour, width: thickness } of this.#strokes) {
-      Object.assign(pen, { strokeStyle: colour, lineWidth: thickness * this.#weight });
-      for (const link of links) {
-        const [x1, y1, x2, y2] = this.#segment(link);
-        if (!(Math.max(x1, x2) >= 0 && Math.min(x1, x2) <= width && Math.max(y1, y2) >= 0 && Math.min(y1, y2) <= height)) continue;
-        pen.beginPath();
-        pen.moveTo(x1, y1);
-        pen.lineTo(x2, y2);
-        pen.stroke();
-      }
-    }
+  #scaleFor({ left, top, right, bottom }, covered) {
+    const room = pixels => Math.max(pixels - 2 * MAP_PADDING, MAP_PADDING);
+    const extent = length => Math.max(length, this.geometry.usualLength);
+    return Math.min(room(this.#view.width - covered) / extent(right - left), room(this.#view.height) / extent(bottom - top));
+  }
+
+  #frame({ left, top, right, bottom }, scale, covered) {
+    const { width, height } = this.#view;
+    this.#move({ scale, x: (width + covered - scale * (left + right)) / 2, y: (height - scale * (top + bottom)) / 2 });
+  }
+
+  #resize() {
+    const { clientWidth: width, clientHeight: height } = this.surface;
+    if (width === 0 || height === 0) return;
+    const old = this.#view;
+    this.#view = { ...old, width, height };
+    if (this.#isFitted) this.fit();
+    else this.pan((width - old.width) / 2, (height - old.height) / 2);
+  }
+
+  #move(change) {
+    this.#view = { ...this.#view, ...change };
+    this.#isFitted = false;
+    this.#roads.look(this.#view);
+    this.#marks.look(this.#view);
+    if (this.geometry.isInDegrees && change.scale) this.#showScale(METRES_IN_DEGREE / change.scale);
+  }
+
+  #showScale(metresInPixel) {
+    const longest = LONGEST_SCALE_BAR * metresInPixel;
+    const unit = 10 ** Math.floor(Math.log10(longest));
+    const metres = unit * [5, 2, 1].find(factor => factor * unit <= longest);
+    this.#scaleBar.textContent = metres < 1000 ? `${number(metres)} m` : `${number(metres / 1000)} km`;
+    this.#scaleBar.style.width = `${metres / metresInPixel}px`;
   }
 }

@@ -1,98 +1,206 @@
-// A road network: its congestion, what the last update moved, and incidents to try or apply.
+// A road network, as an operator's tool. This file holds what is selected and asked for, and passes it to the map and the panels.
 
-const LOADS = [[0.5, '#2c4a52', 'under 50%'], [0.8, '#3fa583', 'to 80%'], [1, '#d9cb52', 'to 100%'], [1.3, '#ff9a3d', 'to 130%'], [Infinity, '#ff4d5a', 'above']];
-const INCIDENTS = {
-  'Halve capacity': { capacityFactor: 0.5, closed: false },
-  'Cut capacity to 20%': { capacityFactor: 0.2, closed: false },
-  'Close': { closed: true },
-  'Clear': { capacityFactor: 1, closed: false },
-};
+const CONGESTED_LINKS_WITHOUT_MAP = 40;
+
+// A flow or a count, with no more digits than mean anything.
+const vehicles = amount => number(amount, amount < 10 ? 2 : 1 + Math.floor(Math.log10(amount)));
 
 class TrafficView {
+  #layout;
+  #service;
+  #totals;
   #live = null;
   #before = null;
-  #trial = null;
+  #lastChange = null;
+  #entries = [];
   #selected = null;
-  #facts = html('div');
-  #outcome = html('div');
+  #highlighted = [];
+  #study = null;
+
+  // The study that is being waited for. An answer to any other comes too late.
+  #asked = null;
+
+  // These need the links' names, which come with the first solution.
+  #roads;
+  #map;
+  #search;
+  #linkPanel;
+  #incidents;
+  #routeForm;
+  #studies;
+
+  #toast = new Toast();
+  #inspector = html('div', { class: 'inspector' });
+  #stage = html('div', { class: 'stage' }, this.#inspector);
+  #studyCard = html('section', { id: 'study', class: 'card', 'aria-live': 'polite', hidden: '' });
+  #congested = html('div');
+  #detectors = html('div');
   #moves = html('div');
-  #worst = html('div');
+  #detectorPanel = panel('detectors', 'Detectors that fit worst', this.#detectors);
+  #movePanel = panel('moves', 'The last update moved', this.#moves);
+  #panels = html('div', { class: 'contents' });
 
-  constructor(layout, send) {
-    this.send = send;
-    this.connector = layout.links?.connector ?? [];
-    this.map = layout.links?.fromX.some(x => x != null) ? new NetworkMap(layout.links, link => this.#select(link)) : null;
-    this.map?.element.append(legend([
-      ...LOADS.map(([, colour, label]) => [label, colour]), ['closed', '#ffffff'], ['gained flow', 'var(--more)'], ['lost flow', 'var(--less)']]));
-    this.incident = html('select', { 'aria-label': 'Incident' }, Object.keys(INCIDENTS).map(name => html('option', {}, name)));
-    this.actions = html('div', { class: 'actions', hidden: '' }, this.incident,
-      html('button', { id: 'try', onclick: () => this.#act('what-if') }, 'Try'),
-      html('button', { id: 'apply', class: 'primary', onclick: () => this.#act('updates') }, 'Apply'));
-    const worst = card('Most congested links', this.#worst);
-    this.main = [this.map?.element ?? worst];
-    this.side = [card('Link', this.#facts, this.actions, this.#outcome), this.#moves, ...this.map ? [worst] : []];
+  main = [this.#stage, this.#toast.element];
+  side = [this.#studyCard, this.#panels];
+
+  constructor(layout, service) {
+    this.#layout = layout.links;
+    this.#service = service;
+    this.#totals = new NetworkTotals(service);
+    this.figures = [this.#totals.element];
   }
 
-  figures({ unservedTrips }) { return [['Unserved trips', number(unservedTrips), unservedTrips > 0 ? 'bad' : null]]; }
-
-  show(solution) {
-    if (solution.sequence !== this.#live?.sequence) this.#before = this.#live;
+  async show(solution, history) {
+    const changes = await this.#service?.get('changes');
+    if (!this.#roads) this.#build(solution.links);
+    if (this.#live && solution.sequence !== this.#live.sequence) this.#before = this.#live.links;
     this.#live = solution;
-    this.#render();
+    this.#lastChange = this.#before && new FlowChange(this.#before, solution.links);
+    this.#entries = changes ? entriesInForce(changes, this.#roads) : [];
+    this.#totals.show(solution, history);
+    this.#incidents.show(this.#entries);
+    this.#showTables();
+    this.#showSelection();
   }
 
-  #select(link) {
-    [this.#selected, this.#trial] = [link, null];
-    this.#outcome.replaceChildren();
-    this.#render();
+  press(event) {
+    if (event.key === 'Escape' && this.#asked) this.#closeStudy();
+    else if (event.key === 'Escape') this.#select(null);
+    else if (event.key === '/' && !event.target.matches('input')) this.#search.focus();
+    else return;
+    event.preventDefault();
   }
 
-  async #act(route) {
-    this.#outcome.replaceChildren(note('Solving…'));
+  #build(links) {
+    const roads = new RoadIndex(links);
+    this.#roads = roads;
+    if (TrafficMap.canShow(this.#layout)) {
+      const owner = { onpick: link => this.#select(link), coveredWidth: () => this.#coveredWidth() };
+      this.#map = new TrafficMap(this.#layout, roads, owner);
+    }
+    const actions = this.#createActions();
+    this.#search = new RoadSearch(roads, actions.goTo);
+    this.#linkPanel = new LinkPanel(roads, this.#service, actions);
+    this.#incidents = new IncidentList(roads, actions);
+    this.#studies = new Studies(roads, this.#service, actions);
+    this.#routeForm = new RouteForm((origin, destination) => this.#ask(this.#studies.routes(origin, destination)));
+
+    const congested = panel('congested', 'Most congested links', this.#congested);
+    const panels = [this.#detectorPanel, ...this.#map ? [congested] : [], this.#movePanel];
+    this.#panels.append(...this.#service ? [this.#incidents.element, ...panels, this.#routeForm.element] : panels);
+    this.#inspector.append(this.#search.element, this.#linkPanel.element);
+    this.#stage.append(this.#map?.element ?? congested);
+    this.#stage.classList.toggle('mapped', Boolean(this.#map));
+  }
+
+  #createActions() {
+    const hasZones = this.#map && this.#layout.fromZone.some(zone => zone != null);
+    return {
+      select: link => this.#select(link),
+      goTo: links => this.#goTo(links),
+      redraw: () => this.#showSelection(),
+      clear: entry => this.#clear(entry),
+      apply: (update, title) => this.#apply(update, title),
+      try: (update, title) => this.#ask(this.#studies.trial(update, title)),
+      trace: link => this.#ask(this.#studies.trace(link)),
+      showRoutes: (origin, destination) => this.#routeForm.set({ origin, destination }),
+      routeFrom: hasZones && (link => this.#setRouteEnd('origin', link, this.#layout.fromZone, 0)),
+      routeTo: hasZones && (link => this.#setRouteEnd('destination', link, this.#layout.toZone, 1)),
+    };
+  }
+
+  #showTables() {
+    const { links } = this.#live;
+    const goTo = chosen => this.#goTo(chosen);
+    const worst = this.#roads.leading(links.volumeCapacityRatio, this.#map ? LINKS_LISTED : CONGESTED_LINKS_WITHOUT_MAP);
+    const cellsOf = link => [vehicles(links.flow[link]), percent(links.volumeCapacityRatio[link])];
+    patch(this.#congested, this.#roads.table(['Flow', 'Load'], worst, cellsOf, goTo));
+    this.#detectorPanel.hidden = !links.count;
+    patch(this.#detectors, links.count ? worstDetectorsTable(links, this.#roads, goTo) : null);
+    this.#movePanel.hidden = !this.#lastChange;
+    patch(this.#moves, this.#lastChange?.table(this.#roads, goTo));
+  }
+
+  #showSelection() {
+    const { links } = this.#live;
+    this.#linkPanel.show(this.#selected, links, this.#entries);
+    this.#map?.show({
+      links, entries: this.#incidents.entriesForMap, lastChange: this.#lastChange, study: this.#study,
+      selected: this.#selected, highlighted: this.#highlighted,
+    });
+  }
+
+  #select(link, highlighted = link == null ? [] : [link]) {
+    this.#selected = link;
+    this.#highlighted = highlighted;
+    this.#showSelection();
+  }
+
+  // Of several links, the busiest is selected.
+  #goTo(links) {
+    const { flow } = this.#live.links;
+    this.#select(links[largest(links.map(link => flow[link]), 1)[0] ?? 0], links);
+    this.#map?.map.goTo(links);
+    (this.#map?.element ?? this.#inspector).scrollIntoView({ block: 'nearest' });
+  }
+
+  // On a narrow screen the link's panel lies below the map, and covers none of it.
+  #coveredWidth() {
+    const isCovering = this.#selected != null && getComputedStyle(this.#inspector).position === 'absolute';
+    return isCovering ? this.#inspector.offsetLeft + this.#inspector.offsetWidth : 0;
+  }
+
+  #setRouteEnd(end, link, zones, share) {
+    const zone = nearestZone(this.#map.geometry, link, zones, share);
+    if (zone == null) this.#toast.fail('This link has no place on the map. Type the zones instead.');
+    else if (!this.#routeForm.set({ [end]: zone })) this.#toast.say(`The ${end} is zone ${zone}. Now pick the other end.`);
+  }
+
+  async #ask(question) {
+    this.#asked = question;
+    this.#showStudy('Solving…');
     try {
-      const basis = this.#live, answer = await this.send(route, { link: basis.links.id[this.#selected], from: basis.links.from[this.#selected], to: basis.links.to[this.#selected], ...INCIDENTS[this.incident.value] });
-      this.#trial = route === 'what-if' ? { basis, answer } : null;
-      this.#outcome.replaceChildren(this.#trial
-        ? html('div', { class: 'actions' }, note('A trial is shown. It is not kept.'), html('button', { onclick: () => this.#select(this.#selected) }, 'Back to live'))
-        : note(`Applied as update ${answer.sequence}.`));
-      this.#render();
+      const study = await question;
+      if (this.#asked !== question) return;
+      this.#showStudy(study.title, study.content, study);
+      if (study.extent) this.#map?.map.goTo(study.extent);
     } catch (error) {
-      this.#outcome.replaceChildren(html('p', { class: 'bad' }, error.message));
+      if (this.#asked === question) this.#showStudy('No answer', html('p', { class: 'bad' }, error.message));
     }
   }
 
-  #render() {
-    const { links } = this.#trial?.answer ?? this.#live, before = (this.#trial?.basis ?? this.#before)?.links, at = this.#selected;
-    const load = links.flow.map((flow, i) => links.closed[i] || !links.capacity[i] ? 0 : flow / links.capacity[i]);
-    const moved = links.flow.map((flow, i) => before ? flow - before.flow[i] : 0), sizes = moved.map(size => Math.abs(size) < 0.05 ? 0 : Math.abs(size));
-    const name = i => `${links.id[i]}  (${links.from[i]} → ${links.to[i]})`, row = (i, ...cells) => ({ cells: [name(i), ...cells], onselect: () => this.#select(i) });
-    const change = i => html('span', { class: moved[i] > 0 ? 'more' : 'less' }, `${moved[i] > 0 ? '+' : '−'}${number(sizes[i], 3)}`);
-
-    this.map?.show(this.#strokes(links, load, moved, sizes));
-    this.#worst.replaceChildren(table(['Link', 'Flow', 'Load'], largest(load, this.map ? 4 : 40).map(i => row(i, number(links.flow[i]), percent(load[i])))));
-    this.#moves.replaceChildren(...before ? [card(this.#trial ? 'The trial moves' : 'The last update moved',
-      sizes.some(Boolean) ? table(['Link', 'Flow', 'Change'], largest(sizes, 4).map(i => row(i, number(links.flow[i]), change(i)))) : note('Nothing.'))] : []);
-    this.actions.hidden = at == null || !this.send;
-    this.#facts.replaceChildren(at == null ? note(`Click a link${this.send ? ' to try or apply an incident' : ''}.`) : table([name(at), ''], [
-      { cells: ['Flow', number(links.flow[at])] },
-      { cells: ['Capacity', `${number(links.capacity[at])} (${percent(load[at])} used)`] },
-      { cells: ['Cost', links.closed[at] ? 'closed' : number(links.cost[at])] }]));
+  #showStudy(title, content = [], study = null) {
+    this.#study = study;
+    this.#studyCard.hidden = false;
+    patch(this.#studyCard, closableHeading(title, () => this.#closeStudy()), content);
+    this.#studyCard.scrollIntoView({ block: 'nearest' });
+    this.#showSelection();
   }
 
-  #strokes(links, load, moved, sizes) {
-    const all = indices(load), most = list => list.reduce((a, b) => Math.max(a, b), 0), busiest = most(links.flow) || 1, floor = 0.15 * most(sizes);
-    const notable = all.filter(i => !this.connector[i] && sizes[i] > Math.max(floor, 0.04 * links.flow[i]));
-    const roads = LOADS.flatMap(([, colour]) => [0.9, 1.5, 2.2].map(width => ({ colour, width, links: [] })));
-    for (const i of all.filter(i => !this.connector[i] && !links.closed[i])) {
-      roads[3 * LOADS.findIndex(([limit]) => load[i] < limit) + Math.min(2, Math.floor(3 * Math.sqrt(links.flow[i] / busiest)))].links.push(i);
+  #closeStudy() {
+    this.#asked = null;
+    this.#study = null;
+    this.#studyCard.hidden = true;
+    this.#showSelection();
+  }
+
+  #apply(update, title) {
+    const { until } = update.overlay;
+    this.#closeStudy();
+    this.#submit(update, `Applied. ${title}, until ${until ? moment(until) : 'cleared'}.`);
+  }
+
+  #clear({ title, clearing, restoring }) {
+    this.#submit(clearing, `Cleared: ${title}.`, () => this.#submit(restoring, `Restored: ${title}.`));
+  }
+
+  async #submit(update, success, undo) {
+    try {
+      await this.#service.post('updates', update);
+      this.#toast.say(success, undo);
+    } catch (error) {
+      this.#toast.fail(`The update has failed: ${error.message}`);
     }
-    return [
-      { colour: '#1a2530', width: 0.7, links: all.filter(i => this.connector[i]) },
-      { colour: '#5cc8ff80', width: 9, links: notable.filter(i => moved[i] < 0) },
-      { colour: '#d98bff80', width: 9, links: notable.filter(i => moved[i] > 0) },
-      { colour: '#ffffff70', width: 13, links: this.#selected == null ? [] : [this.#selected] },
-      ...roads,
-      { colour: '#ffffff', width: 3.5, links: all.filter(i => links.closed[i]) }];
   }
 }
 
