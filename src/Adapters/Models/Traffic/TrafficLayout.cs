@@ -32,7 +32,12 @@ internal static class TrafficLayout
     private static bool IsConnector(RoadNetwork network, int link)
     {
         Link ends = network.Problem.Links.Span[link];
-        return network.Roads[link].Role == RoadRole.Connector || Math.Min(ends.From, ends.To) < network.Problem.FirstThroughNode;
+        return network.Roads[link].Role switch
+        {
+            RoadRole.Connector => true,
+            RoadRole.Road => false,
+            RoadRole.Unknown => Math.Min(ends.From, ends.To) < network.Problem.FirstThroughNode,
+        };
     }
 
     // A zone is one of the problem's first nodes. Unless roads end there, hidden links join it to the nodes where they do.
