@@ -156,7 +156,7 @@ public sealed class TrafficViewTests : IDisposable
         await using Chromium browser = await Chromium.OpenAsync(service);
         await browser.ClickAsync("#congested tr[tabindex]");
         await browser.ClickAsync("#trace");
-        await browser.ShowsAsync("#study", "W → É4,000100%");
+        await browser.ShowsAsync("#study", "W → É4,000100.0%");
         Assert.InRange((await browser.PaintedAsync(TracedGreen)).Height, 1, 30);
 
         await browser.ClickAsync("#study tr[tabindex]");

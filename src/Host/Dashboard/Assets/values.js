@@ -3,6 +3,12 @@
 const indices = list => Array.from(list, (_, index) => index);
 const clamp = (value, least, most) => Math.max(least, Math.min(most, value));
 
+// Adds an item to its key's list, in a Map of lists.
+function addTo(lists, key, item) {
+  if (lists.has(key)) lists.get(key).push(item);
+  else lists.set(key, [item]);
+}
+
 // The positions of the `count` largest positive scores, largest first. Few scores get into the list, so this beats sorting all.
 function largest(scores, count) {
   const best = [];
@@ -35,6 +41,7 @@ const compact = value => Math.abs(value) >= 1e5 && Math.abs(value) < 1e15
   ? formatted(value, { notation: 'compact', maximumSignificantDigits: 4 })
   : number(value);
 const percent = share => share == null ? '–' : `${Math.round(100 * share) || 0}%`;
+const finePercent = share => `${(100 * share).toFixed(1)}%`;
 const duration = milliseconds => milliseconds < 1 ? `${number(1000 * milliseconds, 3)} µs` : `${number(milliseconds, 3)} ms`;
 const counted = (count, noun) => `${number(count, 1)} ${noun}${count === 1 ? '' : 's'}`;
 

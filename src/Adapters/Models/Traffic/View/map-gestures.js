@@ -21,10 +21,9 @@ function listenForGestures(surface, map) {
   }
 
   function drag(from, to) {
-    const apart = (one, other) => Math.hypot(one.x - other.x, one.y - other.y);
     const otherFinger = [...pointers.values()].find(place => place !== to);
-    travel += apart(from, to);
-    if (otherFinger) map.zoom((apart(to, otherFinger) || 1) / (apart(from, otherFinger) || 1), otherFinger);
+    travel += distanceBetween(from, to);
+    if (otherFinger) map.zoom((distanceBetween(to, otherFinger) || 1) / (distanceBetween(from, otherFinger) || 1), otherFinger);
     else map.pan(to.x - from.x, to.y - from.y);
   }
 

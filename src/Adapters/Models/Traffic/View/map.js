@@ -107,10 +107,9 @@ class NetworkMap {
   #linkAt(pixel, reach) {
     const { x, y, scale } = this.#view;
     const place = { x: (pixel.x - x) / scale, y: (pixel.y - y) / scale };
-    const pin = this.#pins.findLast(({ link, symbol, share }) => {
-      const centre = this.geometry.along(link, share);
-      return Math.hypot(centre.x - place.x, centre.y - place.y) * scale < symbol.radius;
-    });
+    const isUnderPointer = ({ link, symbol, share }) =>
+      distanceBetween(this.geometry.along(link, share), place) * scale < symbol.radius;
+    const pin = this.#pins.findLast(isUnderPointer);
     return pin?.link ?? this.geometry.nearest(place, reach / scale, PICKING_ASIDE / scale);
   }
 

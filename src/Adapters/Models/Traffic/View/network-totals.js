@@ -13,7 +13,7 @@ function relativeChange(now, before) {
   if (now == null || before == null) return html('span', {}, '–');
   const difference = now - before;
   if (Math.abs(difference) <= LEAST_NOTABLE_CHANGE * Math.abs(before)) return html('span', {}, '±0.0%');
-  const size = before > 0 ? `${(100 * Math.abs(difference) / before).toFixed(1)}%` : compact(Math.abs(difference));
+  const size = before > 0 ? finePercent(Math.abs(difference) / before) : compact(Math.abs(difference));
   return signed(difference, size);
 }
 
@@ -63,6 +63,6 @@ class NetworkTotals {
     if (!this.#baseline) return html('small', {}, 'Solving the model as loaded…');
     const { status = 'converged', [field]: before } = this.#baseline;
     const doubt = status === 'converged' ? '' : ` (${status})`;
-    return html('small', {}, relativeChange(now, before), ` vs ${compact(before)} loaded${doubt}`);
+    return html('small', {}, relativeChange(now, before), ` vs ${compact(before)} as loaded${doubt}`);
   }
 }

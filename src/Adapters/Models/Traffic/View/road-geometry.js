@@ -5,6 +5,8 @@ const METRES_IN_DEGREE = 111_195;
 // Made-up coordinates may lie in the range of degrees, but their links are about 1 long. Real ones are far below this 22 km.
 const LONGEST_USUAL_LINK_IN_DEGREES = 0.2;
 
+const distanceBetween = (one, other) => Math.hypot(one.x - other.x, one.y - other.y);
+
 // The length that the links have at half of all places on them. The many short pieces of a curve hardly count towards it.
 function lengthWeightedMedian(lengths) {
   const sorted = Float64Array.from(lengths).sort();

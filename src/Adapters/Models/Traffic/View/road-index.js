@@ -1,10 +1,5 @@
 // The links' ids, nodes and names, which no solve changes. Everywhere else, a link is its position in the solution's table.
 
-function addTo(lists, key, link) {
-  if (lists.has(key)) lists.get(key).push(link);
-  else lists.set(key, [link]);
-}
-
 class RoadIndex {
   #byId = new Map();
   #byStart = new Map();

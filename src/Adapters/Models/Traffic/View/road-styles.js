@@ -1,5 +1,5 @@
 // The colours and widths of the roads. Hues run from blue to orange, which all common kinds of colour blindness tell apart, and
-// the warm ones also differ in lightness.
+// the warm ones also differ in lightness and width.
 
 // A link's tier goes by the square root of its flow, so that main roads stand out where nothing is congested.
 const TIER_WIDTHS = [1.1, 1.6, 2.2, 2.9, 3.7];
@@ -8,8 +8,8 @@ const FADED_COLOURS = ['#2e3b4c', '#344357', '#3a4b60', '#41546b', '#485d76'];
 const LOADS = [
   { below: 0.75, label: 'under 75%', colours: FREE_COLOURS },
   { below: 1, label: 'to 100%', colours: ['#f2e481'] },
-  { below: 1.25, label: 'to 125%', colours: ['#f79a36'] },
-  { below: Infinity, label: 'above', colours: ['#f23d5e'] },
+  { below: 1.25, label: 'to 125%', colours: ['#f79a36'], widening: 1.1 },
+  { below: Infinity, label: 'above', colours: ['#f23d5e'], widening: 1.3 },
 ];
 const CONNECTOR = { colour: '#1d2733', width: 0.9 };
 const GAINED_COLOUR = '#ffab45';
@@ -27,8 +27,8 @@ function roadStrokes(links, isConnector, isFaded) {
   const loads = isFaded ? [{ below: Infinity, colours: FADED_COLOURS }] : LOADS;
   const busiest = links.flow.reduce((most, flow, link) => isConnector[link] ? most : Math.max(most, flow), 0) || 1;
   const connectors = { ...CONNECTOR, links: [] };
-  const strokes = loads.map(({ colours }) =>
-    TIER_WIDTHS.map((width, tier) => ({ colour: colours[tier] ?? colours[0], width, links: [] })));
+  const strokes = loads.map(({ colours, widening = 1 }) =>
+    TIER_WIDTHS.map((width, tier) => ({ colour: colours[tier] ?? colours[0], width: width * widening, links: [] })));
   links.flow.forEach((flow, link) => {
     const load = loads.findIndex(({ below }) => (links.volumeCapacityRatio[link] ?? 0) < below);
     const stroke = isConnector[link] ? connectors : strokes[load][tierOf(flow, busiest, TIER_WIDTHS.length)];

@@ -28,9 +28,6 @@ class RouteForm {
 function nearestZone(geometry, link, zones, share) {
   const here = geometry.along(link);
   const candidates = geometry.placed.filter(other => zones[other] != null);
-  const nearness = candidates.map(other => {
-    const there = geometry.along(other, share);
-    return 1 / Math.hypot(there.x - here.x, there.y - here.y);
-  });
+  const nearness = candidates.map(other => 1 / distanceBetween(geometry.along(other, share), here));
   return zones[candidates[largest(nearness, 1)[0]]];
 }

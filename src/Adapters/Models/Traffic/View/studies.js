@@ -61,6 +61,7 @@ class Studies {
         table(['', 'Trial', 'Change', ''], TOTALS.map(total)),
         cutOff > 0 ? caution(`${vehicles(cutOff)} more trips have no route, and are not in these totals.`) : null,
         basis.sequence !== answer.sequence ? caution('Other updates came meanwhile, and their effect is included.') : null,
+        basis.status !== 'converged' ? caution(`The live solution has not converged: ${basis.status}.`) : null,
         html('h2', {}, 'The trial moves'),
         change.table(this.roads, this.actions.goTo),
         ...Studies.#provenance(answer, 'Nothing is kept.'),
@@ -82,7 +83,7 @@ class Studies {
     }
     const pairRow = row => ({
       cells: [`${pairs.origin[row]} → ${pairs.destination[row]}${Studies.#classOf(pairs, row)}`,
-        vehicles(pairs.flow[row]), percent(pairs.flow[row] / answer.flow)],
+        vehicles(pairs.flow[row]), finePercent(pairs.flow[row] / answer.flow)],
       onselect: () => this.actions.showRoutes(pairs.origin[row], pairs.destination[row]),
     });
     const sampling = `The map follows a sample of ${counted(answer.pairsFollowed, 'pair')}.`;

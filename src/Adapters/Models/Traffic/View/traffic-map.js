@@ -3,6 +3,7 @@
 const HIGHLIGHT_COLOUR = '#ffffff';
 const HIGHLIGHT_WIDTH = 4;
 const INCIDENT_STROKE = { width: 3, dash: [4, 3] };
+const DASHED_SAMPLE = `repeating-linear-gradient(90deg, ${HIGHLIGHT_COLOUR} 0 3px, transparent 0 5px)`;
 const INCIDENT_SYMBOLS = [SYMBOLS.closure, SYMBOLS.incident, SYMBOLS.planned];
 const LONGEST_NAME_ON_MAP = 32;
 
@@ -49,9 +50,13 @@ class TrafficMap {
     const change = !study && this.#changeSwitch.ariaPressed === 'true' ? lastChange : null;
     const showsDetectors = !study && links.count && this.#detectorSwitch.ariaPressed === 'true';
     const pins = this.#incidentPins();
+    const affected = this.#affectedLinks();
     this.#showRoads(links, study, change);
     this.map.showMarks({
-      strokes: this.#markingStrokes(),
+      strokes: [
+        ...casedStrokes(affected, HIGHLIGHT_COLOUR, INCIDENT_STROKE.width, INCIDENT_STROKE.dash),
+        ...casedStrokes(this.#state.highlighted, HIGHLIGHT_COLOUR, HIGHLIGHT_WIDTH),
+      ],
       marks: showsDetectors ? detectorMarks(links) : [],
       pins: [...this.#directionPins(), ...pins, ...study?.pins ?? []],
       labels: this.#labels,
@@ -59,9 +64,10 @@ class TrafficMap {
 
     const loads = LOADS.map(({ label, colours }) => [label, colours.at(-2) ?? colours[0]]);
     const symbols = INCIDENT_SYMBOLS.filter(symbol => pins.some(pin => pin.symbol === symbol));
+    const dashes = affected.length > 0 ? [['affected', DASHED_SAMPLE]] : [];
     this.map.showLegend(
       study || change ? legend(study?.legend ?? FlowChange.legend) : legend(loads, 'Load'),
-      symbols.length > 0 ? legend(symbols.map(symbolEntry)) : null,
+      symbols.length + dashes.length > 0 ? legend([...symbols.map(symbolEntry), ...dashes]) : null,
       showsDetectors ? legend(DETECTOR_SYMBOLS.map(symbolEntry), 'Detectors') : null);
   }
 
@@ -75,14 +81,10 @@ class TrafficMap {
   }
 
   // A link may also be closed in the model's files, and a report has no list of changes.
-  #markingStrokes() {
-    const { links, entries, highlighted } = this.#state;
-    const affected = entries.filter(entry => entry.isActive).flatMap(entry => entry.links);
-    const closed = indices(links.closed).filter(link => links.closed[link]);
-    return [
-      ...casedStrokes([...new Set([...affected, ...closed])], HIGHLIGHT_COLOUR, INCIDENT_STROKE.width, INCIDENT_STROKE.dash),
-      ...casedStrokes(highlighted, HIGHLIGHT_COLOUR, HIGHLIGHT_WIDTH),
-    ];
+  #affectedLinks() {
+    const { links, entries } = this.#state;
+    const affected = new Set(entries.filter(entry => entry.isActive).flatMap(entry => entry.links));
+    return indices(links.closed).filter(link => links.closed[link] || affected.has(link));
   }
 
   #directionPins() {
@@ -101,10 +103,13 @@ class TrafficMap {
   // Names are ranked once, by the first flows, so that they stay where they are. A name with no letter would read as a figure.
   #rankLabels({ flow }) {
     const shortened = name => name.length > LONGEST_NAME_ON_MAP ? `${name.slice(0, LONGEST_NAME_ON_MAP)}…` : name;
-    return this.geometry.placed
+    const labels = this.geometry.placed
       .filter(link => /\p{L}/u.test(this.roads.name[link] ?? '') && !this.layout.connector[link])
       .sort((one, other) => flow[other] - flow[one])
       .map(link => ({ text: shortened(this.roads.name[link]), place: this.geometry.along(link) }));
+    const roads = new Map();
+    labels.forEach(({ text, place }) => addTo(roads, text, place));
+    return labels.map(label => ({ ...label, road: roads.get(label.text) }));
   }
 
   #describe(link) {

@@ -75,7 +75,7 @@ class TrafficView {
     const roads = new RoadIndex(links);
     this.#roads = roads;
     if (TrafficMap.canShow(this.#layout)) {
-      const owner = { onpick: link => this.#select(link), coveredWidth: () => this.#coveredWidth() };
+      const owner = { onpick: link => this.#pick(link), coveredWidth: () => this.#coveredWidth() };
       this.#map = new TrafficMap(this.#layout, roads, owner);
     }
     const actions = this.#createActions();
@@ -134,6 +134,12 @@ class TrafficView {
     this.#selected = link;
     this.#highlighted = highlighted;
     this.#showSelection();
+  }
+
+  // On a narrow screen the link's panel would open out of sight.
+  #pick(link) {
+    this.#select(link);
+    this.#linkPanel.element.scrollIntoView({ block: 'nearest' });
   }
 
   // Of several links, the busiest is selected.
