@@ -4,6 +4,7 @@ using ViRealtime.Adapters.Formats.Text;
 using ViRealtime.Adapters.Formats.Wzdx;
 using ViRealtime.Adapters.Models;
 using ViRealtime.Adapters.Models.Traffic;
+using ViRealtime.Adapters.Models.Traffic.Matching;
 using ViRealtime.Traffic;
 
 namespace ViRealtime.Adapters.Feeds.WorkZones;
@@ -17,7 +18,7 @@ internal sealed class WorkZonePlan
     private const int LongestIdInName = 200;
 
     private readonly RoadNetwork _network;
-    private readonly LinkMatcher _matcher;
+    private readonly RoadMap _map;
     private readonly TrafficChanges _format;
 
     /// <exception cref="InputException">The model is not a network in longitude and latitude.</exception>
@@ -27,7 +28,7 @@ internal sealed class WorkZonePlan
             throw new InputException($"{model.Name}: work zones need a road network with coordinates in longitude and latitude");
         _network = traffic.Network;
         _format = traffic.Changes;
-        _matcher = new LinkMatcher(_network);
+        _map = traffic.Finder.Map;
     }
 
     /// <summary>The events that restrict anything, whenever they are active.</summary>
@@ -39,7 +40,7 @@ internal sealed class WorkZonePlan
     /// <summary>Takes a feed's events in place of the last one's, and returns why any are left out.</summary>
     /// <param name="feed">The feed.</param>
     /// <param name="report">Receives what was invented or passed over in the events that are taken.</param>
-    /// <param name="cancellation">Stops the matching, which takes seconds if the events and the links are very long.</param>
+    /// <param name="cancellation">Stops the matching.</param>
     /// <exception cref="InputException">The feed as a whole is wrong, and the last one's events stay.</exception>
     public List<string> Load(TextFile feed, ReadingReport report, CancellationToken cancellation = default)
     {
@@ -122,12 +123,12 @@ internal sealed class WorkZonePlan
     private WorkZone Place(RoadEvent zone, TextFile feed, ReadingReport report)
     {
         string name = $"work zone {InputException.Quote(zone.Id)}";
-        LinkMatch[] matches = _matcher.Match(zone.Place);
+        LinkMatch[] matches = LinkMatcher.Match(_map, zone.Place);
         if (matches is [])
             throw new InputException($"{name} matches no link");
         foreach (string doubt in zone.Doubts.Distinct())
             report.Tally(feed, $"{feed.Name}: {name}", doubt);
-        if (matches.Length > 1 && LinkMatcher.LacksDirection(zone.Place))
+        if (matches.Length > 1 && zone.Place.LacksDirection)
             report.Tally(feed, $"{feed.Name}: {name}", "it is one point with no direction, so it is applied to both");
         IEnumerable<(int Link, Restriction Restriction)> links =
             matches.Select(match => (match.Link, new Restriction(zone.OpenShare, match.Share * Delay(zone, match))));

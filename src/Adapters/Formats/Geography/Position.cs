@@ -3,9 +3,6 @@ namespace ViRealtime.Adapters.Formats.Geography;
 /// <summary>A point, in whatever system its file uses. In degrees, X is the longitude.</summary>
 internal readonly record struct Position(double X, double Y)
 {
-    /// <summary>A degree of a great circle, on a sphere with the Earth's mean radius of 6,371 km.</summary>
-    private const double MetresInDegree = 111_195;
-
     public bool CouldBeDegrees => Math.Abs(X) <= 180 && Math.Abs(Y) <= 90;
 
     /// <summary>Whether coordinates are longitudes and latitudes, as far as their range and their system's code tell.</summary>
@@ -17,14 +14,7 @@ internal readonly record struct Position(double X, double Y)
     public static double Metres(Position[] line) => line.Zip(line.Skip(1), (from, to) => to.From(from).Length).Sum();
 
     /// <summary>The metres east and north from a point nearby, where both are in degrees.</summary>
-    public Offset From(Position origin)
-    {
-        // The remainder takes the short way across the 180th meridian. Meridians draw together by the cosine of the latitude.
-        double degreesEast = Math.IEEERemainder(X - origin.X, 360);
-        double east = degreesEast * MetresInDegree * Math.Cos(double.DegreesToRadians(origin.Y));
-        double north = (Y - origin.Y) * MetresInDegree;
-        return new Offset(east, north);
-    }
+    public Offset From(Position origin) => GroundScale.OfDegreesAt(origin).Between(origin, this);
 
     // EPSG's older codes come in blocks by kind. From 4000 to 19999 the kinds are mixed, and there the range must tell: a real
     // place in a projected system lies far more than 180 units from its origin.

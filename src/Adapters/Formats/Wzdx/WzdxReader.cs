@@ -63,7 +63,7 @@ internal sealed class WzdxReader
             throw _core.Fault("event_type", $"{InputException.Quote(type)} is not work-zone, restriction or detour");
 
         string id = _feature.OptionalId("id") ?? _properties.OptionalId("road_event_id") ?? _feature.PathOf("id");
-        EventPlace place = ReadPlace();
+        RoadPlace place = ReadPlace();
         bool isStanding = type is "restriction";
         DateTimeOffset? start = Time("start_date");
         if (start is null && !isStanding)
@@ -84,35 +84,32 @@ internal sealed class WzdxReader
         };
     }
 
-    private EventPlace ReadPlace()
+    private RoadPlace ReadPlace()
     {
         (string type, Position[] points) = GeoJson.Geometry(_feature.Object("geometry"));
         if (points is [] || !points.All(point => point.CouldBeDegrees))
             throw _feature.Fault("geometry", "longitudes and latitudes are needed");
-        Offset? heading = ReadHeading();
-        if (heading is { } nominal && points[^1].From(points[0]).Alignment(nominal) < AlignmentOfBackwards)
-            Array.Reverse(points);
         string?[] names =
         [
             .. _core.HasList("road_names") ? _core.OptionalIds("road_names")! : new[] { _core.OptionalId("road_names") },
             _core.OptionalId("road_name"),
             _core.OptionalId("road_number"),
         ];
-        return new EventPlace(points, IsPath: type is "linestring" or "multilinestring", heading, [.. names.OfType<string>()]);
+        var place = new RoadPlace(points)
+        {
+            IsPath = type is "linestring" or "multilinestring",
+            Heading = ReadHeading(),
+            RoadNames = [.. names.OfType<string>()],
+        };
+        return place.Heading is { } nominal && place.AlignmentWith(nominal) < AlignmentOfBackwards ? place.Reversed() : place;
     }
 
-    private Offset? ReadHeading()
+    private Heading? ReadHeading()
     {
         switch (Word(_core, "direction"))
         {
-            case "northbound":
-                return new Offset(0, 1);
-            case "southbound":
-                return new Offset(0, -1);
-            case "eastbound":
-                return new Offset(1, 0);
-            case "westbound":
-                return new Offset(-1, 0);
+            case var word when Heading.OfName(word) is { } heading:
+                return heading;
             case null or "undefined" or "unknown" or "inner-loop" or "outer-loop":
                 return null;
             case var other:

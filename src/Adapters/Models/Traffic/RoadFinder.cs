@@ -1,4 +1,6 @@
+using ViRealtime.Adapters.Formats.Geography;
 using ViRealtime.Adapters.Formats.Text;
+using ViRealtime.Adapters.Models.Traffic.Matching;
 
 namespace ViRealtime.Adapters.Models.Traffic;
 
@@ -10,6 +12,28 @@ internal sealed class RoadFinder(RoadNetwork network)
 
     private readonly Lazy<ILookup<int, int>> _withId =
         new(() => Enumerable.Range(0, network.Roads.Length).ToLookup(link => network.Roads[link].Row));
+
+    private readonly Lazy<RoadMap> _map = new(() => new RoadMap(network));
+
+    /// <summary>The roads, by their places.</summary>
+    public RoadMap Map => _map.Value;
+
+    /// <summary>The one link at a point.</summary>
+    /// <exception cref="InputException">There is none, or several fit as well. The message does not say who asked.</exception>
+    public int LinkAt(RoadPlace place)
+    {
+        if (network.Positions is null)
+            throw new InputException("the network has no coordinates, so a link cannot be found by its place");
+        int[] links = LinkMatcher.Candidates(Map, place);
+        if (links is [var only])
+            return only;
+
+        string point = FormattableString.Invariant($"[{place.Points[0].X}, {place.Points[0].Y}]");
+        if (links is [])
+            throw new InputException(WhyNoneIsAt(place, point));
+        string advice = place.Heading is null ? "a bearing may tell them apart" : "move the point to where only one runs";
+        throw new InputException($"{point} fits {string.Join(" and ", links.Select(Describe))} equally well; {advice}");
+    }
 
     /// <summary>The links named by <c>link</c>, or by <c>from</c> and <c>to</c>: one, or all that share the id.</summary>
     public int[] Links(Record record)
@@ -117,6 +141,19 @@ internal sealed class RoadFinder(RoadNetwork network)
         if (index < 0)
             throw record.Fault(field, $"there is no {noun} {InputException.Quote(id)}");
         return index;
+    }
+
+    private string Describe(int link) =>
+        $"link {network.IdOf(link)} (node {network.Nodes[network.Roads[link].From]} to {network.Nodes[network.Roads[link].To]})";
+
+    private string WhyNoneIsAt(RoadPlace place, string point)
+    {
+        if (LinkMatcher.Candidates(Map, place with { Heading = null }) is [var nearest, ..])
+            return $"no road near {point} runs in that direction; the nearest is {Describe(nearest)}";
+        var swapped = new RoadPlace(new Position(place.Points[0].Y, place.Points[0].X));
+        return LinkMatcher.Candidates(Map, swapped) is []
+            ? $"no road is near {point}"
+            : $"no road is near {point}, but one is if the two are swapped; the longitude comes first";
     }
 
     // A change that was written for release 0.1.0 may name the second direction that it gave such a row.

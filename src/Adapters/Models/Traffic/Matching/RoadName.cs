@@ -1,7 +1,7 @@
 using System.Text;
 using ViRealtime.Adapters.Formats.Text;
 
-namespace ViRealtime.Adapters.Feeds.WorkZones;
+namespace ViRealtime.Adapters.Models.Traffic.Matching;
 
 /// <summary>
 /// Compares the names of roads, as maps and feeds shorten them: "North Main Street" is "Main St", and "I-25N" is "I 25".

@@ -1,6 +1,6 @@
 using ViRealtime.Adapters.Formats.Geography;
 
-namespace ViRealtime.Adapters.Feeds.WorkZones;
+namespace ViRealtime.Adapters.Models.Traffic.Matching;
 
 /// <summary>
 /// Finds the road between an event's two ends, by Dijkstra's algorithm over links. A route costs its length, more where it
@@ -8,7 +8,8 @@ namespace ViRealtime.Adapters.Feeds.WorkZones;
 /// </summary>
 /// <param name="map">The roads.</param>
 /// <param name="names">The event's names, as <see cref="RoadName.Keys"/> gives them.</param>
-internal sealed class RouteSearch(RoadMap map, string[] names)
+/// <param name="reach">The most metres between an end and its road, if that is to be less than usual.</param>
+internal sealed class RouteSearch(RoadMap map, string[] names, double reach)
 {
     // A road of the right name is preferred until it is this many times as long as another.
     private const double OtherRoadWeight = 3;
@@ -62,15 +63,10 @@ internal sealed class RouteSearch(RoadMap map, string[] names)
     private Dictionary<int, Snap> Snaps(Position point)
     {
         var snaps = new Dictionary<int, Snap>();
-        foreach (Segment segment in map.Around(point))
-        {
-            if (segment.Project(point) is var (distance, along)
-                && !(snaps.TryGetValue(segment.Link, out Snap other) && other.Distance <= distance))
-            {
-                snaps[segment.Link] = new Snap(distance, along);
-            }
-        }
-
+        var found = new List<Snap>();
+        map.Find(point, found);
+        foreach (Snap snap in found.Where(snap => snap.Distance <= reach).OrderBy(snap => (snap.Link, snap.Distance)))
+            snaps.TryAdd(snap.Link, snap);
         return snaps;
     }
 
@@ -81,9 +77,6 @@ internal sealed class RouteSearch(RoadMap map, string[] names)
             covered[link] = covered.GetValueOrDefault(link) + map.Metres(link) - settled[link].EnteredAt;
         return covered;
     }
-
-    /// <summary>The nearest place to a point on one link.</summary>
-    private readonly record struct Snap(double Distance, double MetresAlong);
 
     /// <summary>A route's entry onto a link, some metres along it, with the route's length and cost until then.</summary>
     private readonly record struct Step(int Link, int Previous, double EnteredAt, double MetresBefore, double CostBefore);
