@@ -25,7 +25,7 @@ internal sealed class OfflineRun : IDisposable
 
     public OfflineRun(ParseResult parsed, bool hasUpdates = false)
     {
-        bool needsCoordinates = parsed.GetValue(CommonOptions.Out) is not null || parsed.HasWorkZones();
+        bool needsCoordinates = parsed.GetValue(CommonOptions.Out) is not null || parsed.HasWorkZones() || hasUpdates;
         ModelOptions options = parsed.ModelOptions() with { NeedsCoordinates = needsCoordinates };
         var model = Model.Load(parsed.GetRequiredValue(CommonOptions.ModelPath), options);
         Terminal.Warn(model, model.Warnings);

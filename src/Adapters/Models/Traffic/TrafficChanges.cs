@@ -12,7 +12,8 @@ internal sealed class TrafficChanges(RoadNetwork network, RoadFinder find) : Cha
     private readonly Lazy<LoadedTrips> _loadedTrips = new(() => new LoadedTrips(network.Problem));
     private readonly LastingLinkNames _linkNames = new(network, find);
 
-    public override IReadOnlyList<string> RowNames { get; } = ["link", "from", "to", "origin", "destination", "class"];
+    public override IReadOnlyList<string> RowNames { get; } =
+        ["link", "from", "to", "origin", "destination", "class", .. PlaceFields.All];
 
     protected override IEnumerable<string> ValueNames => TrafficFields.Table.All.Select(entry => entry.Spec.Name);
 
@@ -113,9 +114,11 @@ internal sealed class TrafficChanges(RoadNetwork network, RoadFinder find) : Cha
         return change.Spec is LinkFieldSpec { IsCapacityFactor: true } ? TrafficField.Capacity : change.Field;
     }
 
+    private static bool NamesLink(JsonObject entry) => entry.Has("link") || entry.Has("from") || entry.Has("to");
+
     private static TrafficScope ScopeOf(JsonObject entry)
     {
-        if (entry.Has("link") || entry.Has("from") || entry.Has("to"))
+        if (NamesLink(entry) || PlaceFields.AreIn(entry))
             return TrafficScope.Link;
         if (entry.Has("destination") || entry.Has("trips"))
             return TrafficScope.Pair;
@@ -145,11 +148,19 @@ internal sealed class TrafficChanges(RoadNetwork network, RoadFinder find) : Cha
 
     private Target[] FindTargets(JsonObject entry, TrafficScope scope) => scope switch
     {
-        TrafficScope.Link => Array.ConvertAll(_linkNames.Read(entry), link => new Target(link)),
+        TrafficScope.Link => Array.ConvertAll(FindLinks(entry), link => new Target(link)),
         TrafficScope.Pair => [FindPair(entry)],
         TrafficScope.Origin => InEachClass(entry, find.Zone(entry, "origin")),
         TrafficScope.Network => InEachClass(entry, origin: 0),
     };
+
+    private int[] FindLinks(JsonObject entry)
+    {
+        if (!NamesLink(entry))
+            return [PlaceFields.FindLink(entry, find)];
+        PlaceFields.PassOver(entry);
+        return _linkNames.Read(entry);
+    }
 
     private Target FindPair(JsonObject entry)
     {
