@@ -17,6 +17,7 @@ internal static class Program
             SolveCommand.Create(),
             ReplayCommand.Create(),
             InspectCommand.Create(),
+            MatchCommand.Create(),
             ServeCommand.Create(),
         };
         Array.ForEach(QuestionCommands.Create(), root.Add);

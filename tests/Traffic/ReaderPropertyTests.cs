@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Text;
 using ViRealtime.Adapters;
-using ViRealtime.Adapters.Feeds.WorkZones;
+using ViRealtime.Adapters.Feeds.RoadEvents;
 using ViRealtime.Adapters.Formats.Text;
 using ViRealtime.Adapters.Models;
 using ViRealtime.Traffic;
@@ -80,8 +80,8 @@ public sealed class ReaderPropertyTests : IDisposable
         using LiveModel live = model.Start();
         if (!File.Exists($"{folder}/feed.json"))
             return;
-        var plan = new WorkZonePlan(model);
-        plan.Load(TextFile.Read($"{folder}/feed.json"), new ReadingReport());
+        var plan = new EventPlan(model);
+        plan.Load(Payload.Read($"{folder}/feed.json"), new ReadingReport());
         foreach (string update in plan.OverlaysAt(new DateTimeOffset(2026, 5, 10, 0, 0, 0, TimeSpan.Zero)))
             live.Apply(live.Read(update));
     }

@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
 using ViRealtime.Adapters;
-using ViRealtime.Adapters.Feeds.WorkZones;
+using ViRealtime.Adapters.Feeds.RoadEvents;
 using ViRealtime.Adapters.Formats.Text;
 
 namespace ViRealtime.Tests.Traffic;
@@ -100,8 +100,8 @@ public sealed class WorkZoneMatchTests : IDisposable
     [InlineData("events/quebec-v31.json")]
     public void An_agency_s_feed_lands_on_a_network_made_of_its_own_lines(string path)
     {
-        var feed = TextFile.Read(Folders.Data(path));
-        JsonArray features = JsonNode.Parse(feed.Text)["features"].AsArray();
+        var feed = Payload.Read(Folders.Data(path));
+        JsonArray features = JsonNode.Parse(feed.Bytes)["features"].AsArray();
         JsonArray[] lines = [.. features.Select(feature => feature["geometry"]["coordinates"].AsArray())];
         _hamlet.With("node.csv", "node_id,x_coord,y_coord\n" + string.Concat(lines.Select((line, i) =>
             $"{2 * i},{line[0][0]},{line[0][1]}\n{(2 * i) + 1},{line[^1][0]},{line[^1][1]}\n")));
@@ -112,7 +112,7 @@ public sealed class WorkZoneMatchTests : IDisposable
 
         // An event at one point gives no road to make a link of.
         static bool IsPoint(JsonArray line) => line.All(point => JsonNode.DeepEquals(point, line[0]));
-        var plan = new WorkZonePlan(_hamlet.Load());
+        var plan = new EventPlan(_hamlet.Load());
         Assert.InRange(plan.Load(feed, _report).Count, 0, lines.Count(IsPoint));
 
         // A plan that took in no event would have no complaint either.
@@ -149,9 +149,9 @@ public sealed class WorkZoneMatchTests : IDisposable
 
     private Dictionary<int, Restriction> Restrictions(string geometry, string properties)
     {
-        var plan = new WorkZonePlan(Model.Load(_hamlet.Folder));
+        var plan = new EventPlan(Model.Load(_hamlet.Folder));
         string feed = $$"""{"features":[{"id":"e","geometry":{{geometry}},"properties":{ {{properties}} } }]}""";
-        Assert.Empty(plan.Load(new TextFile("feed", feed), _report));
+        Assert.Empty(plan.Load(feed.AsFeed(), _report));
         return plan.At(DateTimeOffset.UtcNow);
     }
 }

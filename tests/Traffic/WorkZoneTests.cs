@@ -1,6 +1,6 @@
 using System.Text.Json.Nodes;
 using ViRealtime.Adapters;
-using ViRealtime.Adapters.Feeds.WorkZones;
+using ViRealtime.Adapters.Feeds.RoadEvents;
 using ViRealtime.Adapters.Formats.Text;
 using ViRealtime.Tests.Support;
 
@@ -37,7 +37,7 @@ public sealed class WorkZoneTests : IDisposable
     public void Overlapping_events_give_the_narrowest_and_the_slowest_while_they_last()
     {
         // The main road is 2,859 m on the ground, and takes 3 minutes; half of it at 30 km/h adds (5.718 − 3) / 2.
-        WorkZonePlan plan = Plan(
+        EventPlan plan = Plan(
             Event("a", "[[10.0,50],[10.02,50]]", """ "reduced_speed_limit_kph":30 """),
             Event("b", Eastwards, """ "vehicle_impact":"flagging","reduced_speed_limit_kph":80 """),
             Event("c", Eastwards, Closed, start: "2090-01-01T02:00:00+02:00"));
@@ -62,10 +62,10 @@ public sealed class WorkZoneTests : IDisposable
     [InlineData("[[10.01,49.99],[10.03,49.99]]", "eastbound", null)]
     public void An_event_is_matched_by_place_and_direction(string line, string direction, int? link)
     {
-        var plan = new WorkZonePlan(Model.Load(Town.Write(_scratch)));
-        List<string> complaints = plan.Load(new TextFile("feed", Feed(Event("a", line, Closed, direction))), _report);
+        var plan = new EventPlan(Model.Load(Town.Write(_scratch)));
+        List<string> complaints = plan.Load(Feed(Event("a", line, Closed, direction)).AsFeed(), _report);
         Assert.Equal(link is { } only ? [only] : [], plan.At(DateTimeOffset.UtcNow).Keys);
-        Assert.Equal(link is null ? ["feed: work zone 'a' matches no link"] : [], complaints);
+        Assert.Equal(link is null ? ["feed: event 'a' matches no link"] : [], complaints);
     }
 
     [Fact]
@@ -84,7 +84,7 @@ public sealed class WorkZoneTests : IDisposable
             source.Give("<html>");
             await Eventually.True(async () => (int)(await first.FeedAsync())["rejected"] == 3);
             await FlowAsync(first, 0);
-            await Eventually.True(() => first.Log.Contains("work zone 'far' matches no link"));
+            await Eventually.True(() => first.Log.Contains("event 'far' matches no link"));
         }
 
         source.Give(Feed());
@@ -158,7 +158,7 @@ public sealed class WorkZoneTests : IDisposable
         foreach (string other in Directory.GetFiles(Folders.Data("wzdx")))
         {
             Assert.All(
-                new WorkZonePlan(Model.Load(folder)).Load(TextFile.Read(other), _report),
+                new EventPlan(Model.Load(folder)).Load(Payload.Read(other), _report),
                 complaint => Assert.EndsWith("matches no link", complaint));
         }
 
@@ -189,10 +189,10 @@ public sealed class WorkZoneTests : IDisposable
             """));
     }
 
-    private WorkZonePlan Plan(params string[] events)
+    private EventPlan Plan(params string[] events)
     {
-        var plan = new WorkZonePlan(Model.Load(Town.Write(_scratch)));
-        Assert.Empty(plan.Load(new TextFile("feed", Feed(events)), _report));
+        var plan = new EventPlan(Model.Load(Town.Write(_scratch)));
+        Assert.Empty(plan.Load(Feed(events).AsFeed(), _report));
         return plan;
     }
 }

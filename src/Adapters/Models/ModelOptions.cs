@@ -59,6 +59,9 @@ public sealed record ModelOptions
 
     internal bool AllowMissingDemand { get; init; }
 
+    /// <summary>Whether a network with no trips is worth a word. It is not, if only its roads are of use.</summary>
+    internal bool NeedsDemand { get; init; } = true;
+
     /// <summary>Whether to read the coordinates that lie beside a network.</summary>
     internal bool NeedsCoordinates { get; init; } = true;
 

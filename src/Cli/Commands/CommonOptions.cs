@@ -34,7 +34,7 @@ internal static class CommonOptions
     public static Option[] ForSolver => [Tolerance, Deadline, MaxIterations, Threads, Method];
 
     /// <summary>What an <see cref="OfflineRun"/> reads, beside the model's path and <see cref="Out"/>.</summary>
-    public static Option[] ForOfflineRun => [.. ForSolver, .. ModelFlags.All, .. WorkZoneOptions.All];
+    public static Option[] ForOfflineRun => [.. ForSolver, .. ModelFlags.All, .. FeedOptions.All];
 
     public static Option<string> Text(string name, string value, string description) =>
         new(name) { HelpName = value, Description = description };

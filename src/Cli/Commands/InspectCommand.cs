@@ -16,7 +16,7 @@ internal static class InspectCommand
         {
             CommonOptions.ModelPath,
         };
-        command.With([CommonOptions.Json, .. ModelFlags.All, .. WorkZoneOptions.All]);
+        command.With([CommonOptions.Json, .. ModelFlags.All, .. FeedOptions.All]);
         command.SetAction(Run);
         return command;
     }
@@ -29,9 +29,9 @@ internal static class InspectCommand
         // A solve of no iterations takes the memory that the model needs, and finds what cannot be served.
         using LiveModel live = model.Start(threads: new SolverSettings().ThreadCount);
         List<string> warnings = [.. model.Warnings, .. model.Examine()];
-        string[] workZones = parsed.WorkZoneUpdates(model, parsed.StartTime(hasUpdates: false), warnings);
+        string[] feedUpdates = parsed.FeedUpdates(model, parsed.StartTime(hasUpdates: false), warnings);
         Layers inForce = live.Recover([]);
-        foreach (string update in workZones)
+        foreach (string update in feedUpdates)
             live.Apply(inForce.Apply(live.Read(update)));
         SolveResult start = live.Solver.Solve(new SolveOptions { MaxIterations = 0 });
         if (live.Capture(new Summary(0, start, default, 0)).Warning is { } unserved)

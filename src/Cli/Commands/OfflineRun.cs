@@ -17,7 +17,7 @@ internal sealed class OfflineRun : IDisposable
 
     private readonly SolutionFile? _out;
     private readonly PosixSignalRegistration _interrupt;
-    private readonly bool _hasWorkZones;
+    private readonly bool _hasFeedUpdates;
     private readonly Layers _inForce;
     private readonly Admission _admission;
     private string? _warned;
@@ -25,20 +25,20 @@ internal sealed class OfflineRun : IDisposable
 
     public OfflineRun(ParseResult parsed, bool hasUpdates = false)
     {
-        bool needsCoordinates = parsed.GetValue(CommonOptions.Out) is not null || parsed.HasWorkZones() || hasUpdates;
+        bool needsCoordinates = parsed.GetValue(CommonOptions.Out) is not null || parsed.HasFeeds() || hasUpdates;
         ModelOptions options = parsed.ModelOptions() with { NeedsCoordinates = needsCoordinates };
         var model = Model.Load(parsed.GetRequiredValue(CommonOptions.ModelPath), options);
         Terminal.Warn(model, model.Warnings);
         _out = parsed.GetValue(CommonOptions.Out) is { } path ? new SolutionFile(path, model) : null;
         StartTime = parsed.StartTime(hasUpdates);
         var feedWarnings = new List<string>();
-        string[] workZones = parsed.WorkZoneUpdates(model, StartTime, feedWarnings);
+        string[] feedUpdates = parsed.FeedUpdates(model, StartTime, feedWarnings);
         Terminal.Warn(model, feedWarnings);
-        _hasWorkZones = workZones.Length > 0;
+        _hasFeedUpdates = feedUpdates.Length > 0;
         Engine = new ModelEngine(model, parsed.SolverSettings(), refines: false);
         _inForce = Engine.Live.Recover([]);
         _admission = Engine.Live.CreateAdmission(_inForce);
-        foreach (string update in workZones)
+        foreach (string update in feedUpdates)
             Enqueue(Engine.Live.Read(update), sequence: 0);
         Engine.Start();
         _interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, signal =>
@@ -83,7 +83,7 @@ internal sealed class OfflineRun : IDisposable
         if (solution.Warning is { } warning && warning != _warned)
         {
             // Trips with no route are a fault of the input only while nothing has changed the model.
-            if (update is null && !_hasWorkZones)
+            if (update is null && !_hasFeedUpdates)
                 Engine.Model.RefuseIfStrict(warning);
             Terminal.Warn(warning);
         }

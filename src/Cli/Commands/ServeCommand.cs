@@ -50,15 +50,13 @@ internal static class ServeCommand
 
     private static readonly Option<string> Poll = CommonOptions.Text("--poll", "URL", "Poll a URL for updates for the one model");
 
-    private static readonly Option<string> WorkZones =
-        CommonOptions.Text("--work-zones", "SOURCE", "Poll a WZDx file or URL for the one model");
-
     private static readonly Option<bool> Open = new("--open") { Description = "Serve beyond loopback with no token" };
 
     public static Command Create()
     {
         Command command = new Command("serve", "Keep models solved, and serve them over HTTP") { Models }
-            .With(Urls, State, Config, Mqtt, Nats, Advertise, Follow, Poll, WorkZones, Open)
+            .With(Urls, State, Config, Mqtt, Nats, Advertise, Follow, Poll, Open)
+            .With(FeedOptions.ForService)
             .With(CommonOptions.ForSolver)
             .With(ModelFlags.All);
         command.SetAction(RunAsync);
@@ -173,7 +171,7 @@ internal static class ServeCommand
         foreach (FeedSettings feed in FeedsOf(parsed))
         {
             if (options.Models is not [var only])
-                throw new InputException("--follow, --poll and --work-zones need exactly one model; for more, use --config");
+                throw new InputException("a feed on the command line needs exactly one model; for more, use --config");
             only.Feeds.Add(feed);
         }
     }
@@ -184,13 +182,8 @@ internal static class ServeCommand
             yield return new FeedSettings { File = Absolute(file) };
         if (parsed.GetValue(Poll) is { } url)
             yield return new FeedSettings { Url = url };
-        if (parsed.GetValue(WorkZones) is { } source)
-        {
-            if (source.Contains("://", StringComparison.Ordinal))
-                yield return new FeedSettings { Url = source, Format = "wzdx" };
-            else
-                yield return new FeedSettings { File = Absolute(source), Format = "wzdx" };
-        }
+        foreach (FeedSettings feed in parsed.PolledFeeds())
+            yield return feed;
     }
 
     // The service takes a relative path from the configuration's folder, and the command line from the working one.

@@ -25,6 +25,8 @@ internal static class Terminal
 
     public static void PrintJson(IEnumerable<Fact> facts) => PrintLine(JsonOutput.Object(facts));
 
+    public static void Print(ReadOnlyMemory<byte> text) => StandardOutput.Write(text.Span);
+
     public static void PrintLine(ReadOnlyMemory<byte> line) => StandardOutput.Write([.. line.Span, (byte)'\n']);
 
     public static void PrintLine(string line) => PrintLine(Encoding.UTF8.GetBytes(line));

@@ -2,7 +2,9 @@ using System.Text;
 using ViRealtime.Adapters;
 using ViRealtime.Adapters.Feeds;
 using ViRealtime.Adapters.Feeds.Mqtt;
-using ViRealtime.Adapters.Feeds.WorkZones;
+using ViRealtime.Adapters.Feeds.RoadEvents;
+using ViRealtime.Adapters.Formats.RoadEvents;
+using ViRealtime.Adapters.Formats.Text;
 using ViRealtime.Adapters.Models;
 using ViRealtime.Adapters.Mqtt;
 
@@ -44,12 +46,7 @@ internal sealed class FeedFactory(string root)
             mqtt.MaxSilenceSeconds),
     };
 
-    private static Uri UrlOf(FeedSettings feed)
-    {
-        if (!Uri.TryCreate(feed.Url, UriKind.Absolute, out Uri? address) || address.Scheme is not ("http" or "https"))
-            throw new InputException("Url must start with http:// or https://");
-        return address;
-    }
+    private static Uri UrlOf(FeedSettings feed) => Sources.ToUrl(feed.Url, nameof(feed.Url));
 
     private static TimeSpan? SilenceOf(double? seconds) => seconds switch
     {
@@ -58,12 +55,12 @@ internal sealed class FeedFactory(string root)
         _ => throw new InputException("MaxSilenceSeconds must be from 0.01 to 1e9"),
     };
 
-    private static bool HasWorkZones(FeedSettings feed) => feed.Format.ToLowerInvariant() switch
-    {
-        "updates" => false,
-        "wzdx" => true,
-        _ => throw new InputException("Format must be updates or wzdx"),
-    };
+    private static string FormatOf(FeedSettings feed) =>
+        Array.Find(FeedFormats.All, format => Names.Key(format) == Names.Key(feed.Format))
+        ?? throw new InputException($"Format must be one of {string.Join(", ", FeedFormats.All)}");
+
+    private static TimeZoneInfo? ZoneOf(FeedSettings feed) =>
+        feed.TimeZone is { } name ? InputException.At(nameof(feed.TimeZone), () => LocalClock.FindZone(name)) : null;
 
     private string PathOf(FeedSettings feed) => Path.GetFullPath(Path.Combine(root, feed.File!));
 
@@ -75,7 +72,7 @@ internal sealed class FeedFactory(string root)
             return given;
         if (feed.Url is not null)
             return PolledUrl.NameOf(UrlOf(feed));
-        return HasWorkZones(feed) ? Path.GetFileName(PathOf(feed)) : PathOf(feed);
+        return FormatOf(feed) == FeedFormats.Updates ? PathOf(feed) : Path.GetFileName(PathOf(feed));
     }
 
     private FeedEntry Create(FeedSettings settings, string name, Model model)
@@ -85,17 +82,23 @@ internal sealed class FeedFactory(string root)
         var interval = TimeSpan.FromSeconds(settings.IntervalSeconds);
         IPolledSource? url = settings.Url is null ? null : new PolledUrl(UrlOf(settings), name, settings.Headers);
 
-        IFeed feed;
-        if (HasWorkZones(settings))
-            feed = new WorkZoneFeed(model, url ?? new PolledFile(PathOf(settings), name), interval);
-        else
-            feed = url is null ? new FileFeed(PathOf(settings), name) : new PollFeed(url, interval);
+        IPolledSource source = url ?? new PolledFile(PathOf(settings), name);
+        TimeZoneInfo? zone = ZoneOf(settings);
+        IFeed feed = FormatOf(settings) switch
+        {
+            FeedFormats.Updates when zone is not null => throw new InputException("TimeZone is not for updates"),
+            FeedFormats.Updates => url is null ? new FileFeed(PathOf(settings), name) : new PollFeed(url, interval),
+            FeedFormats.RoadEvents => new EventFeed(new EventPlan(model, zone), source, interval, isOfWorkZones: false),
+            FeedFormats.Wzdx => new EventFeed(new EventPlan(model, zone), source, interval, isOfWorkZones: true),
+            var other => throw new InvalidOperationException($"No feed is made for the format {other}."),
+        };
         string headers = string.Join('\n', settings.Headers);
         return new FeedEntry(model.Name, feed)
         {
             Interval = interval,
             LongestSilence = SilenceOf(settings.MaxSilenceSeconds),
-            Settings = (feed.Name, settings.File, settings.Url, interval, settings.MaxSilenceSeconds, headers),
+            Settings = (
+                feed.Name, settings.File, settings.Url, interval, settings.MaxSilenceSeconds, headers, settings.TimeZone),
         };
     }
 }

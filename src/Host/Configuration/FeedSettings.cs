@@ -9,10 +9,10 @@ public sealed class FeedSettings
     /// <summary>An HTTP or HTTPS URL whose body holds updates.</summary>
     public string? Url { get; set; }
 
-    /// <summary>What the file or URL holds: <c>updates</c>, or <c>wzdx</c> for a feed of work zones.</summary>
+    /// <summary>What the file or URL holds: <c>updates</c>, or <c>road-events</c>, for which <c>wzdx</c> also stands.</summary>
     public string Format { get; set; } = "updates";
 
-    /// <summary>The time between requests for the URL, or between looks at the work zones.</summary>
+    /// <summary>The time between requests for the URL, or between looks at a file that is read whole.</summary>
     public double IntervalSeconds { get; set; } = 10;
 
     /// <summary>How long it may bring nothing new before it counts as silent; by default any time.</summary>
@@ -20,6 +20,9 @@ public sealed class FeedSettings
 
     /// <summary>What logs and routes call it, in place of its path or URL. Give one if the URL's path holds a key.</summary>
     public string? Name { get; set; }
+
+    /// <summary>The time zone of local times that name none, such as <c>Europe/Amsterdam</c>.</summary>
+    public string? TimeZone { get; set; }
 
     /// <summary>Headers for the requests.</summary>
     public Dictionary<string, string> Headers { get; } = [];

@@ -1,5 +1,5 @@
 using Microsoft.Extensions.Logging;
-using ViRealtime.Adapters.Feeds.WorkZones;
+using ViRealtime.Adapters.Feeds.RoadEvents;
 using ViRealtime.Adapters.Models;
 using ViRealtime.Hosting.Engine;
 
@@ -15,7 +15,7 @@ internal static class ModelFeeds
         FeedEntry[] entries =
         [
             .. configured,
-            .. RetiredWorkZoneFeed.Find([.. configured.Select(entry => entry.Feed.Name)], cursors.Keys)
+            .. RetiredEventFeed.Find([.. configured.Select(entry => entry.Feed.Name)], cursors.Keys)
                 .Select(feed => new FeedEntry(model.Name, feed)),
         ];
         HashSet<string> names = [model.Direct.Name, .. entries.Select(entry => entry.Feed.Name)];
@@ -33,12 +33,12 @@ internal static class ModelFeeds
         });
     }
 
-    // Such an overlay may still be true, so it stays. Work zones are another matter, as their feed removes them itself.
+    // Such an overlay may still be true, so it stays. Road events are another matter, as their feed removes them itself.
     private static void WarnOfOrphanedOverlays(HostedModel model, HashSet<string> feeds)
     {
         bool IsOrphaned(OverlayTerms overlay) => overlay is { Until: null, Source: { } source }
             && !feeds.Contains(source)
-            && !source.StartsWith(WorkZoneFeed.Kind, StringComparison.Ordinal);
+            && !EventFeed.IsNameOfOne(source);
 
         OverlayTerms[] orphans = model.Sequencer.Committed.Read(inForce => inForce.Overlays.Where(IsOrphaned).ToArray());
         foreach ((string source, int count) in orphans.CountBy(overlay => overlay.Source!))

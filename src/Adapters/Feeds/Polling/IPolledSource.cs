@@ -3,10 +3,14 @@ using ViRealtime.Adapters.Formats.Text;
 namespace ViRealtime.Adapters.Feeds;
 
 /// <summary>What a source holds at one moment.</summary>
-/// <param name="Content">Its text.</param>
+/// <param name="Body">Its bytes.</param>
 /// <param name="Digest">Differs whenever the content does.</param>
-internal sealed record Document(TextFile Content, string Digest)
+internal sealed record Document(Payload Body, string Digest)
 {
+    /// <summary>All its text.</summary>
+    /// <exception cref="InputException">It is too large, or is no text.</exception>
+    public TextFile Content => field ??= Body.ReadText();
+
     public bool IsCsv { get; init; }
 
     /// <summary>The server's own name for this content, if it gave one.</summary>
@@ -20,6 +24,6 @@ internal interface IPolledSource
     string Name { get; }
 
     /// <summary>Reads the source; null if it still has the content with this <see cref="Document.EntityTag"/>.</summary>
-    /// <exception cref="InputException">What it holds is too large, or is no text.</exception>
+    /// <exception cref="InputException">What it holds is too large.</exception>
     Task<Document?> FetchAsync(string? entityTag, TimeProvider time, CancellationToken cancellation);
 }

@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using ViRealtime.Adapters.Formats.Text;
 using ViRealtime.Adapters.Models;
 
@@ -13,7 +12,7 @@ internal sealed class PolledFile(string path, string name) : IPolledSource
     {
         if (!File.Exists(path))
             throw new FileNotFoundException($"{path}: there is no such file");
-        var content = TextFile.Read(path);
-        return Task.FromResult<Document?>(new Document(content, Digest.Of(MemoryMarshal.AsBytes(content.Text.AsSpan()))));
+        var body = Payload.Read(path);
+        return Task.FromResult<Document?>(new Document(body, Digest.Of(body.Bytes)));
     }
 }

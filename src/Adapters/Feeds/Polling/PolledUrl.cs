@@ -10,7 +10,7 @@ namespace ViRealtime.Adapters.Feeds;
 /// <summary>A URL that a feed fetches again and again, with conditional requests as in RFC 9110.</summary>
 internal sealed class PolledUrl : IPolledSource
 {
-    /// <summary>The largest body, once it is unpacked.</summary>
+    /// <summary>The largest body, also once it is unpacked. Only XML, which is streamed, may unpack to more.</summary>
     private const int MostBodyBytes = 32 << 20;
 
     private const string UserAgent = "User-Agent";
@@ -80,7 +80,7 @@ internal sealed class PolledUrl : IPolledSource
 
         byte[] body = await response.Content.ReadAsByteArrayAsync(cancellation).ConfigureAwait(false);
         bool hasTag = response.Headers.NonValidated.TryGetValues("ETag", out HeaderStringValues tag);
-        return new Document(TextFile.Unpack(Name, body, MostBodyBytes), Digest.Of(body))
+        return new Document(new Payload(Name, body, MostBodyBytes), Digest.Of(body))
         {
             IsCsv = UpdateFile.IsCsv(_url.AbsolutePath)
                 || string.Equals(response.Content.Headers.ContentType?.MediaType, "text/csv", StringComparison.OrdinalIgnoreCase),

@@ -9,18 +9,22 @@ internal static class Polling
     /// <param name="context">Is told of the source's health.</param>
     /// <param name="take">Takes a document, or refuses it whole with an <see cref="InputException"/>.</param>
     /// <param name="cancellation">Ends the loop.</param>
+    /// <param name="beforeEach">Work that is due whether the source answers or not.</param>
     public static async Task PollAsync(
         this IPolledSource source,
         TimeSpan interval,
         FeedContext context,
         Func<Document, Task> take,
-        CancellationToken cancellation)
+        CancellationToken cancellation,
+        Func<Task>? beforeEach = null)
     {
         string? takenDigest = null;
         string? takenTag = null;
         using var timer = new PeriodicTimer(interval, context.Time);
         do
         {
+            if (beforeEach is not null)
+                await beforeEach().ConfigureAwait(false);
             try
             {
                 if (await source.FetchAsync(takenTag, context.Time, cancellation).ConfigureAwait(false) is { } document)

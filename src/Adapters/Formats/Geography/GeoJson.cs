@@ -7,13 +7,12 @@ namespace ViRealtime.Adapters.Formats.Geography;
 /// <summary>Reads the parts of GeoJSON that every feature has.</summary>
 internal static class GeoJson
 {
-    private const int MostFeatures = 10_000_000;
+    public const int MostFeatures = 10_000_000;
 
     /// <summary>Hands each feature of a collection to a reader. A complaint gets the file's name.</summary>
     /// <param name="file">The collection.</param>
     /// <param name="read">Reads a feature.</param>
-    /// <param name="readRest">Reads the collection's other fields.</param>
-    public static void ReadFeatures(TextFile file, Action<JsonObject> read, Action<JsonObject>? readRest = null)
+    public static void ReadFeatures(TextFile file, Action<JsonObject> read)
     {
         try
         {
@@ -21,7 +20,6 @@ internal static class GeoJson
             {
                 foreach (JsonObject feature in root.Objects("features", MostFeatures))
                     read(feature);
-                readRest?.Invoke(root);
                 return true;
             });
         }

@@ -44,7 +44,7 @@ internal static class NodeFile
         if (unplaced > 0)
         {
             report.Assume(
-                $"{file.Name} has no place for {unplaced} of the nodes, so their links are not drawn or matched to work zones");
+                $"{file.Name} has no place for {unplaced} of the nodes, so their links are not drawn or matched to road events");
         }
 
         return positions;

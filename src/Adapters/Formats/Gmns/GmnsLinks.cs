@@ -14,6 +14,7 @@ internal sealed class GmnsLinks
     private readonly List<int> _firstLinkOfId = [];
     private readonly HashSet<(int Id, int From, int To)> _named = [];
     private readonly LinkColumns _columns;
+    private readonly LinkCells _cells;
 
     public GmnsLinks(
         CsvTable table, TextFile? geometries, GmnsNodes nodes, UseNames uses, TravelClass[] classes, GmnsContext context)
@@ -23,10 +24,10 @@ internal sealed class GmnsLinks
         _columns.DropColumnsOfZeros([.. rows.Select(row => row.Cells)]);
         Access = new GmnsAccess(uses, context, classes, rows, table.File);
 
-        var cells = new LinkCells(table, _columns);
-        var units = new GmnsUnits(context, _columns, cells, rows);
-        var capacities = new GmnsCapacities(context, _columns, cells);
-        var values = new GmnsValues(context, _columns, cells, units, capacities);
+        _cells = new LinkCells(table, _columns);
+        var units = new GmnsUnits(context, _columns, _cells, rows);
+        var capacities = new GmnsCapacities(context, _columns, _cells);
+        var values = new GmnsValues(context, _columns, _cells, units, capacities);
         foreach ((LinkRow row, Direction direction) in rows.Zip(GmnsDirections.Find(rows, _columns, table)))
         {
             ulong allowed = Access.ClassesAllowed(row.Uses);
@@ -110,6 +111,7 @@ internal sealed class GmnsLinks
             TypeName = typeName,
             Name = _columns.Text(row.Cells, LinkField.Name),
             Role = RoleOf(row.Type),
+            Lanes = _cells.Number(row.Cells, LinkField.Lanes) is > 0 and var lanes ? lanes : null,
             Shape = row.Shape,
         };
         Add(row, link, road, allowed);

@@ -127,6 +127,9 @@ internal sealed class JsonObject : Record
 
     public bool HasList(string name) => Find(name) is >= 0 and var at && _unread[at].Value.ValueKind == JsonValueKind.Array;
 
+    /// <summary>A field's value as text, for a message. It still counts as unread.</summary>
+    public string? Peek(string name) => Find(name) is >= 0 and var at ? _unread[at].Value.ToString() : null;
+
     public string PathOf(string name) => Path.Length > 0 ? $"{Path}.{name}" : name;
 
     public override InputException Fault(string cause) => new(Path.Length > 0 ? $"{Path}: {cause}" : cause);

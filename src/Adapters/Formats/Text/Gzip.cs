@@ -6,6 +6,8 @@ namespace ViRealtime.Adapters.Formats.Text;
 /// <summary>Unpacks gzip, and notices a file that is cut short, which <see cref="GZipStream"/> would pass in silence.</summary>
 internal static class Gzip
 {
+    public const string Damage = "the gzip data is damaged or cut short";
+
     /// <summary>Deflate cannot pack by more than this factor.</summary>
     private const int BestRatio = 1032;
 
@@ -39,7 +41,7 @@ internal static class Gzip
         }
         catch (InvalidDataException e)
         {
-            throw new InputException($"{name}: the gzip data is damaged or cut short", e);
+            throw new InputException($"{name}: {Damage}", e);
         }
     }
 

@@ -76,12 +76,12 @@ internal sealed class ReadingReport
     /// <summary>
     /// Warns of something that many lines of a file may have in common. The first is named, and the rest counted.
     /// </summary>
-    public void Tally(TextFile file, int line, string what) => Tally(file, file.Place(line), what);
+    public void Tally(TextFile file, int line, string what) => Tally(file.Name, file.Place(line), what);
 
     /// <summary>The same, for places in a file that are not known by their lines.</summary>
-    public void Tally(TextFile file, string place, string what)
+    public void Tally(string file, string place, string what)
     {
-        Kind found = Find($"{file.Name}\n{what}");
+        Kind found = Find($"{file}\n{what}");
         if (found.Kept.Count == 0)
             found.Kept.Add($"{place}: {what}");
         else

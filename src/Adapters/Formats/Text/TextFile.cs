@@ -9,8 +9,7 @@ namespace ViRealtime.Adapters.Formats.Text;
 internal sealed class TextFile(string name, string text)
 {
     public const int MostBytes = 512 << 20;
-
-    private const int BlockBytes = 1 << 16;
+    public const int BlockBytes = 1 << 16;
 
     /// <summary>What messages call the input.</summary>
     public string Name => name;
@@ -20,14 +19,18 @@ internal sealed class TextFile(string name, string text)
     /// <summary>If the code page had to be guessed, and the guess matters, a word that it may have garbled.</summary>
     private (int Line, string Word)? Doubtful { get; init; }
 
-    public static TextFile Read(string path)
+    public static TextFile Read(string path) =>
+        Open(path, file => AsciiFile.TryRead(file) is { } text ? new TextFile(path, text) : Read(path, file));
+
+    /// <summary>Reads a file in any way, and words what the file system has against it.</summary>
+    public static T Open<T>(string path, Func<FileStream, T> read)
     {
         try
         {
             if (Directory.Exists(path))
                 throw new InputException($"{path}: this is a folder, and a file is needed");
             using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
-            return AsciiFile.TryRead(file) is { } text ? new TextFile(path, text) : Read(path, file);
+            return read(file);
         }
         catch (Exception e) when (e is FileNotFoundException or DirectoryNotFoundException or ArgumentException)
         {

@@ -1,17 +1,13 @@
 using System.Text.Json;
 using ViRealtime.Adapters.Formats.Json;
+using ViRealtime.Adapters.Formats.RoadEvents;
 
 namespace ViRealtime.Adapters.Formats.Wzdx;
 
 /// <summary>Works out how much of a road a WZDx event leaves open, from its impact, its lanes and its restrictions.</summary>
 internal sealed class WzdxLanes
 {
-    private const int MostLanes = 100;
-
-    /// <summary>
-    /// What is left where the two directions take turns, and where a feed does not say how many lanes are closed.
-    /// </summary>
-    private const double Half = 0.5;
+    private const double Half = Impact.Half;
 
     private readonly List<(LaneKind Kind, double Open)> _lanes = [];
     private readonly List<string> _doubts;
@@ -25,7 +21,7 @@ internal sealed class WzdxLanes
     {
         _doubts = doubts;
         _impact = WzdxReader.Word(properties, "vehicle_impact");
-        foreach (JsonObject lane in properties.HasList("lanes") ? properties.Objects("lanes", MostLanes) : [])
+        foreach (JsonObject lane in properties.HasList("lanes") ? properties.Objects("lanes", Impact.MostLanes) : [])
         {
             LaneKind kind = KindOf(WzdxReader.Word(lane, "type") ?? WzdxReader.Word(lane, "lane_type"));
             double open = OpenPart(WzdxReader.Word(lane, "status") ?? WzdxReader.Word(lane, "lane_status"));
@@ -154,7 +150,7 @@ internal sealed class WzdxLanes
             return Doubt(1.0 / count, "its travel lanes are all closed, so the open shoulder is taken for one");
         if (listed == 0 && Has(LaneKind.Ramp, isOpen: true))
             return Doubt(0, "its travel lanes are all closed, and only a ramp is open, so the road is closed");
-        return Doubt(Half, "it does not say how many lanes are left open, so half the capacity is taken");
+        return Doubt(Half, Impact.HalfIsTaken);
     }
 
     private bool Has(LaneKind kind, bool isOpen) => _lanes.Exists(lane => lane.Kind == kind && lane.Open > 0 == isOpen);

@@ -1,5 +1,6 @@
 using ViRealtime.Adapters.Formats.Geography;
 using ViRealtime.Adapters.Formats.Json;
+using ViRealtime.Adapters.Formats.RoadEvents;
 using ViRealtime.Adapters.Formats.Text;
 
 namespace ViRealtime.Adapters.Formats.Wzdx;
@@ -10,6 +11,8 @@ namespace ViRealtime.Adapters.Formats.Wzdx;
 /// </summary>
 internal sealed class WzdxReader
 {
+    public const string List = "features";
+
     private const double KilometresInMile = 1.609344;
 
     // A road's nominal direction may be well off the compass, but a line that runs against it was drawn backwards. This is the
@@ -36,11 +39,14 @@ internal sealed class WzdxReader
         _core = _properties.HasObject("core_details") ? _properties.Object("core_details") : _properties;
     }
 
-    /// <summary>Reads a feature; null if it restricts nothing, as a detour or a cancelled event does not.</summary>
-    /// <param name="feature">The feature.</param>
-    /// <param name="unreadFields">Receives the names of its fields that are neither used nor harmless.</param>
-    /// <exception cref="InputException">The feature is wrong.</exception>
-    public static RoadEvent? Read(JsonObject feature, ISet<string> unreadFields) => new WzdxReader(feature).Read(unreadFields);
+    /// <summary>Reads the features of a feed.</summary>
+    /// <exception cref="InputException">The feed as a whole is wrong.</exception>
+    public static void Read(JsonObject feed, EventList events)
+    {
+        foreach (JsonObject feature in feed.Objects(List, GeoJson.MostFeatures))
+            events.Add(feature.Peek("id"), _ => [new WzdxReader(feature).Read(events.UnreadFields)]);
+        events.UnreadFields.UnionWith(Unread(feed));
+    }
 
     /// <summary>The fields of an object that have not been read, and are not known to be harmless.</summary>
     public static IEnumerable<string> Unread(JsonObject json) => json.Unread.Where(field => !HarmlessFields.Contains(field));
@@ -53,17 +59,20 @@ internal sealed class WzdxReader
 
     public static string Word(string text) => string.Join('-', Names.Words(text));
 
-    private RoadEvent? Read(ISet<string> unreadFields)
+    private RoadEvent Read(SortedSet<string> unreadFields)
     {
+        string id = _feature.OptionalId("id") ?? _properties.OptionalId("road_event_id") ?? _feature.PathOf("id");
+
         // Version 2 has only work zones, and no field for the type.
         string type = Word(_core, "event_type") ?? "work-zone";
-        if (type is "detour" || Word(_properties, "event_status") is "cancelled" or "completed")
-            return null;
+        if (type is "detour")
+            return RoadEvent.Withdrawn(id, "it is a detour", ReadLocation);
+        if (Word(_properties, "event_status") is ("cancelled" or "completed") and var status)
+            return RoadEvent.Withdrawn(id, $"it is {status}", ReadLocation);
         if (type is not ("work-zone" or "restriction"))
             throw _core.Fault("event_type", $"{InputException.Quote(type)} is not work-zone, restriction or detour");
 
-        string id = _feature.OptionalId("id") ?? _properties.OptionalId("road_event_id") ?? _feature.PathOf("id");
-        RoadPlace place = ReadPlace();
+        Location location = ReadLocation();
         bool isStanding = type is "restriction";
         DateTimeOffset? start = Time("start_date");
         if (start is null && !isStanding)
@@ -71,20 +80,16 @@ internal sealed class WzdxReader
         DateTimeOffset? end = Time("end_date");
         if (end is null && !isStanding)
             _doubts.Add("it has no end_date, so it lasts for as long as it is in the feed");
-        if (end < start)
-            _doubts.Add("it ends before it starts, so it is never in force");
 
         double? speedLimit = ReadSpeedLimit();
         var lanes = new WzdxLanes(_properties, _doubts, unreadFields);
         double openShare = lanes.OpenShare(expectsImpact: !isStanding && speedLimit is null);
         unreadFields.UnionWith([.. Unread(_feature), .. Unread(_properties), .. Unread(_core)]);
-        return new RoadEvent(id, place, start ?? DateTimeOffset.MinValue, end ?? DateTimeOffset.MaxValue, openShare, speedLimit)
-        {
-            Doubts = _doubts,
-        };
+        var impact = new Impact(openShare) { SpeedLimit = speedLimit };
+        return new RoadEvent(id, location, new Schedule(new Period(start, end)), impact) { Doubts = _doubts };
     }
 
-    private RoadPlace ReadPlace()
+    private Location ReadLocation()
     {
         (string type, Position[] points) = GeoJson.Geometry(_feature.Object("geometry"));
         if (points is [] || !points.All(point => point.CouldBeDegrees))
@@ -101,7 +106,8 @@ internal sealed class WzdxReader
             Heading = ReadHeading(),
             RoadNames = [.. names.OfType<string>()],
         };
-        return place.Heading is { } nominal && place.AlignmentWith(nominal) < AlignmentOfBackwards ? place.Reversed() : place;
+        bool isBackwards = place.Heading is { } nominal && place.AlignmentWith(nominal) < AlignmentOfBackwards;
+        return new Location(isBackwards ? place.Reversed() : place);
     }
 
     private Heading? ReadHeading()

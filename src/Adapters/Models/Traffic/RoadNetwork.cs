@@ -99,6 +99,9 @@ internal readonly record struct Road(int Row, int From, int To)
     /// <summary>Its link type as the file writes it.</summary>
     public string? TypeName { get; init; }
 
+    /// <summary>Its lanes, if the file gives them.</summary>
+    public double? Lanes { get; init; }
+
     public Position[]? Shape { get; init; }
 }
 

@@ -72,7 +72,7 @@ internal static class TrafficFiles
 
     private static void RequireTrips(TravelClass[] classes, string lack, ModelOptions options, ReadingReport report)
     {
-        if (classes is not [{ Trips: null }])
+        if (classes is not [{ Trips: null }] || !options.NeedsDemand)
             return;
         string message = $"{lack}; name the trip table with --trips";
         if (!options.AllowMissingDemand)

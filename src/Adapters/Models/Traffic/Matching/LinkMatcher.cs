@@ -6,7 +6,13 @@ namespace ViRealtime.Adapters.Models.Traffic.Matching;
 /// <param name="Link">The link.</param>
 /// <param name="Metres">Its length on the ground.</param>
 /// <param name="Share">The share of it that the place covers; 0 for one point.</param>
-internal readonly record struct LinkMatch(int Link, double Metres, double Share);
+internal readonly record struct LinkMatch(int Link, double Metres, double Share)
+{
+    private const double MinutesForMetreAtOneKilometreAnHour = 0.06;
+
+    /// <summary>The minutes that the whole link takes at a speed in km/h.</summary>
+    public double MinutesAt(double speed) => MinutesForMetreAtOneKilometreAnHour * Metres / speed;
+}
 
 /// <summary>Finds the links that one place lies on, whether it comes as a path, as its two ends, or as one point.</summary>
 internal sealed class LinkMatcher

@@ -3,7 +3,7 @@ using ViRealtime.Adapters.Models;
 using ViRealtime.Adapters.Models.Traffic;
 using ViRealtime.Traffic;
 
-namespace ViRealtime.Adapters.Feeds.WorkZones;
+namespace ViRealtime.Adapters.Feeds.RoadEvents;
 
 /// <summary>Undoes the work zones that release 0.1.0 applied as plain updates. Its cursor lists them.</summary>
 /// <remarks>

@@ -2,24 +2,30 @@ using System.Security.Cryptography;
 using System.Text;
 using ViRealtime.Adapters.Models;
 
-namespace ViRealtime.Adapters.Feeds.WorkZones;
+namespace ViRealtime.Adapters.Feeds.RoadEvents;
 
-/// <summary>What a feed of work zones has posted. It is stored as these texts, with spaces between them.</summary>
+/// <summary>What a feed of road events has posted. It is stored as these texts, with spaces between them.</summary>
 /// <param name="Prefix">What the names of its overlays start with. It stays the same if the feed's own name changes.</param>
 /// <param name="Posted">
 /// A digest of each overlay that it wants. One that is listed is not posted again, so an overlay that an operator has removed
 /// stays away until its event changes.
 /// </param>
-internal sealed record WorkZoneCursor(string Prefix, HashSet<string> Posted)
+internal sealed record EventCursor(string Prefix, HashSet<string> Posted)
 {
-    private const string StartOfPrefix = "wzdx-";
+    public const string OfWorkZones = "wzdx-";
+
+    private const string OfRoadEvents = "event-";
     private const int RandomDigits = 6;
     private const int DigestDigits = 12;
 
     /// <summary>Reads a cursor. A feed with none, or with one of release 0.1.0, gets a new prefix.</summary>
-    public static WorkZoneCursor Read(string? text) => IsCursor(text) && text!.Split(' ') is [var prefix, .. var posted]
-        ? new WorkZoneCursor(prefix, [.. posted])
-        : new WorkZoneCursor($"{StartOfPrefix}{RandomNumberGenerator.GetHexString(RandomDigits, lowercase: true)}-", []);
+    public static EventCursor Read(string? text, bool isOfWorkZones)
+    {
+        if (IsCursor(text) && text!.Split(' ') is [var prefix, .. var posted])
+            return new EventCursor(prefix, [.. posted]);
+        string digits = RandomNumberGenerator.GetHexString(RandomDigits, lowercase: true);
+        return new EventCursor($"{(isOfWorkZones ? OfWorkZones : OfRoadEvents)}{digits}-", []);
+    }
 
     public static string DigestOf(string update) => Digest.Of(Encoding.UTF8.GetBytes(update))[..DigestDigits];
 
@@ -28,7 +34,7 @@ internal sealed record WorkZoneCursor(string Prefix, HashSet<string> Posted)
     {
         if (!IsCursor(context.Cursor))
             return FirstReleaseCursor.Undo(context.Cursor ?? "", context.Model);
-        string prefix = Read(context.Cursor).Prefix;
+        string prefix = context.Cursor!.Split(' ')[0];
         ChangeFormat format = context.Model.Changes;
         return
         [
@@ -40,5 +46,6 @@ internal sealed record WorkZoneCursor(string Prefix, HashSet<string> Posted)
 
     public string ToText() => string.Join(' ', [Prefix, .. Posted.Order(StringComparer.Ordinal)]);
 
-    private static bool IsCursor(string? text) => text is not null && text.StartsWith(StartOfPrefix, StringComparison.Ordinal);
+    private static bool IsCursor(string? text) => text is not null
+        && (text.StartsWith(OfWorkZones, StringComparison.Ordinal) || text.StartsWith(OfRoadEvents, StringComparison.Ordinal));
 }

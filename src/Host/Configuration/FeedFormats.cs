@@ -1,0 +1,13 @@
+namespace ViRealtime.Hosting;
+
+/// <summary>The values of <see cref="FeedSettings.Format"/>.</summary>
+internal static class FeedFormats
+{
+    public const string Updates = "updates";
+    public const string RoadEvents = "road-events";
+
+    /// <summary>The name that road events had when WZDx was their only format.</summary>
+    public const string Wzdx = "wzdx";
+
+    public static readonly string[] All = [Updates, RoadEvents, Wzdx];
+}
