@@ -20,7 +20,7 @@ internal sealed class Baseline(Model model, SolverSettings settings, Cancellatio
         if (solution.Sequence > 0 || solution.Result.Status != SolveStatus.Converged)
             return;
         lock (_lock)
-            _summaryJson ??= Task.FromResult(solution.SummaryJson);
+            _summaryJson = Task.FromResult(solution.SummaryJson);
     }
 
     /// <summary>All callers share one solve, which goes on if they give up, and is tried again if it fails.</summary>
