@@ -58,7 +58,7 @@ public sealed class TrafficViewTests : IDisposable
         await browser.Page.SelectAsync("#duration", "for 2 hours");
         await browser.ClickAsync("#apply");
 
-        await browser.ShowsAsync("#incidents", "Main Street closedhttp · until ");
+        await browser.ShowsAsync("#incidents", "Main Street closeduntil ");
         await browser.ShowsAsync("#delay", "25,010+47.0% vs 17,010");
         JsonNode overlay = Assert.Single((await ChangesAsync(service))["overlays"].AsArray());
         Assert.InRange(((DateTimeOffset)overlay["until"] - DateTimeOffset.UtcNow).TotalHours, 1.8, 2.01);
@@ -74,7 +74,7 @@ public sealed class TrafficViewTests : IDisposable
         await browser.Page.SelectAsync("#duration", "until cleared");
         await browser.ClickAsync("#both-ways");
         await browser.ClickAsync("#apply");
-        await browser.ShowsAsync("#incidents", "closed, 2 linkshttp · no end");
+        await browser.ShowsAsync("#incidents", "closed, 2 linksno end · http");
         Assert.Equal(1, await browser.CountAsync("#incidents li"));
     }
 
@@ -87,7 +87,7 @@ public sealed class TrafficViewTests : IDisposable
         await service.UpdateAsync("town", $$"""{"overlay":{"name":"a"},"set":{{Counts}}}""");
         await service.UpdateAsync("town", """{"overlay":{"name":"b"},"set":[{"link":"up","toll":1,"observedTime":4}]}""");
         await using Chromium browser = await Chromium.OpenAsync(service);
-        await browser.ShowsAsync("#incidents", "Main Street capacity 50%, toll 2plain update · no end");
+        await browser.ShowsAsync("#incidents", "Main Street capacity 50%, toll 2no end · plain update");
         await browser.ShowsAsync("#incidents .quiet", "2 counts");
         Assert.Equal(2, await browser.CountAsync("#incidents li:not(.quiet)"));
 
@@ -182,7 +182,7 @@ public sealed class TrafficViewTests : IDisposable
         string terms = JsonSerializer.Serialize(new Dictionary<string, string> { ["name"] = Name });
         await service.UpdateAsync("town", $$"""{"overlay":{{terms}},"set":[{{{Main}},"closed":true}]}""");
         await using Chromium browser = await Chromium.OpenAsync(service);
-        await browser.ShowsAsync("#incidents", $"{Name} closedhttp · no end{Name}");
+        await browser.ShowsAsync("#incidents", $"{Name} closedno end · http{Name}");
 
         BoundingBox pin = await browser.PaintedAsync(ClosureRed);
         await browser.Page.Mouse.MoveAsync(pin.X + (pin.Width / 2), pin.Y + (pin.Height / 2));

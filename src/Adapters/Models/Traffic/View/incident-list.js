@@ -6,10 +6,11 @@ const ENTRIES_IN_STEP = 25;
 // More planned entries than this would hide the roads, so the map has them only while they are listed.
 const MOST_PLANNED_ALWAYS_MAPPED = 20;
 
+// A source may be a long address, which is cut short, so it comes last.
 function termsInWords({ overlay, isActive }) {
-  if (!overlay) return 'plain update · no end';
+  if (!overlay) return 'no end · plain update';
   const start = isActive ? '' : `from ${moment(overlay.from)}, `;
-  return `${overlay.source ?? 'unknown source'} · ${start}${overlay.until ? `until ${moment(overlay.until)}` : 'no end'}`;
+  return `${start}${overlay.until ? `until ${moment(overlay.until)}` : 'no end'} · ${overlay.source ?? 'unknown source'}`;
 }
 
 // `actions` has goTo(links) and clear(entry).

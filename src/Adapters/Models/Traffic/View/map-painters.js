@@ -63,16 +63,17 @@ function traceLink(pen, view, { first, x, y, normalX, normalY }, link, aside) {
   return true;
 }
 
-// Each mark is { link, symbol }, and lies at the link's middle unless it has a `share` of the way. Later ones lie on top.
+// Each mark is { link, symbol }, and lies at the link's middle unless it has a `share` of the way. It may have a `size`,
+// as a share of its symbol's. Later ones lie on top.
 function* paintMarks(pen, view, geometry, marks) {
   const weight = lineWeight(geometry, view);
   let painted = 0;
-  for (const { link, symbol, share } of marks) {
+  for (const { link, symbol, share, size = 1 } of marks) {
     if (!geometry.isPlaced(link)) continue;
     const place = geometry.along(link, share);
     const { x, y } = toScreen(place, view);
     if (!isInView({ x, y }, view, PAINTED_MARGIN)) continue;
-    const radius = symbol.radius * (symbol.grows ? Math.min(weight, MOST_SYMBOL_GROWTH) : 1);
+    const radius = size * symbol.radius * (symbol.grows ? Math.min(weight, MOST_SYMBOL_GROWTH) : 1);
     const aside = symbol.grows ? radius * weight / LINE_GROWTH.most : 0;
     const point = geometry.first[link];
     const centre = { x: x + geometry.normalX[point] * aside, y: y + geometry.normalY[point] * aside };

@@ -2,7 +2,13 @@
 
 // Outlines and glyphs are SVG paths around the origin, of this radius.
 const SYMBOL_RADIUS = 10;
-const disc = radius => `M${-radius} 0a${radius} ${radius} 0 1 0 ${2 * radius} 0a${radius} ${radius} 0 1 0 ${-2 * radius} 0Z`;
+
+// A disc that is drawn clockwise cuts a hole in one that is not.
+function disc(radius, isClockwise = false) {
+  const halfTo = x => `A${radius} ${radius} 0 1 ${Number(isClockwise)} ${x} 0`;
+  return `M${-radius} 0${halfTo(radius)}${halfTo(-radius)}Z`;
+}
+
 const DISC = disc(SYMBOL_RADIUS);
 
 // A symbol's radius is in pixels. One that `grows` does so with the lines, and keeps to its direction's side of the road. One
@@ -23,6 +29,7 @@ const SYMBOLS = {
     label: 'suspect', radius: 7, grows: true, colour: '#ff8ad8',
     outline: 'M-9-5L-5-9L0-4L5-9L9-5L4 0L9 5L5 9L0 4L-5 9L-9 5L-4 0Z',
   },
+  selection: { radius: 19, colour: '#5cc8ff', outline: DISC + disc(8.7, true) },
   direction: { radius: 8, turns: true, colour: '#ffffff', outline: 'M10 0L-8 8L-4 0L-8-8Z' },
   origin: { label: 'origin', radius: 7, colour: '#ffffff', outline: DISC, glyph: disc(5) },
   destination: { label: 'destination', radius: 7, colour: '#ffffff', outline: 'M-9-9H9V9H-9Z', glyph: 'M-4-4H4V4H-4Z' },

@@ -7,6 +7,9 @@ const DASHED_SAMPLE = `repeating-linear-gradient(90deg, ${HIGHLIGHT_COLOUR} 0 3p
 const INCIDENT_SYMBOLS = [SYMBOLS.closure, SYMBOLS.incident, SYMBOLS.planned];
 const LONGEST_NAME_ON_MAP = 32;
 
+// Where there are many pins they shrink, so that together they cover about as much of the map.
+const PINS = { mostAtFullSize: 40, leastSize: 0.6 };
+
 const symbolEntry = symbol => [symbol.label, symbolIcon(symbol)];
 
 class TrafficMap {
@@ -57,8 +60,8 @@ class TrafficMap {
         ...casedStrokes(affected, HIGHLIGHT_COLOUR, INCIDENT_STROKE.width, INCIDENT_STROKE.dash),
         ...casedStrokes(this.#state.highlighted, HIGHLIGHT_COLOUR, HIGHLIGHT_WIDTH),
       ],
-      marks: showsDetectors ? detectorMarks(links) : [],
-      pins: [...this.#directionPins(), ...pins, ...study?.pins ?? []],
+      marks: [...showsDetectors ? detectorMarks(links) : [], ...this.#selectionMarks()],
+      pins: [...pins, ...study?.pins ?? []],
       labels: this.#labels,
     });
 
@@ -87,16 +90,19 @@ class TrafficMap {
     return indices(links.closed).filter(link => links.closed[link] || affected.has(link));
   }
 
-  #directionPins() {
+  #selectionMarks() {
     const { selected } = this.#state;
-    return selected == null ? [] : [{ link: selected, share: 1, symbol: SYMBOLS.direction }];
+    if (selected == null) return [];
+    return [{ link: selected, symbol: SYMBOLS.selection }, { link: selected, share: 1, symbol: SYMBOLS.direction }];
   }
 
   // One pin stands for a whole entry, on its middle link. Closures lie on top, and planned entries beneath.
   #incidentPins() {
-    return this.#state.entries
-      .filter(entry => entry.isIncident)
-      .map(({ links, symbol, isActive }) => ({ link: links[links.length >> 1], symbol: isActive ? symbol : SYMBOLS.planned }))
+    const incidents = this.#state.entries.filter(entry => entry.isIncident);
+    const size = clamp(Math.sqrt(PINS.mostAtFullSize / incidents.length), PINS.leastSize, 1);
+    return incidents
+      .map(({ links, symbol, isActive }) =>
+        ({ link: links[links.length >> 1], size, symbol: isActive ? symbol : SYMBOLS.planned }))
       .sort((one, other) => INCIDENT_SYMBOLS.indexOf(other.symbol) - INCIDENT_SYMBOLS.indexOf(one.symbol));
   }
 

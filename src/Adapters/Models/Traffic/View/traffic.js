@@ -64,9 +64,11 @@ class TrafficView {
   }
 
   press(event) {
+    const isTyping = event.target.matches('input:not([type=checkbox])');
+    if (isTyping && event.target.type === 'search' && event.target.value) return;
     if (event.key === 'Escape' && this.#asked) this.#closeStudy();
     else if (event.key === 'Escape') this.#select(null);
-    else if (event.key === '/' && !event.target.matches('input')) this.#search.focus();
+    else if (event.key === '/' && !isTyping) this.#search.focus();
     else return;
     event.preventDefault();
   }
