@@ -75,6 +75,10 @@ internal readonly struct Lanes
         return ref Unsafe.Add(ref Unsafe.As<Lanes, double>(ref lanes), (uint)lane);
     }
 
+    /// <summary>One lane of a value in memory that may only be read.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static double Of(in Lanes lanes, int lane) => At(ref Unsafe.AsRef(in lanes), lane);
+
     /// <summary>A value in one lane, and zeros in the others.</summary>
     public static Lanes Only(int lane, double value)
     {

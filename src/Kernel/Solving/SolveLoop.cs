@@ -19,14 +19,19 @@ internal readonly struct SolveLoop
         _observer = options.Observer;
     }
 
-    public double Tolerance { get; }
+    public double Tolerance { get; init; }
+
+    /// <summary>The iterations that earlier runs of the same solve have taken. They count in the limit and the result.</summary>
+    public int IterationsDone { get; init; }
+
+    public bool IsAtIterationLimit => IterationsDone >= _maxIterations;
 
     public TimeBudget Budget { get; }
 
     /// <summary>Runs an algorithm to its end. The result's error is that of the last point measured.</summary>
     public SolveResult Run(IAlgorithm algorithm)
     {
-        for (int iteration = 0; ; iteration++)
+        for (int iteration = IterationsDone; ; iteration++)
         {
             Measurement point = algorithm.Measure(iteration, Tolerance);
             _observer?.OnIteration(iteration, point.Error);

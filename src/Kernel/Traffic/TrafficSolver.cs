@@ -16,6 +16,10 @@ namespace ViRealtime.Traffic;
 /// <remarks>
 /// The method is a variant of Bar-Gera's traffic assignment by paired alternative segments (TAPAS), with shortest paths from a
 /// customizable contraction hierarchy. Each solve starts from the flows and the segments of the last.
+/// <para>
+/// Given <see cref="TrafficChange.Count"/>s or observed times, a solve also corrects the demand and the links' times to fit them.
+/// Its flows, costs and gap are then those of the corrected problem.
+/// </para>
 /// </remarks>
 public sealed partial class TrafficSolver : ISolver, IUpdatable<TrafficChange>
 {
@@ -38,8 +42,8 @@ public sealed partial class TrafficSolver : ISolver, IUpdatable<TrafficChange>
     private readonly Buffer<(int From, int To)> _givenEnds;
     private readonly WorkerTeam _team;
     private readonly Assignment _assignment;
-    private readonly Observations _counts;
-    private readonly Observations _observedTimes;
+    private readonly LinkEditor _links;
+    private readonly Calibrator _calibrator;
     private readonly Skimmer _skimmer;
     private readonly SelectLink _selectLink;
 
@@ -75,8 +79,8 @@ public sealed partial class TrafficSolver : ISolver, IUpdatable<TrafficChange>
         for (int worker = 0; worker < tracers.Length; worker++)
             tracers[worker] = new FlowTracer(_pool, _graph, hierarchy, metric.Cost);
         _assignment = new Assignment(_pool, _graph, _costs, _classes, metric, _team, tracers);
-        _counts = new Observations(_pool, _graph.LinkCount);
-        _observedTimes = new Observations(_pool, _graph.LinkCount);
+        _links = new LinkEditor(_pool, _costs, _classes, _graph.LinkCount);
+        _calibrator = new Calibrator(_pool, problem, _graph, _links, _costs, _classes, _team, _assignment);
         _skimmer = new Skimmer(_pool, _graph, _costs, metric, tracers[0]);
         _selectLink = new SelectLink(_pool, _graph);
     }
@@ -135,7 +139,7 @@ public sealed partial class TrafficSolver : ISolver, IUpdatable<TrafficChange>
             _assignment.Recover();
         _isUnsettled = true;
         _team.Alert();
-        SolveResult result = _assignment.Solve(new SolveLoop(options, Assignment.DefaultTolerance, int.MaxValue, cancellation));
+        SolveResult result = _calibrator.Solve(new SolveLoop(options, Assignment.DefaultTolerance, int.MaxValue, cancellation));
         _skimmer.Invalidate();
         Objective = _costs.Objective();
         UnservedTrips = 0;
@@ -173,11 +177,11 @@ public sealed partial class TrafficSolver : ISolver, IUpdatable<TrafficChange>
         return _costs.CostFor(SolverLink(link), CostWeights.Of(_problem));
     }
 
-    /// <summary>A link with all the changes so far.</summary>
+    /// <summary>A link with all the changes so far, and without the corrections that fitting has found.</summary>
     public Link GetLink(int link)
     {
         using UseGuard.Use use = _guard.Peek();
-        Link values = _costs[SolverLink(link)];
+        Link values = _links.Given(SolverLink(link));
         return _givenEnds.Length > 0 ? values with { From = _givenEnds[link].From, To = _givenEnds[link].To } : values;
     }
 
@@ -239,25 +243,10 @@ public sealed partial class TrafficSolver : ISolver, IUpdatable<TrafficChange>
         _skimmer.Invalidate();
     }
 
-    private void Observe(in TrafficChange change)
-    {
-        int link = _graph.SolverOrder[change.Target];
-        bool isSpeed = change.Field == TrafficField.ObservedSpeed && !ObservationSpec.IsNone(change.Value);
-        double value = isSpeed ? _problem.SpeedScale * _costs[link].Length / change.Value : change.Value;
-        (change.Field == TrafficField.Count ? _counts : _observedTimes).Set(link, value);
-    }
-
     private void ApplyToLink(int link, LinkFieldSpec field, double value)
     {
-        bool wasOpen = _costs[link].IsPassable;
-        _costs.Apply(link, field, value);
-        bool isOpen = _costs[link].IsPassable;
-        foreach (ClassTraffic traffic in _classes)
-        {
-            traffic.UpdateExtraCost(link, _costs[link]);
-            if (isOpen != wasOpen)
-                traffic.Origins.NotePassability(link, isOpen);
-        }
+        _links.Apply(link, field, value);
+        _calibrator.NoteLinkChange(link);
     }
 
     private void ApplyToDemand(in TrafficChange change)
@@ -265,6 +254,7 @@ public sealed partial class TrafficSolver : ISolver, IUpdatable<TrafficChange>
         Span<ClassTraffic> affected = change.Class is { } vehicleClass ? _classes.AsSpan(vehicleClass, 1) : _classes;
         foreach (ClassTraffic traffic in affected)
             traffic.Origins.Apply(change);
+        _calibrator.NoteDemandChange();
     }
 
     private ClassTraffic ClassAt(int vehicleClass)

@@ -102,13 +102,12 @@ internal sealed class GmnsLinks
             _firstLinkOfId.Add(Links.Count);
 
         int idRow = sharedId ?? Table.Add(row.Id);
-        string? typeName = _columns.Text(row.Cells, LinkField.Type) is { } text ? Ids.Normal(text) : null;
         var road = new Road(idRow, row.From, row.To)
         {
             SharesId = direction == Direction.TwoWay || sharedId is not null,
             IsUndirectedInFile = direction == Direction.OneWayDespiteMark,
-            Type = int.TryParse(typeName, out int type) ? type : null,
-            TypeName = typeName,
+            Type = int.TryParse(Ids.Normal(_columns.Text(row.Cells, LinkField.Type) ?? ""), out int type) ? type : null,
+            TypeName = _columns.Text(row.Cells, LinkField.Facility),
             Name = _columns.Text(row.Cells, LinkField.Name),
             Role = RoleOf(row.Type),
             Lanes = _cells.Number(row.Cells, LinkField.Lanes) is > 0 and var lanes ? lanes : null,

@@ -46,6 +46,15 @@ internal sealed class ClassTraffic
 
     public bool HasExtraCost => ExtraCost.Length > 0;
 
+    /// <summary>The vehicles of some classes on a link, as last added up.</summary>
+    public static double VehiclesOn(int link, ClassTraffic[] classes)
+    {
+        double vehicles = 0;
+        foreach (ClassTraffic traffic in classes)
+            vehicles += traffic.Flow[link] / traffic.Pce;
+        return vehicles;
+    }
+
     /// <summary>Takes in a link's new values. A ban stays.</summary>
     public void UpdateExtraCost(int link, in Link values)
     {

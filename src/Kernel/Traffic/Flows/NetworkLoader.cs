@@ -81,11 +81,10 @@ internal sealed class NetworkLoader : IOrderedJob
         batch.NeedsLoading = false;
     }
 
-    // The units that a pair should have on the network: none if it has no route. Otherwise it has at least one, so that rounding
-    // does not lose a pair that is a tiny share of its origin's trips.
+    // The units that a pair should have on the network: none if it has no route.
     private static double WantedUnits(Sweep sweep, OriginBatch batch, int lane, in Destination destination) =>
         destination.Trips > 0 && double.IsFinite(sweep.Label(destination.Vertex, lane))
-            ? Math.Max(1, Math.Round(destination.Trips / batch.Origins[lane].TripsPerUnit))
+            ? batch.Origins[lane].UnitsOf(destination.Trips)
             : 0;
 
     private static void UnloadSurplus(FlowTracer tracer, OriginBatch batch)

@@ -44,6 +44,9 @@ internal sealed class OriginBasedFlows
 
     public OriginsByLink OriginsByLink { get; }
 
+    /// <summary>The demand of each zone.</summary>
+    public ReadOnlySpan<OriginDemand> ByZone => _origins;
+
     /// <summary>The factor on all of an origin's trips: its own times the global one.</summary>
     public double FactorOf(OriginDemand origin) => origin.Factor * _globalFactor;
 
@@ -56,8 +59,8 @@ internal sealed class OriginBasedFlows
                 // Trips within a zone are not assigned.
                 break;
             case TrafficField.Trips:
-                _origins[change.Target].FindOrAdd(change.Destination).Trips = change.Value;
-                _batchOf[change.Target].NeedsLoading = true;
+                _origins[change.Target].FindOrAdd(change.Destination).GivenTrips = change.Value;
+                NoteNewTrips(change.Target);
                 break;
             case TrafficField.OriginFactor:
                 _origins[change.Target].Factor = change.Value;
@@ -69,6 +72,9 @@ internal sealed class OriginBasedFlows
                 throw new NotSupportedException($"The demand has no {change.Field}.");
         }
     }
+
+    /// <summary>Notes that an origin's trips were changed in place. Its flows follow when they are next loaded.</summary>
+    public void NoteNewTrips(int zone) => _batchOf[zone].NeedsLoading = true;
 
     /// <summary>Marks batches for loading: those that use a link that closed, or have unserved trips when one opens.</summary>
     public void NotePassability(int link, bool open)
@@ -168,7 +174,7 @@ internal sealed class OriginBasedFlows
         foreach (PairDemand pair in demand)
         {
             if (pair.Trips > 0 && pair.Origin != pair.Destination)
-                origins[pair.Origin].FindOrAdd(pair.Destination).Trips += pair.Trips;
+                origins[pair.Origin].FindOrAdd(pair.Destination).GivenTrips += pair.Trips;
         }
 
         return origins;

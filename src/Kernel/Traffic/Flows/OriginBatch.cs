@@ -144,6 +144,21 @@ internal sealed class OriginBatch
         Add(pas.To, units);
     }
 
+    /// <summary>Gives each link in use other units, and clears those. No origin may gain a link.</summary>
+    /// <param name="units">The new units of every link of the network.</param>
+    public void ReplaceWith(Span<Lanes> units)
+    {
+        for (int row = _rows.Count - 1; row > 0; row--)
+        {
+            int link = _linkOf[row];
+            if (units[link].PositiveBits == _rows[row].PositiveBits)
+                _rows[row] = units[link];
+            else
+                Remove([link], _rows[row] - units[link]);
+            units[link] = default;
+        }
+    }
+
     /// <summary>Takes one origin off the network.</summary>
     public void Clear(int lane)
     {

@@ -35,7 +35,7 @@ internal sealed class OriginDemand(BufferPool pool, RoadGraph graph, int zone)
         int low = 0, high = Destinations.Count;
         if (high == 0 || Destinations[high - 1].Zone < destination)
         {
-            Destinations.Add(new Destination { Zone = destination, Vertex = graph.Arrival(destination) });
+            Destinations.Add(WithNoTrips(destination));
             return ref Destinations[high];
         }
 
@@ -49,7 +49,7 @@ internal sealed class OriginDemand(BufferPool pool, RoadGraph graph, int zone)
         }
 
         if (Destinations[low].Zone != destination)
-            Destinations.Insert(low, new Destination { Zone = destination, Vertex = graph.Arrival(destination) });
+            Destinations.Insert(low, WithNoTrips(destination));
         return ref Destinations[low];
     }
 
@@ -68,4 +68,10 @@ internal sealed class OriginDemand(BufferPool pool, RoadGraph graph, int zone)
             destination.LoadedUnits = 0;
         return true;
     }
+
+    /// <summary>The units that stand for some trips: at least one, so that rounding does not lose a tiny pair.</summary>
+    public double UnitsOf(double trips) => Math.Max(1, Math.Round(trips / TripsPerUnit));
+
+    private Destination WithNoTrips(int destination) =>
+        new() { Zone = destination, Vertex = graph.Arrival(destination), Correction = 1 };
 }

@@ -42,7 +42,6 @@ internal sealed class LinkCosts
     private readonly LinkTimes _times;
     private readonly bool _isMarginal;
     private readonly Buffer<Link> _links;
-    private readonly Buffer<double> _createdCapacity;
     private readonly Buffer<double> _base;
     private readonly Buffer<double> _scale;
     private readonly Buffer<double> _inverseCapacity;
@@ -56,7 +55,6 @@ internal sealed class LinkCosts
         Weights = CostWeights.Shared(problem);
         _isMarginal = problem.SystemOptimum;
         _links = pool.Rent<Link>(count);
-        _createdCapacity = pool.Rent<double>(count);
         _base = pool.RentColumn(count);
         _scale = pool.RentColumn(count);
         _inverseCapacity = pool.RentColumn(count);
@@ -67,10 +65,7 @@ internal sealed class LinkCosts
         Slope = pool.RentColumn(count);
         _times = new LinkTimes(pool, problem, graph, _links, Flow);
         for (int link = 0; link < count; link++)
-        {
             _links[link] = problem.Links.Span[graph.InputOrder[link]];
-            _createdCapacity[link] = _links[link].Capacity;
-        }
 
         for (int link = 0; link < count; link++)
         {
@@ -92,13 +87,6 @@ internal sealed class LinkCosts
     public Buffer<double> Slope { get; }
 
     public ref readonly Link this[int link] => ref _links[link];
-
-    /// <summary>Sets one of a link's values, and calls no delay function. <see cref="Evaluate"/> must follow.</summary>
-    public void Apply(int link, LinkFieldSpec field, double value)
-    {
-        double absolute = field.IsCapacityFactor ? _createdCapacity[link] * value : value;
-        Set(link, field.Set(_links[link], absolute));
-    }
 
     /// <summary>Brings a link's cost, and those of the links that it influences, up to date with its values.</summary>
     public void Evaluate(int link) => AddFlow(link, 0);
@@ -264,8 +252,8 @@ internal sealed class LinkCosts
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double Ratio(int link, double flow) => double.MaxNative(flow * _inverseCapacity[link], BprDelay.LeastRatio);
 
-    // Stores a link's values, and derives its coefficients from them.
-    private void Set(int link, in Link values)
+    /// <summary>Stores a link's values, and calls no delay function. <see cref="Evaluate"/> must follow.</summary>
+    public void Set(int link, in Link values)
     {
         _links[link] = values;
         bool isPlain = _times.IsPlain(link);

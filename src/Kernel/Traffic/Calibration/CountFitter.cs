@@ -1,0 +1,229 @@
+using ViRealtime.Memory;
+using ViRealtime.Traffic.Network;
+
+namespace ViRealtime.Traffic.Calibration;
+
+/// <summary>
+/// Fits the model to counts, in rounds. Each round changes the corrections, and its caller then solves for the new equilibrium.
+/// </summary>
+/// <remarks>
+/// The demand is corrected first. If that explains the counts, the fit ends: correcting times that are right would only move flow
+/// to the wrong roads. If not, it finds a factor on the capacities, and then corrects demand and times together. New counts take
+/// up the last of these stages that was needed, unless they are so unlike the old ones that the times must be judged again.
+/// </remarks>
+internal sealed class CountFitter
+{
+    // A stage ends with a round whose step moves the counted flows by less than this, in standard deviations. A demand step
+    // leaves about a third of itself to do. Counts that differ from the last only by their noise need one round. A fit that has
+    // further to go is taken further, so that it ends in the same place from any start.
+    private const double SmallFirstDemandStep = 0.8;
+    private const double SmallDemandStep = 0.3;
+    private const double SmallJointStep = 0.5;
+    private const int MostDemandRounds = 8;
+    private const int MostJointRounds = 16;
+
+    // Flows jump with times, so joint round k takes only the share FirstShare / (1 + ShareDecay · k) of its step, as in the
+    // method of successive averages. A fit that is taken up again starts some way down.
+    private const double FirstShare = 0.5;
+    private const double ShareDecay = 0.1;
+    private const int FirstWarmRound = 6;
+
+    // The effects of incidents change with the corrections, so a long fit measures them again after so many rounds.
+    private const int RoundsPerMeasurement = 5;
+
+    private readonly LinkEditor _links;
+    private readonly IncidentEffects _incidents;
+    private readonly AssignmentMatrix _matrix;
+    private readonly DemandCorrection _demand;
+    private readonly CountSample _counts;
+    private readonly CountRegression _regression;
+    private readonly CongestionSearch _congestion;
+    private readonly CountHistory _history;
+    private readonly ICorrection[] _corrections;
+    private Stage _stage;
+    private int _round;
+
+    public CountFitter(
+        BufferPool pool,
+        Observations observed,
+        LinkEditor links,
+        CountSample counts,
+        IncidentEffects incidents,
+        AssignmentMatrix matrix,
+        DemandCorrection demand,
+        TimeCorrection times)
+    {
+        _links = links;
+        _counts = counts;
+        _incidents = incidents;
+        _matrix = matrix;
+        _demand = demand;
+        _regression = new CountRegression(pool, links.LinkCount, counts);
+        _congestion = new CongestionSearch(counts);
+        _history = new CountHistory(pool, observed, links.LinkCount);
+        _corrections = [demand, times];
+        Times = times;
+        Diagnosis = new CountDiagnosis(pool, counts);
+    }
+
+    private enum Stage
+    {
+        Done,
+        Demand,
+        Congestion,
+        Joint,
+    }
+
+    public Spreads Spreads { get; set; } = Spreads.Usual;
+
+    public TimeCorrection Times { get; }
+
+    public CountDiagnosis Diagnosis { get; }
+
+    public bool HasWork => _stage != Stage.Done;
+
+    /// <summary>Begins to fit, or goes on, after the counts or the demand have changed.</summary>
+    /// <returns>Whether it has withdrawn the corrections of the links, so that the flows must be solved again.</returns>
+    public bool Start()
+    {
+        if (Times.Spread > 0 && _history.HaveDrifted())
+        {
+            WithdrawLinkCorrections();
+            Enter(Stage.Demand);
+            return true;
+        }
+
+        if (HasWork)
+            return false;
+        _stage = Times.Spread > 0 ? Stage.Joint : Stage.Demand;
+        _round = Times.Spread > 0 ? FirstWarmRound : 0;
+        return false;
+    }
+
+    /// <summary>Takes up the state of a finished fit to the present counts. The corrections are left to the caller.</summary>
+    public void Resume(double timeSpread, ReadOnlySpan<double> timeTerms, ReadOnlySpan<int> suspects)
+    {
+        _stage = Stage.Done;
+        SetTimeSpread(timeSpread);
+        Times.SetTerms(timeTerms);
+        Diagnosis.SetSuspects(suspects);
+        _regression.Forget();
+        _history.ForgetFitted();
+        _history.NoteJudged();
+    }
+
+    /// <summary>Takes one round, from flows at equilibrium.</summary>
+    public void Step()
+    {
+        _counts.Read();
+        switch (_stage)
+        {
+            case Stage.Demand:
+                StepDemand();
+                break;
+            case Stage.Congestion:
+                StepCongestion();
+                break;
+            case Stage.Joint:
+                StepJointly();
+                break;
+            case Stage.Done:
+                throw new InvalidOperationException("The fit is done.");
+        }
+    }
+
+    /// <summary>Names the suspects, from the flows that the last round led to.</summary>
+    public void Conclude()
+    {
+        _counts.Read();
+        Diagnosis.FindSuspects();
+        _history.NoteFitted();
+    }
+
+    /// <summary>Withdraws the factors that counts have put on times and capacities.</summary>
+    public void WithdrawLinkCorrections()
+    {
+        SetTimeSpread(0);
+        Times.SetTerms([]);
+        _links.SetCapacityFactor(1);
+        for (int link = 0; link < _links.LinkCount; link++)
+            _links.SetTimeFactors(link, _links.FactorsOf(link) with { ByCounts = 1 });
+    }
+
+    private void StepDemand()
+    {
+        _demand.Spread = Spreads.Demand;
+        _demand.Linearize(_counts);
+        _regression.Step(_corrections.AsSpan(0, 1), share: 1);
+        _round++;
+        double smallStep = _round == 1 ? SmallFirstDemandStep : SmallDemandStep;
+        if (StepSize() >= smallStep && _round < MostDemandRounds)
+            return;
+
+        SetTimeSpread(Spreads.Times ?? Diagnosis.DoubtOfTimes(_regression.Predicted));
+        if (Times.Spread == 0)
+        {
+            _stage = Stage.Done;
+            return;
+        }
+
+        _history.NoteJudged();
+        _congestion.Start();
+        Enter(Stage.Congestion);
+    }
+
+    private void StepCongestion()
+    {
+        bool isFound = _congestion.Step();
+        _links.SetCapacityFactor(_congestion.Factor);
+        if (isFound)
+            Enter(Stage.Joint);
+    }
+
+    private void StepJointly()
+    {
+        _demand.Linearize(_counts);
+        Times.Linearize(_counts, _matrix.Vehicles());
+        _regression.Step(_corrections, FirstShare / (1 + (ShareDecay * _round)));
+        _round++;
+        if (StepSize() < SmallJointStep || _round == MostJointRounds)
+            _stage = Stage.Done;
+        else if (_round % RoundsPerMeasurement == 0)
+            _incidents.IsStale = true;
+    }
+
+    // A new stage is judged by all the counts, and not only by those that set it off.
+    private void Enter(Stage stage)
+    {
+        _stage = stage;
+        _round = 0;
+        _incidents.IsStale = true;
+        _history.ForgetFitted();
+    }
+
+    private void SetTimeSpread(double spread)
+    {
+        Times.Spread = spread;
+        _counts.RouteDoubt = Math.Min(spread, 1);
+    }
+
+    // The root mean square of the last step, in standard deviations. One fresh count among hundreds of old ones would be lost in
+    // the mean of all, so it is the larger of that and the mean over the fresh ones.
+    private double StepSize()
+    {
+        double ofAll = 0, ofFresh = 0;
+        int fresh = 0;
+        for (int count = 0; count < _counts.Length; count++)
+        {
+            double step = _regression.Predicted[count] - _counts.Flows[count];
+            double square = step * step / _counts.Variance(count, _counts.Flows[count]);
+            ofAll += square;
+            if (!_history.IsFresh(_counts.Links[count]))
+                continue;
+            ofFresh += square;
+            fresh++;
+        }
+
+        return Math.Sqrt(Math.Max(ofAll / Math.Max(_counts.Length, 1), ofFresh / Math.Max(fresh, 1)));
+    }
+}
