@@ -32,6 +32,7 @@ public abstract class Solution
         new("solveMilliseconds", Summary.Elapsed.TotalMilliseconds),
         new("allocatedBytes", Summary.AllocatedBytes),
         .. Totals,
+        .. Fit,
         .. Summary.LeaseRevision is { } revision ? new Fact[] { new("leaseRevision", revision) } : [],
         .. Warning is null ? [] : new Fact[] { new("warning", Warning) },
     ];
@@ -45,6 +46,9 @@ public abstract class Solution
 
     /// <summary>Sums over the whole solution, such as a network's delay.</summary>
     internal virtual IEnumerable<Fact> Totals => [];
+
+    /// <summary>How well it agrees with observations, while there are any.</summary>
+    internal virtual IEnumerable<Fact> Fit => [];
 
     /// <summary>The few values that are worth following over time, such as a market's prices.</summary>
     internal virtual IEnumerable<Fact> Headlines => [];

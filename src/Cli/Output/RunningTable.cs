@@ -2,20 +2,21 @@ using ViRealtime.Adapters.Models;
 
 namespace ViRealtime.Cli.Output;
 
-/// <summary>Prints summaries as they come, one on each row under a header.</summary>
+/// <summary>Prints summaries as they come, one on each row under a header, which is repeated when the columns change.</summary>
 internal sealed class RunningTable
 {
     // The rows are printed before the later ones are known, so the columns have fixed widths.
     private const int UsualWidth = 10;
     private const int WideWidth = 15;
 
-    private bool _hasHeader;
+    private string[] _header = [];
 
     public void Print(Fact[] row)
     {
-        if (!_hasHeader)
+        string[] names = Array.ConvertAll(row, fact => fact.Name);
+        if (!names.SequenceEqual(_header))
             PrintRow(row, Terminal.Label);
-        _hasHeader = true;
+        _header = names;
         PrintRow(row, Terminal.Show);
     }
 

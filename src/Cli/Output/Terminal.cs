@@ -33,7 +33,7 @@ internal static class Terminal
 
     /// <summary>What a person is shown of a solution. Its warning goes to standard error instead.</summary>
     public static Fact[] Readable(Solution solution) =>
-        [.. solution.Facts.Where(fact => fact.Name != "warning"), .. solution.Headlines.Take(MostHeadlines)];
+        [.. solution.Facts.Where(fact => fact.Name != "warning").SelectMany(Flatten), .. solution.Headlines.Take(MostHeadlines)];
 
     /// <summary>One fact on each line, with the values aligned.</summary>
     public static void PrintList(IReadOnlyList<Fact> facts)
@@ -45,7 +45,7 @@ internal static class Terminal
     /// <summary>A fact's name in words: "solveMilliseconds" is "solve milliseconds", and "price_SA1" is "price SA1".</summary>
     public static string Label(Fact fact) => fact.Name.Split('_', 2) is [var word, var id]
         ? $"{word} {InputException.Quote(id)[1..^1]}"
-        : string.Concat(fact.Name.Select(letter => char.IsUpper(letter) ? $" {char.ToLowerInvariant(letter)}" : $"{letter}"));
+        : Fact.InWords(fact.Name);
 
     public static string Show(Fact fact) => fact.Name switch
     {
@@ -55,4 +55,7 @@ internal static class Terminal
         "memoryBytes" => $"{fact.Value} ({fact.Value.Number / 1e6:F1} MB)",
         _ => fact.Value.ToString(fact.Name.Contains('_') ? "G8" : "G13"),
     };
+
+    private static IEnumerable<Fact> Flatten(Fact fact) =>
+        fact.Value.Group?.Select(member => member with { Name = $"{fact.Name}_{Fact.InWords(member.Name)}" }) ?? [fact];
 }

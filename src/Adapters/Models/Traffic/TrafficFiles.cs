@@ -24,8 +24,7 @@ internal static class TrafficFiles
             ? ReadGmns(path, options, classes, report)
             : ReadTntp(path, options, classes, report);
         CheckRebates(path, network);
-        if (options.Counts is { } counts)
-            network = network with { Counts = CountTable.Read(TextFile.Read(counts), network, report) };
+        network = WithCounts(network, options, report);
         if (options.Nodes is not { } nodes)
             return network;
         return network with { Positions = NodeFile.Read(TextFile.Read(nodes), network.Nodes, report), Epsg = null };
@@ -38,6 +37,7 @@ internal static class TrafficFiles
         var report = new ReadingReport();
         RoadNetwork roads = TntpModel.Read(network, [new TntpTrips(new TntpFile(trips))], options, report);
         roads = LoadFactors.Apply(roads, [new TravelClass(null, trips.Name)], options, report);
+        roads = WithCounts(roads, options, report);
         return new TrafficModel(name, roads with { Positions = NodeFile.Read(nodes, roads.Nodes, report) }, report);
     }
 
@@ -69,6 +69,9 @@ internal static class TrafficFiles
             [$"{name}_node{extension}", $"{name}_node.geojson", $"{name}_nodes.geojson", $"{name}_nodes{extension}"];
         return FileNames.Find(folder, nodeFiles) is { } nodes ? WithCoordinatesIfReadable(network, nodes, report) : network;
     }
+
+    private static RoadNetwork WithCounts(RoadNetwork network, ModelOptions options, ReadingReport report) =>
+        options.Counts is { } path ? network with { Counts = CountTable.Read(TextFile.Read(path), network, report) } : network;
 
     private static void RequireTrips(TravelClass[] classes, string lack, ModelOptions options, ReadingReport report)
     {

@@ -29,7 +29,18 @@ internal sealed class TrafficKind : ModelKind
           "unservedTrips": {"type": "number"},
           "vehicleTime": {"type": ["number", "null"]},
           "vehicleDistance": {"type": ["number", "null"]},
-          "delay": {"type": ["number", "null"]}
+          "delay": {"type": ["number", "null"]},
+          "counts": {
+            "type": "object",
+            "description": "How well the flows fit the counts, while there are any",
+            "properties": {
+              "links": {"type": "integer"},
+              "rmse": {"type": ["number", "null"]},
+              "gehUnder5": {"type": "number"},
+              "r2": {"type": ["number", "null"]},
+              "suspect": {"type": "integer"}
+            }
+          }
         }
         """;
 

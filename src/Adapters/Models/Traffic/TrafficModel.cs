@@ -32,6 +32,7 @@ internal sealed class TrafficModel(string name, RoadNetwork network, ReadingRepo
             new("pairs", demand.Count(pair => pair.Origin != pair.Destination)),
             new("trips", demand.Sum(pair => pair.Origin != pair.Destination ? pair.Trips : 0)),
             new("tripsWithinZones", demand.Sum(pair => pair.Origin == pair.Destination ? pair.Trips : 0)),
+            new("counts", network.Counts.Count),
             new("turns", problem.Turns.Length),
             new("asymmetric", !problem.Influences.IsEmpty),
             new("objective", problem.SystemOptimum ? "system" : "user"),

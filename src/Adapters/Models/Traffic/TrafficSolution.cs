@@ -1,5 +1,8 @@
 using System.Globalization;
+using ViRealtime.Adapters.Models.Traffic.Calibration;
 using ViRealtime.Traffic;
+using ViRealtime.Traffic.Calibration;
+using ViRealtime.Traffic.Network;
 
 namespace ViRealtime.Adapters.Models.Traffic;
 
@@ -23,12 +26,16 @@ internal sealed class TrafficSolution : Solution
     // Most networks have no preloads, and then this takes no memory.
     private readonly double[]? _preload;
 
+    // By link; null while there are no counts.
+    private readonly Dictionary<int, CountedFlow>? _counts;
+
     public TrafficSolution(Summary summary, RoadNetwork network, TrafficSolver solver)
         : base(summary)
     {
         int count = network.Roads.Length;
         bool costIsTime = network.Problem is { TollFactor: 0, DistanceFactor: 0 };
         _network = network;
+        Corrections = solver.GetCorrections();
         _flow = new double[count];
         _cost = new double[count];
         _time = costIsTime ? _cost : new double[count];
@@ -53,10 +60,12 @@ internal sealed class TrafficSolution : Solution
             {
                 _vehicleTime += vehicles * _time[link];
                 _vehicleDistance += vehicles * values.Length;
-                _delay += vehicles * (_time[link] - values.FreeFlowTime);
+                _delay += vehicles * (_time[link] - FreeFlowTime(link, values));
             }
         }
 
+        if (Corrections is not null && solver.GetCounts() is { Count: > 0 } counts)
+            _counts = solver.Beside(counts, network.Problem.ClassCount).ToDictionary(row => row.Link);
         _objective = solver.Objective;
         _unserved = solver.UnservedTrips;
         if (summary.Result.Status == SolveStatus.NotFinite)
@@ -66,6 +75,9 @@ internal sealed class TrafficSolution : Solution
     }
 
     public override string? Warning { get; }
+
+    /// <summary>What fitting has changed in the model; null if nothing is observed.</summary>
+    public Corrections? Corrections { get; }
 
     internal override IReadOnlyList<Table> Tables =>
     [
@@ -83,6 +95,7 @@ internal sealed class TrafficSolution : Solution
             new("time", link => _time[link]),
             new("speed", link => Speed(link)),
             new("volumeCapacityRatio", "volume_capacity_ratio", link => (_flow[link] + (_preload?[link] ?? 0)) / _capacity[link]),
+            .. CountColumns(),
         ]),
     ];
 
@@ -92,8 +105,24 @@ internal sealed class TrafficSolution : Solution
     internal override IEnumerable<Fact> Totals =>
         [new("vehicleTime", _vehicleTime), new("vehicleDistance", _vehicleDistance), new("delay", _delay)];
 
+    internal override IEnumerable<Fact> Fit => _counts is null ? [] : [new("counts", Cell.Of(CountFit.Of(_counts.Values).Facts))];
+
     private static double[] VehiclesOnEachLink(TrafficSolver solver, int vehicleClass, int links) =>
         [.. Enumerable.Range(0, links).Select(link => solver.Vehicles(link, vehicleClass))];
+
+    private Column[] CountColumns() => _counts is not { } counts ? [] :
+    [
+        new("count", link => counts.TryGetValue(link, out CountedFlow row) ? row.Count : double.NaN),
+        new("geh", link => counts.TryGetValue(link, out CountedFlow row) ? row.Geh : double.NaN),
+        new("suspect", link => counts.TryGetValue(link, out CountedFlow row) ? row.IsSuspect : default(Cell)),
+    ];
+
+    // The time from which delay is counted. What counts have corrected is the road's own, but an observed jam is delay.
+    private double FreeFlowTime(int link, in Link given)
+    {
+        TimeFactors factors = Corrections?.TimeFactorsOf(link) ?? TimeFactors.None;
+        return given.FreeFlowTime * factors.ByCounts * Math.Min(factors.ByObservedTime, 1);
+    }
 
     private double Vehicles(int link)
     {
