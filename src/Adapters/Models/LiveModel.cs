@@ -32,6 +32,14 @@ internal abstract class LiveModel(ChangeFormat format, ISolver solver) : IDispos
     /// <exception cref="InputException">The trial does not fit.</exception>
     public abstract void Suppose(Layers inForce, Update? trial);
 
+    /// <summary>
+    /// After <see cref="Suppose"/>, takes over what another solver has learnt from observations, so that the trial's effect is
+    /// not fitted away. Only a trial with observations of its own is fitted further.
+    /// </summary>
+    public virtual void AdoptCorrections(Solution? other, Update? trial)
+    {
+    }
+
     /// <summary>Copies out the solver's answer.</summary>
     public abstract Solution Capture(Summary summary);
 

@@ -40,7 +40,7 @@ internal sealed class HostedModel : IDisposable
         Time = time;
         Engine = new ModelEngine(entry.Model, entry.Settings, refines: true) { LeaseRevision = lease?.Revision };
         Sequencer = new Sequencer(Engine, store, time, new BoundedLog(log, $"{Name}: its store", time));
-        WhatIf = new WhatIf(entry.Model, entry.Settings, Sequencer.Committed, _stopped.Token);
+        WhatIf = new WhatIf(entry.Model, entry.Settings, Sequencer.Committed, Board, _stopped.Token);
         Baseline = new Baseline(entry.Model, entry.Settings, _stopped.Token);
         Notices = new Notices(Name, time, new BoundedLog(log, $"{Name}: its notices", time));
         Direct = new FeedHealth("http", entry.Model, time, log) { Connection = FeedState.Connected, IsShared = true };

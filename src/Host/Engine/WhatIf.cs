@@ -8,8 +8,8 @@ namespace ViRealtime.Hosting.Engine;
 /// Solves a model for a trial update that is not kept, or to answer a question. It has a solver of its own, which is created on
 /// first use and then kept warm, so the live solver never waits for it. Requests take turns, and each is solved on one thread.
 /// </summary>
-internal sealed class WhatIf(Model model, SolverSettings settings, CommittedState committed, CancellationToken stopped)
-    : IDisposable
+internal sealed class WhatIf(
+    Model model, SolverSettings settings, CommittedState committed, SolutionBoard board, CancellationToken stopped) : IDisposable
 {
     /// <summary>How many requests may wait for their turn. Further ones are told that the service is busy.</summary>
     private const int MostWaiting = 8;
@@ -76,6 +76,7 @@ internal sealed class WhatIf(Model model, SolverSettings settings, CommittedStat
 
         (Layers inForce, long sequence) = committed.Snapshot();
         _live.Suppose(inForce, trial);
+        _live.AdoptCorrections(board.Latest, trial);
 
         using var cancelledOrStopped = CancellationTokenSource.CreateLinkedTokenSource(cancellation, stopped);
         long allocatedBefore = GC.GetAllocatedBytesForCurrentThread();

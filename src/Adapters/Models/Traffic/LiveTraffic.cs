@@ -8,5 +8,13 @@ internal sealed class LiveTraffic(RoadNetwork network, TrafficChanges format, Tr
 {
     public override long HelperAllocatedBytes => solver.HelperAllocatedBytes;
 
+    public override void AdoptCorrections(Solution? other, Update? trial)
+    {
+        bool observes = trial is Update<TrafficChange> { Changes: var changes } && changes.Any(IsObservation);
+        solver.Adopt((other as TrafficSolution)?.Corrections, holds: !observes);
+    }
+
     public override Solution Capture(Summary summary) => new TrafficSolution(summary, network, solver);
+
+    private static bool IsObservation(TrafficChange change) => change.Spec is ObservationSpec;
 }
