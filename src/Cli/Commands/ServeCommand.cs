@@ -10,6 +10,7 @@ using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Logging.Console;
 using ViRealtime.Adapters;
 using ViRealtime.Adapters.Models;
+using ViRealtime.Adapters.Models.Traffic;
 using ViRealtime.Cli.Demo;
 using ViRealtime.Hosting;
 using ViRealtime.Hosting.Engine;
@@ -113,8 +114,10 @@ internal static class ServeCommand
 
     private static void AddDemo(ViRealtimeBuilder service, ParseResult parsed)
     {
-        service.AddModel(SampleModels.City(parsed.ModelOptions()), parsed.SolverSettings());
+        TrafficModel city = SampleModels.City(parsed.ModelOptions());
+        service.AddModel(city, parsed.SolverSettings());
         service.AddFeed(SampleModels.CityName, new IncidentSimulator());
+        service.AddFeed(SampleModels.CityName, new DetectorSimulator(city.Network.Problem));
         service.AddModel(SampleModels.Market(), parsed.SolverSettings());
         service.AddFeed(SampleModels.MarketName, new MarketSimulator());
     }

@@ -11,7 +11,7 @@ internal static class SampleModels
     public const string CityName = "riverton";
     public const string MarketName = "isles";
 
-    public static Model City(ModelOptions options)
+    public static TrafficModel City(ModelOptions options)
     {
         TextFile network = Read($"{CityName}_net.tntp");
         TextFile trips = Read($"{CityName}_trips.tntp");
