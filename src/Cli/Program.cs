@@ -16,6 +16,7 @@ internal static class Program
         {
             SolveCommand.Create(),
             ReplayCommand.Create(),
+            CalibrateCommand.Create(),
             InspectCommand.Create(),
             MatchCommand.Create(),
             ServeCommand.Create(),

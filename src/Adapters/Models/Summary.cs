@@ -10,7 +10,9 @@ namespace ViRealtime.Adapters.Models;
 internal readonly record struct Summary(
     long Sequence, SolveResult Result, TimeSpan Elapsed, long AllocatedBytes, long? LeaseRevision = null, long Behind = 0)
 {
-    public string Status => Result.Status switch
+    public string Status => NameOf(Result.Status);
+
+    public static string NameOf(SolveStatus status) => status switch
     {
         SolveStatus.Converged => "converged",
         SolveStatus.Deadline => "deadline",

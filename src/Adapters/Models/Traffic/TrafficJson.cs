@@ -1,5 +1,6 @@
 using ViRealtime.Adapters.Formats.Json;
 using ViRealtime.Adapters.Formats.Text;
+using ViRealtime.Adapters.Models.Traffic.Calibration;
 using ViRealtime.Traffic;
 
 namespace ViRealtime.Adapters.Models.Traffic;
@@ -27,6 +28,7 @@ internal static class TrafficJson
 
         problem = WithTurns(problem, json, find);
         network = CostsJson.Read(json, network with { Problem = problem }, find);
+        network = CorrectionsJson.Read(json, network, find);
         if (network.Problem.FindFault() is { } fault)
             throw json.Fault(fault);
         return new TrafficModel(name, network, report);
