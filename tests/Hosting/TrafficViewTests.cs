@@ -10,6 +10,8 @@ public sealed class TrafficViewTests : IDisposable
     private const int White = 0xffffff;
     private const int ClosureRed = 0xe5294b;
     private const int TracedGreen = 0x45e0b0;
+    private const int GoodFitGreen = 0x45e0b0;
+    private const int SuspectPink = 0xff8ad8;
     private const int GainedOrange = 0xffab45;
     private const string Main = """ "link":"main st","from":"west","to":"east" """;
 
@@ -98,6 +100,36 @@ public sealed class TrafficViewTests : IDisposable
         JsonNode changes = await ChangesAsync(service);
         Assert.Equal($$"""[{{{Main.Trim()}},"count":3900}]""", changes["set"].ToJsonString());
         Assert.Equal("""[{"link":"up","observedTime":4}]""", changes["overlays"][1]["set"].ToJsonString());
+    }
+
+    [Fact]
+    public async Task Detectors_are_shown_by_their_fit_while_there_are_counts()
+    {
+        using Service service = await Service.StartAsync(Folders.Sample("city/riverton_net.tntp"));
+        await using Chromium browser = await Chromium.OpenAsync(service);
+        await browser.ShowsAsync("#congested", "Link");
+        Assert.Equal(0, (await browser.PaintedAsync(GoodFitGreen)).Width);
+
+        // The counts are the model's own flows, except that the busiest link's detector has died.
+        List<double> flows = await service.ColumnAsync<double>("riverton", "links", "flow");
+        int[] counted = [.. flows.Index().OrderByDescending(link => link.Item).Take(200).Select(link => link.Index)];
+        IEnumerable<string> counts =
+            counted.Select(link => $$"""{"link":{{link + 1}},"count":{{(link == counted[0] ? 0 : (int)flows[link])}}}""");
+        await service.UpdateAsync("riverton", $$"""{"overlay":{"name":"loops"},"set":[{{string.Join(',', counts)}}]}""");
+        await browser.ShowsAsync("#fit", "Fit to 200 counts");
+        await browser.ShowsAsync("#fit", "1 suspect");
+        await browser.ShowsAsync("#incidents .quiet", "200 counts");
+        Assert.True((await browser.PaintedAsync(GoodFitGreen)).Width > 100);
+
+        await browser.ClickAsync("#detectors tr[tabindex]");
+        await browser.ShowsAsync("#link h3", $"Link {counted[0] + 1}");
+        await browser.ShowsAsync("#link", "Detectorsuspect");
+        Assert.InRange((await browser.PaintedAsync(SuspectPink)).Width, 1, 20);
+        await browser.ClickAsync("#show-detectors");
+        Assert.Equal(0, (await browser.PaintedAsync(SuspectPink)).Width);
+
+        await browser.ClickAsync("#incidents .clear");
+        await browser.HasAsync(0, "#fit, #detectors:not([hidden])");
     }
 
     [Fact]

@@ -4,12 +4,14 @@ const MAP_BACKGROUND = '#0a0e14';
 const LINKS_BETWEEN_YIELDS = 150;
 const SYMBOLS_BETWEEN_YIELDS = 60;
 
-// Lines have their own width where a usual link is this many pixels long, and grow more slowly than the map does.
+// Lines and symbols have their own size where a usual link is this many pixels long, and grow more slowly than the map does.
 const PIXELS_IN_USUAL_LINK = 22;
-const LINE_GROWTH = { power: 0.4, least: 0.65, most: 1.9 };
+const GROWTH_POWER = 0.4;
+const LINE_GROWTH = { least: 0.65, most: 1.9 };
+const SYMBOL_GROWTH = { least: 0.45, most: 1.3 };
 
+// The room between the two directions of a road, and the dark edge around a symbol.
 const LANE_GAP = 0.3;
-const MOST_SYMBOL_GROWTH = 1.4;
 const SYMBOL_EDGE_PIXELS = 2;
 
 // Round ends take twice as long to paint, and do not show on a line that is thinner than this.
@@ -21,15 +23,14 @@ const PAINTED_MARGIN = 20;
 const toScreen = (place, view) => ({ x: view.x + place.x * view.scale, y: view.y + place.y * view.scale });
 const isInView = ({ x, y }, view, margin) => x > -margin && y > -margin && x < view.width + margin && y < view.height + margin;
 
-function lineWeight(geometry, view) {
-  const growth = (geometry.usualLength * view.scale / PIXELS_IN_USUAL_LINK) ** LINE_GROWTH.power;
-  return clamp(growth, LINE_GROWTH.least, LINE_GROWTH.most);
+function growthAt(geometry, view, { least, most }) {
+  return clamp((geometry.usualLength * view.scale / PIXELS_IN_USUAL_LINK) ** GROWTH_POWER, least, most);
 }
 
 // Each stroke is { links, colour, width }, and later ones lie on top. A direction of a two-way road is moved to its right by half
 // its width, or by half the stroke's `lane`. A stroke may have a `dash`.
 function* paintStrokes(pen, view, geometry, strokes) {
-  const weight = lineWeight(geometry, view);
+  const weight = growthAt(geometry, view, LINE_GROWTH);
   let painted = 0;
   for (const { links, colour, width, lane = width, dash = [] } of strokes) {
     const lineWidth = width * weight;
@@ -66,15 +67,15 @@ function traceLink(pen, view, { first, x, y, normalX, normalY }, link, aside) {
 // Each mark is { link, symbol }, and lies at the link's middle unless it has a `share` of the way. It may have a `size`,
 // as a share of its symbol's. Later ones lie on top.
 function* paintMarks(pen, view, geometry, marks) {
-  const weight = lineWeight(geometry, view);
+  const growth = growthAt(geometry, view, SYMBOL_GROWTH);
   let painted = 0;
   for (const { link, symbol, share, size = 1 } of marks) {
     if (!geometry.isPlaced(link)) continue;
     const place = geometry.along(link, share);
     const { x, y } = toScreen(place, view);
     if (!isInView({ x, y }, view, PAINTED_MARGIN)) continue;
-    const radius = size * symbol.radius * (symbol.grows ? Math.min(weight, MOST_SYMBOL_GROWTH) : 1);
-    const aside = symbol.grows ? radius * weight / LINE_GROWTH.most : 0;
+    const radius = size * symbol.radius * (symbol.grows ? growth : 1);
+    const aside = symbol.grows ? radius * growth / SYMBOL_GROWTH.most : 0;
     const point = geometry.first[link];
     const centre = { x: x + geometry.normalX[point] * aside, y: y + geometry.normalY[point] * aside };
     paintSymbol(pen, symbol, centre, radius, symbol.turns ? place.angle : 0);
