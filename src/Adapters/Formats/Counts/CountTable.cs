@@ -8,9 +8,6 @@ namespace ViRealtime.Adapters.Formats.Counts;
 /// <summary>A CSV table of traffic counts, with a row for each counted link.</summary>
 internal sealed class CountTable
 {
-    private static readonly string[] LinkNames = ["link_id", "link"];
-    private static readonly string[] FromNames = ["from_node_id", "from_node", "from", "init_node", "a_node", "a"];
-    private static readonly string[] ToNames = ["to_node_id", "to_node", "to", "term_node", "b_node", "b"];
     private static readonly string[] CountNames = ["count", "counts", "obs_volume", "volume", "flow"];
 
     // These say where a count was taken, or by what.
@@ -20,25 +17,19 @@ internal sealed class CountTable
         "x_coord, y_coord, lon, lat, longitude, latitude, geometry");
 
     private readonly RoadNetwork _network;
-    private readonly RoadFinder _find;
     private readonly CsvTable _table;
-    private readonly int _link;
-    private readonly int _from;
-    private readonly int _to;
+    private readonly CountedLinkColumns _links;
     private readonly int _count;
 
     private CountTable(TextFile file, RoadNetwork network, ReadingReport report)
     {
         _network = network;
-        _find = new RoadFinder(network);
         _table = new CsvTable(file, report, IsHeader, "count, and link_id or else from_node_id and to_node_id")
         {
             MostRows = TrafficLimits.Links,
             MayLabelTotals = label => network.Rows.IndexOf(label) < 0,
         };
-        _link = _table.FindFirst(LinkNames);
-        _from = _table.FindFirst(FromNames);
-        _to = _table.FindFirst(ToNames);
+        _links = new CountedLinkColumns(_table, network, new RoadFinder(network));
         _count = _table.FindFirst(CountNames);
     }
 
@@ -47,19 +38,15 @@ internal sealed class CountTable
     public static Dictionary<int, double> Read(TextFile file, RoadNetwork network, ReadingReport report) =>
         new CountTable(file, network, report).Read();
 
-    private static bool IsHeader(string[] headings)
-    {
-        bool HasAny(string[] names) => names.Any(name => CsvTable.Has(headings, name));
-
-        return HasAny(CountNames) && (HasAny(LinkNames) || (HasAny(FromNames) && HasAny(ToNames)));
-    }
+    private static bool IsHeader(string[] headings) =>
+        CsvTable.HasAny(headings, CountNames) && CountedLinkColumns.AreIn(headings);
 
     private Dictionary<int, double> Read()
     {
         var counts = new Dictionary<int, (double Vehicles, int Line)>();
         foreach (CsvRow row in _table.Rows)
         {
-            int link = LinkOf(row);
+            int link = _links.LinkOf(row);
             if (row.OptionalNumber(_count) is not { } vehicles)
             {
                 row.Warn("the count is blank, so the link is not counted");
@@ -79,27 +66,5 @@ internal sealed class CountTable
         if (counts.Count == 0)
             _table.Report.Warn($"{_table.File.Name}: the table has no counts");
         return counts.ToDictionary(count => count.Key, count => count.Value.Vehicles);
-    }
-
-    private int LinkOf(CsvRow row)
-    {
-        int[]? named = row[_link] is "" ? null : _find.Links(row, _table.Headings[_link], row.NormalId(_link));
-        if (row[_from] is not "" && row[_to] is not "")
-            return _find.Between(row, NodeOf(row, _from), NodeOf(row, _to), named);
-        return named switch
-        {
-            [var only] => only,
-            null => throw row.Fault("the row names neither a link nor two nodes"),
-            _ => throw row.Fault(
-                $"link {row[_link]} has several directions, and a count is for one; add from_node_id and to_node_id"),
-        };
-    }
-
-    private int NodeOf(CsvRow row, int column)
-    {
-        int node = _network.Nodes.IndexOf(row.NormalId(column));
-        if (node < 0)
-            throw row.Fault(column, $"there is no node {InputException.Quote(row[column])}");
-        return node;
     }
 }

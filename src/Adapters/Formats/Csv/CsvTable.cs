@@ -123,6 +123,8 @@ internal sealed class CsvTable
     public static bool Has(string[] headings, string name) =>
         Array.Exists(headings, heading => Names.Key(heading) == Names.Key(name) || Names.IsCutFrom(heading, name));
 
+    public static bool HasAny(string[] headings, IEnumerable<string> names) => names.Any(name => Has(headings, name));
+
     /// <summary>A complaint about the header.</summary>
     public InputException Fault(string cause) => File.Fault(_headerLine, cause);
 

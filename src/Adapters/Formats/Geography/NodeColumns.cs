@@ -12,11 +12,11 @@ internal sealed class NodeColumns(CsvTable table)
 
     public int Id { get; } = table.FindFirst(DialectTable.NodeIdNames);
 
-    public static bool AreNamed(string[] headings) => HasAny(headings, DialectTable.NodeIdNames);
+    public static bool AreNamed(string[] headings) => CsvTable.HasAny(headings, DialectTable.NodeIdNames);
 
     public static bool AreNamedWithPlaces(string[] headings) => AreNamed(headings)
-        && (HasAny(headings, DialectTable.PointNames)
-            || (HasAny(headings, DialectTable.XNames) && HasAny(headings, DialectTable.YNames)));
+        && (CsvTable.HasAny(headings, DialectTable.PointNames)
+            || (CsvTable.HasAny(headings, DialectTable.XNames) && CsvTable.HasAny(headings, DialectTable.YNames)));
 
     /// <summary>The node's coordinates, or else the point of its geometry; null if it has neither.</summary>
     public Position? PositionIn(CsvRow row)
@@ -28,6 +28,4 @@ internal sealed class NodeColumns(CsvTable table)
             throw row.Fault("the node has only one of its two coordinates");
         return _points is [var column, ..] && GeometryCell.Read(row, column) is [var point] ? point : null;
     }
-
-    private static bool HasAny(string[] headings, string[] names) => names.Any(name => CsvTable.Has(headings, name));
 }
