@@ -12,7 +12,7 @@ internal static class MatchCommand
 {
     public static Command Create()
     {
-        var command = new Command("match", "Show as CSV which links a feed's events go to, and what they do there")
+        var command = new Command("match", "Show as CSV the links of a feed's events or detectors, and what they do there")
         {
             CommonOptions.ModelPath,
         };
@@ -24,7 +24,7 @@ internal static class MatchCommand
     private static int Run(ParseResult parsed)
     {
         if (!parsed.HasFeeds())
-            throw new InputException("match needs --road-events");
+            throw new InputException("match needs --road-events or --measurements");
         ModelOptions options = parsed.ModelOptions() with { NeedsDemand = false };
         var model = Model.Load(parsed.GetRequiredValue(CommonOptions.ModelPath), options);
         List<string> warnings = [.. model.Warnings];

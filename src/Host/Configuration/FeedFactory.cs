@@ -1,6 +1,7 @@
 using System.Text;
 using ViRealtime.Adapters;
 using ViRealtime.Adapters.Feeds;
+using ViRealtime.Adapters.Feeds.Measurements;
 using ViRealtime.Adapters.Feeds.Mqtt;
 using ViRealtime.Adapters.Feeds.RoadEvents;
 using ViRealtime.Adapters.Formats.RoadEvents;
@@ -64,6 +65,20 @@ internal sealed class FeedFactory(string root)
 
     private string PathOf(FeedSettings feed) => Path.GetFullPath(Path.Combine(root, feed.File!));
 
+    // The headers may hold a key, so they go only to the server that they were given for.
+    private IPolledSource? SitesOf(FeedSettings feed)
+    {
+        if (feed.Sites is not { } sites)
+            return null;
+        if (!Sources.IsUrl(sites))
+            return new PolledFile(Path.GetFullPath(Path.Combine(root, sites)), Path.GetFileName(sites));
+        Uri url = Sources.ToUrl(sites, nameof(feed.Sites));
+        bool isSameServer =
+            feed.Url is null || UrlOf(feed).GetLeftPart(UriPartial.Authority) == url.GetLeftPart(UriPartial.Authority);
+        string name = feed.Name is null ? PolledUrl.NameOf(url) : $"the sites of {feed.Name}";
+        return new PolledUrl(url, name, isSameServer ? feed.Headers : []);
+    }
+
     private string NameOf(FeedSettings feed)
     {
         if ((feed.File is null) == (feed.Url is null))
@@ -84,12 +99,17 @@ internal sealed class FeedFactory(string root)
 
         IPolledSource source = url ?? new PolledFile(PathOf(settings), name);
         TimeZoneInfo? zone = ZoneOf(settings);
-        IFeed feed = FormatOf(settings) switch
+        string format = FormatOf(settings);
+        if (format != FeedFormats.Measurements && (settings.Sites is not null || settings.MaxAgeSeconds is not null))
+            throw new InputException("Sites and MaxAgeSeconds are only for measurements");
+        IFeed feed = format switch
         {
             FeedFormats.Updates when zone is not null => throw new InputException("TimeZone is not for updates"),
             FeedFormats.Updates => url is null ? new FileFeed(PathOf(settings), name) : new PollFeed(url, interval),
             FeedFormats.RoadEvents => new EventFeed(new EventPlan(model, zone), source, interval, isOfWorkZones: false),
             FeedFormats.Wzdx => new EventFeed(new EventPlan(model, zone), source, interval, isOfWorkZones: true),
+            FeedFormats.Measurements => new MeasurementFeed(
+                new MeasurementPlan(model, zone, settings.MaxAgeSeconds), source, SitesOf(settings), interval),
             var other => throw new InvalidOperationException($"No feed is made for the format {other}."),
         };
         string headers = string.Join('\n', settings.Headers);
@@ -98,7 +118,8 @@ internal sealed class FeedFactory(string root)
             Interval = interval,
             LongestSilence = SilenceOf(settings.MaxSilenceSeconds),
             Settings = (
-                feed.Name, settings.File, settings.Url, interval, settings.MaxSilenceSeconds, headers, settings.TimeZone),
+                feed.Name, settings.File, settings.Url, interval, settings.MaxSilenceSeconds, headers, settings.TimeZone,
+                settings.Sites, settings.MaxAgeSeconds),
         };
     }
 }

@@ -9,7 +9,9 @@ public sealed class FeedSettings
     /// <summary>An HTTP or HTTPS URL whose body holds updates.</summary>
     public string? Url { get; set; }
 
-    /// <summary>What the file or URL holds: <c>updates</c>, or <c>road-events</c>, for which <c>wzdx</c> also stands.</summary>
+    /// <summary>
+    /// What the file or URL holds: <c>updates</c>, <c>measurements</c>, or <c>road-events</c>, for which <c>wzdx</c> also stands.
+    /// </summary>
     public string Format { get; set; } = "updates";
 
     /// <summary>The time between requests for the URL, or between looks at a file that is read whole.</summary>
@@ -23,6 +25,12 @@ public sealed class FeedSettings
 
     /// <summary>The time zone of local times that name none, such as <c>Europe/Amsterdam</c>.</summary>
     public string? TimeZone { get; set; }
+
+    /// <summary>For measurements in DATEX II, the file or URL of their site table.</summary>
+    public string? Sites { get; set; }
+
+    /// <summary>How long a measurement counts after it was taken; by default 900.</summary>
+    public double? MaxAgeSeconds { get; set; }
 
     /// <summary>Headers for the requests.</summary>
     public Dictionary<string, string> Headers { get; } = [];

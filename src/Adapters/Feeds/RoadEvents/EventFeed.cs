@@ -16,7 +16,7 @@ internal sealed class EventFeed(EventPlan plan, IPolledSource source, TimeSpan i
     private const string OfWorkZones = "work zones ";
     private const string OfRoadEvents = "road events ";
 
-    private HashSet<string> _reported = [];
+    private readonly DocumentReporter _reporter = new();
 
     /// <summary>The day on which the plan's overlays were last posted; null until a document has been taken.</summary>
     private DateTime? _postedOn;
@@ -46,12 +46,7 @@ internal sealed class EventFeed(EventPlan plan, IPolledSource source, TimeSpan i
     {
         var report = new ReadingReport();
         List<string> complaints = plan.Load(feed.Body, report, refusesUnreadable: true, cancellation);
-        context.ReportConnected();
-        context.ReportGoodMessage();
-        context.RejectAll([.. complaints.Except(_reported)]);
-        foreach (string warning in report.Warnings.Except(_reported))
-            context.Warn(warning);
-        _reported = [.. complaints, .. report.Warnings];
+        _reporter.Report(context, complaints, report);
         await PostAsync(context, cancellation).ConfigureAwait(false);
     }
 

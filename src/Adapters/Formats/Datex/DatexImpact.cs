@@ -12,8 +12,6 @@ internal sealed class DatexImpact(Element record, List<string> doubts)
     // Publishers write a limit such as 1 km/h where their form needs one and they have none.
     private const double LeastSpeedLimit = 5;
 
-    private const string WholeCarriageway = "allLanesCompleteCarriageway";
-
     private static readonly string[] MeasureFields =
         ["roadOrCarriagewayOrLaneManagementType", "generalNetworkManagementType", "drivingConditionType"];
 
@@ -34,10 +32,6 @@ internal sealed class DatexImpact(Element record, List<string> doubts)
         "other, lanesDeviated, narrowLanes, newRoadworksLayout, keepToTheLeft, keepToTheRight, roadCleared, obstacleSignalling, "
         + "useOfSpecifiedLanesOrCarriagewaysAllowed, hardShoulderRunningNotInOperation, tollGatesOpen, normal, hazardous, "
         + "passableWithCare, veryHazardous, winterConditions, unknown");
-
-    private static readonly string[] OutsideTravelLanes = Names.Split(
-        "hardShoulder, emergencyLane, verge, layBy, centralReservation, busStop, busLane, cycleLane, escapeLane, setDownArea, "
-        + "leftHandTurningLane, rightHandTurningLane, turningLane");
 
     private readonly Element _impact = record["impact"] ?? new Element("impact");
 
@@ -66,8 +60,6 @@ internal sealed class DatexImpact(Element record, List<string> doubts)
         return impact == new Impact() ? implausible : impact;
     }
 
-    private static bool IsTravelLane(string lane) => !OutsideTravelLanes.Contains(lane);
-
     private Impact ReadCapacity(string? measure, string? constriction)
     {
         if (Closures.Contains(measure))
@@ -88,7 +80,11 @@ internal sealed class DatexImpact(Element record, List<string> doubts)
         if (closesLanes)
             return ReadListedLanes();
         if (Obstructions.Contains(measure) || Obstructions.Contains(constriction))
-            return Impact.OfLanes(ListedLanes() is [_, ..] listed && !listed.Any(IsTravelLane) ? 0 : null, open: null, doubts);
+        {
+            bool sparesTravelLanes = ListedLanes() is [_, ..] listed && !listed.Any(DatexLanes.IsTravelLane);
+            return Impact.OfLanes(closed: sparesTravelLanes ? 0 : null, open: null, doubts);
+        }
+
         if (measure is null || Harmless.Contains(measure) || TakingTurns.Contains(measure))
             return new Impact();
         return PassOver($"the measure {InputException.Quote(measure)} is not applied");
@@ -112,26 +108,19 @@ internal sealed class DatexImpact(Element record, List<string> doubts)
     private Impact ReadListedLanes()
     {
         string[] listed = ListedLanes();
-        if (listed.Contains(WholeCarriageway))
+        if (listed.Contains(DatexLanes.WholeCarriageway))
             return Impact.Closed;
-        return listed is [] ? Impact.OfLanes(closed: null, open: null, doubts) : OfClosedLanes(listed.Count(IsTravelLane));
+        if (listed is [])
+            return Impact.OfLanes(closed: null, open: null, doubts);
+        return OfClosedLanes(listed.Count(DatexLanes.IsTravelLane));
     }
 
     private Impact OfClosedLanes(int closed) =>
         Impact.OfLanes(closed, OriginalLanes() is { } original && original >= closed ? original - closed : null, doubts);
 
-    /// <summary>The lanes that its location names. In version 2 a lane is a word, and in version 3 a use and a number.</summary>
-    private string[] ListedLanes()
-    {
-        static string NameOf(Element lane)
-        {
-            string? use = DatexFile.Word(lane["laneUsage"]) ?? DatexFile.Word(lane);
-            bool isNumbered = lane.TextOf("laneNumber") is not null && use is not WholeCarriageway && IsTravelLane(use ?? "");
-            return isNumbered ? $"lane{lane.TextOf("laneNumber")}" : use ?? "";
-        }
-
-        return [.. (DatexLocation.Of(record)?.FindAll("lane") ?? []).Select(NameOf).Where(lane => lane is not "").Distinct()];
-    }
+    /// <summary>The lanes that its location names.</summary>
+    private string[] ListedLanes() =>
+        [.. (DatexLocation.Of(record)?.FindAll("lane") ?? []).Select(DatexLanes.NameOf).Where(lane => lane is not "").Distinct()];
 
     private int? LaneCount(string field) => _impact.WholeOf(field, 0, Impact.MostLanes);
 

@@ -44,15 +44,24 @@ internal sealed class DatexLocation(Element location, string[] directions, List<
         if (places is [])
             return read[0];
 
-        // Publishers repeat a part that has coordinates as one with only codes, for a line or for each of its ends.
-        if (parts.Zip(read).Count(part => part.Second.Places is [] && part.First["alertCPoint"] is null) > places.Length)
+        // Some publishers give a location once with coordinates alone, and then again in parts with codes alone.
+        Element[] unplaced = [.. parts.Where((_, i) => read[i].Places is [])];
+        bool areRepeats = unplaced.All(HasCodes) && !parts.Except(unplaced).Any(HasCodes);
+        if (unplaced is not [] && !areRepeats)
             doubts.Add("some parts of its location have no usable coordinates, and are left out");
+        if (unplaced is not [] && areRepeats && unplaced.All(part => DirectionsIn(part).Any(MeansBoth)))
+            places = Array.ConvertAll(places, place => place with { IsBothWays = true });
 
         Position[] onLines = [.. places.Where(place => !place.IsPoint).SelectMany(place => place.Points)];
         bool IsMarker(RoadPlace place) =>
             place.IsPoint && onLines.Any(point => point.From(place.Points[0]).Length < MarkerMetres);
         return new Location(Array.FindAll(places, place => !IsMarker(place)));
     }
+
+    private static bool HasCodes(Element part) => (part["alertCLinear"] ?? part["alertCPoint"]) is not null;
+
+    private static IEnumerable<string> DirectionsIn(Element part) =>
+        DirectionFields.Select(field => part.Find(field)?.Text).OfType<string>();
 
     private static bool MeansBoth(string? direction) => direction is "both" or "bothWays" or "allDirections";
 
@@ -89,7 +98,7 @@ internal sealed class DatexLocation(Element location, string[] directions, List<
                 : Gml.DescribeUnknown(system));
         }
 
-        string[] all = [.. directions, .. DirectionFields.Select(field => location.Find(field)?.Text).OfType<string>()];
+        string[] all = [.. directions, .. DirectionsIn(location)];
         Heading[] named = [.. all.Select(Heading.OfName).OfType<Heading>()];
         bool namesSeveral = directions.Select(Heading.OfName).OfType<Heading>().Distinct().Count() > 1;
         string[] carriageways = [.. location.FindAll("carriageway").Select(found => (found["carriageway"] ?? found).Text)];

@@ -92,6 +92,7 @@ internal static class GmnsFolder
             Positions = nodes.Positions.Any(position => position is not null) ? nodes.Positions : null,
             Epsg = context.Config.Epsg,
             SpeedScale = links.SpeedScale,
+            SpeedUnit = links.SpeedUnit,
             CostRules = links.Functions.Rules,
         };
     }

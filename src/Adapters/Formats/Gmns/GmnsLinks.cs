@@ -41,6 +41,7 @@ internal sealed class GmnsLinks
         }
 
         Functions = values.Functions;
+        SpeedUnit = units.Speed;
         SpeedScale = MinutesInHour * units.Length.Size / units.Speed.Size;
         double kilometresAnHour = MinutesInHour * units.Length.Size / Unit.Kilometre.Size;
         units.Report(
@@ -69,6 +70,8 @@ internal sealed class GmnsLinks
 
     /// <inheritdoc cref="RoadNetwork.SpeedScale"/>
     public double SpeedScale { get; }
+
+    public Unit SpeedUnit { get; }
 
     public static CsvTable Open(TextFile file, ModelOptions options, ReadingReport report)
     {

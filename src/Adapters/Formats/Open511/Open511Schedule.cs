@@ -50,7 +50,7 @@ internal static class Open511Schedule
     {
         if (interval.Text.Split('/', StringSplitOptions.TrimEntries) is not [not "" and var from, var until])
             throw interval.Fault($"{InputException.Quote(interval.Text)} is not a start, a slash and perhaps an end");
-        return new Period(clock.Read(from, interval), clock.Read(until, interval));
+        return new Period(clock.Read(from, interval.Fault), clock.Read(until, interval.Fault));
     }
 
     private static TimeRule ReadRecurring(Element recurring, Dictionary<DateOnly, DailyHours[]> overrides, TimeZoneInfo zone)

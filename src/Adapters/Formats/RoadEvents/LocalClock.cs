@@ -38,17 +38,17 @@ internal sealed class LocalClock(TimeZoneInfo? known, string? witness, List<stri
     }
 
     /// <summary>The time in an element; null if there is no element, or it is blank.</summary>
-    public DateTimeOffset? Read(Element? element) => element is null ? null : Read(element.Text, element);
+    public DateTimeOffset? Read(Element? element) => element is null ? null : Read(element.Text, element.Fault);
 
     /// <exception cref="InputException">The text is neither blank nor a time.</exception>
-    public DateTimeOffset? Read(string text, Element owner)
+    public DateTimeOffset? Read(string text, Func<string, InputException> fault)
     {
         if (text is "")
             return null;
         if (Times.TryReadWithOffset(text, out DateTimeOffset time))
             return time;
         if (!Times.TryRead(text, out time))
-            throw owner.Fault($"{InputException.Quote(text)} is not a time, such as {Times.Example}");
+            throw fault($"{InputException.Quote(text)} is not a time, such as {Times.Example}");
         return InZone(time.DateTime, Zone);
     }
 

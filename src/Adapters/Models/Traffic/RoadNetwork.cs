@@ -1,3 +1,4 @@
+using ViRealtime.Adapters.Formats.Dialects;
 using ViRealtime.Adapters.Formats.Geography;
 using ViRealtime.Adapters.Formats.Text;
 using ViRealtime.Traffic;
@@ -23,6 +24,9 @@ internal sealed record RoadNetwork(Ids Nodes, Ids Zones, Ids Rows, Road[] Roads,
 
     /// <summary>What turns a length over a time into the network's unit of speed.</summary>
     public double SpeedScale { get; init; } = 1;
+
+    /// <summary>That unit, if the format has units.</summary>
+    public Unit? SpeedUnit { get; init; }
 
     /// <summary>The names of the classes; empty if the model has one class with no name.</summary>
     public string[] Classes { get; init; } = [];
