@@ -170,8 +170,8 @@ internal sealed class Assignment : IAlgorithm
     }
 
     /// <summary>
-    /// Starts again from the origins' flows, after an exception has left a call half done. They are whole whenever a user's code
-    /// runs, but the link flows, the costs and the gap may lag behind them.
+    /// Starts again from the origins' flows, after links were edited or an exception left a call half done. They are whole
+    /// whenever a user's code runs, but the link flows, the costs and the gap may lag behind them.
     /// </summary>
     public void Recover()
     {

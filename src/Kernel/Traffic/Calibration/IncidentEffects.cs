@@ -54,7 +54,7 @@ internal sealed class IncidentEffects(BufferPool pool, LinkEditor links, ClassTr
         {
             foreach ((int link, _) in _changed.Span)
                 links.Give(link, links.Created(link));
-            assignment.IsStale = true;
+            assignment.Recover();
             assignment.Solve(new SolveLoop(default, tolerance, MostIterations, CancellationToken.None));
         }
         finally
@@ -62,7 +62,8 @@ internal sealed class IncidentEffects(BufferPool pool, LinkEditor links, ClassTr
             // A user's delay function may have thrown.
             foreach ((int link, Link given) in _changed.Span)
                 links.Give(link, given);
-            assignment.IsStale = true;
         }
+
+        assignment.Recover();
     }
 }
