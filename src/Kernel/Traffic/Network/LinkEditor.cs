@@ -8,7 +8,7 @@ namespace ViRealtime.Traffic.Network;
 /// <param name="ByObservedTime">The further one that gives the link the time that it was seen to take.</param>
 internal readonly record struct TimeFactors(double ByCounts, double ByObservedTime)
 {
-    public static readonly TimeFactors None = new(1, 1);
+    public static TimeFactors None => new(1, 1);
 }
 
 /// <summary>
@@ -16,65 +16,54 @@ internal readonly record struct TimeFactors(double ByCounts, double ByObservedTi
 /// it has been <i>given</i> since, and those in the costs, where fitting has put factors on its time and capacity.
 /// </summary>
 /// <remarks>It calls no delay function, so the costs must be evaluated afterwards.</remarks>
-internal sealed class LinkEditor
+internal sealed class LinkEditor(BufferPool pool, LinkCosts costs, ClassTraffic[] classes, int linkCount)
 {
-    private readonly LinkCosts _costs;
-    private readonly ClassTraffic[] _classes;
-    private readonly Buffer<Link> _created;
-    private readonly Buffer<(double Time, double Capacity)> _given;
-    private readonly Buffer<TimeFactors> _timeFactors;
+    // Only a link that has ever been edited has a record. This has its position plus 1, and 0 for the others.
+    private readonly Buffer<int> _recordOf = pool.Rent<int>(linkCount);
+    private readonly PooledList<Record> _records = new(pool);
 
-    public LinkEditor(BufferPool pool, LinkCosts costs, ClassTraffic[] classes, int linkCount)
-    {
-        _costs = costs;
-        _classes = classes;
-        _created = pool.Rent<Link>(linkCount);
-        _given = pool.Rent<(double, double)>(linkCount);
-        _timeFactors = pool.Rent<TimeFactors>(linkCount);
-        _timeFactors.Span.Fill(TimeFactors.None);
-        for (int link = 0; link < linkCount; link++)
-        {
-            _created[link] = costs[link];
-            _given[link] = (costs[link].FreeFlowTime, costs[link].Capacity);
-        }
-    }
-
-    public int LinkCount => _created.Length;
+    public int LinkCount => linkCount;
 
     /// <summary>The factor that fitting has put on every capacity.</summary>
     public double CapacityFactor { get; private set; } = 1;
 
-    public ref readonly Link Created(int link) => ref _created[link];
+    public Link Created(int link) => _recordOf[link] > 0 ? RecordOf(link).Created : costs[link];
 
-    public Link Given(int link) => _costs[link] with { FreeFlowTime = _given[link].Time, Capacity = _given[link].Capacity };
+    public Link Given(int link) => _recordOf[link] > 0
+        ? costs[link] with { FreeFlowTime = RecordOf(link).GivenTime, Capacity = RecordOf(link).GivenCapacity }
+        : costs[link];
 
-    public TimeFactors FactorsOf(int link) => _timeFactors[link];
+    public TimeFactors FactorsOf(int link) => _recordOf[link] > 0 ? RecordOf(link).Factors : TimeFactors.None;
 
     /// <summary>Whether the link is impassable, or has less capacity or a longer time than it was created with.</summary>
-    public bool IsRestricted(int link) =>
-        !_costs[link].IsPassable
-        || _given[link].Capacity < _created[link].Capacity
-        || _given[link].Time > _created[link].FreeFlowTime;
+    public bool IsRestricted(int link)
+    {
+        Link given = Given(link);
+        Link created = Created(link);
+        return !given.IsPassable || given.Capacity < created.Capacity || given.FreeFlowTime > created.FreeFlowTime;
+    }
 
     public void Apply(int link, LinkFieldSpec field, double value)
     {
-        double absolute = field.IsCapacityFactor ? _created[link].Capacity * value : value;
+        double absolute = field.IsCapacityFactor ? Created(link).Capacity * value : value;
         Give(link, field.Set(Given(link), absolute));
     }
 
     public void Give(int link, in Link values)
     {
-        bool wasOpen = _costs[link].IsPassable;
-        _given[link] = (values.FreeFlowTime, values.Capacity);
+        bool wasOpen = costs[link].IsPassable;
+        ref Record record = ref RecordOf(link);
+        record.GivenTime = values.FreeFlowTime;
+        record.GivenCapacity = values.Capacity;
 
         // A link with a rebate gets no faster, or it could cost less than nothing.
-        double factor = _timeFactors[link].ByCounts * _timeFactors[link].ByObservedTime;
-        double time = values.FreeFlowTime * (_created[link].Toll < 0 ? Math.Max(factor, 1) : factor);
-        _costs.Set(link, values with { FreeFlowTime = time, Capacity = values.Capacity * CapacityFactor });
-        bool isOpen = _costs[link].IsPassable;
-        foreach (ClassTraffic traffic in _classes)
+        double factor = record.Factors.ByCounts * record.Factors.ByObservedTime;
+        double time = values.FreeFlowTime * (record.Created.Toll < 0 ? Math.Max(factor, 1) : factor);
+        costs.Set(link, values with { FreeFlowTime = time, Capacity = values.Capacity * CapacityFactor });
+        bool isOpen = costs[link].IsPassable;
+        foreach (ClassTraffic traffic in classes)
         {
-            traffic.UpdateExtraCost(link, _costs[link]);
+            traffic.UpdateExtraCost(link, costs[link]);
             if (isOpen != wasOpen)
                 traffic.Origins.NotePassability(link, isOpen);
         }
@@ -85,15 +74,35 @@ internal sealed class LinkEditor
         if (factor == CapacityFactor)
             return;
         CapacityFactor = factor;
-        for (int link = 0; link < LinkCount; link++)
+        for (int link = 0; link < linkCount; link++)
             Give(link, Given(link));
     }
 
     public void SetTimeFactors(int link, TimeFactors factors)
     {
-        if (factors == _timeFactors[link])
+        if (factors == FactorsOf(link))
             return;
-        _timeFactors[link] = factors;
+        RecordOf(link).Factors = factors;
         Give(link, Given(link));
+    }
+
+    // Adds the link's record if it has none. The reference is valid until another is added.
+    private ref Record RecordOf(int link)
+    {
+        if (_recordOf[link] == 0)
+        {
+            _records.Add(new Record(costs[link]));
+            _recordOf[link] = _records.Count;
+        }
+
+        return ref _records[_recordOf[link] - 1];
+    }
+
+    private struct Record(Link created)
+    {
+        public readonly Link Created = created;
+        public double GivenTime = created.FreeFlowTime;
+        public double GivenCapacity = created.Capacity;
+        public TimeFactors Factors = TimeFactors.None;
     }
 }
