@@ -16,7 +16,7 @@ internal sealed class CountDiagnosis(BufferPool pool, CountSample counts)
     private const int PoorByChance = 2;
 
     // A suspect is off by this many standard deviations. If the fit is poor all over, they are widened towards its median.
-    private const double SuspectMisfit = 4;
+    private const double SuspectMisfit = 5;
     private const double MedianOfNormalMisfit = 0.6745;
     private const double MostWidening = 2;
 

@@ -83,8 +83,10 @@ internal sealed class DemandCorrection(
     private static Span<double> TakeFactors(OriginDemand origin, Span<double> factors)
     {
         Span<Destination> destinations = origin.Destinations.Span;
+
+        // Single precision is ample, and lets a copy of half the size be exact.
         for (int i = 0; i < destinations.Length; i++)
-            destinations[i].Correction = factors[i];
+            destinations[i].Correction = (float)factors[i];
         return factors[destinations.Length..];
     }
 

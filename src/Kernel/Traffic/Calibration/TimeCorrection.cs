@@ -23,6 +23,9 @@ internal sealed class TimeCorrection(BufferPool pool, RoadGraph graph, LinkEdito
     private const double TypeSpread = 0.2;
     private const double LocalSpread = 0.3;
 
+    // Where drivers have no other way, flow does not respond as the Jacobian says, and a term would grow round after round.
+    private const double LargestTerm = 1;
+
     // Smaller elasticities give longer steps, which make flows swing between parallel roads. Larger ones need more rounds.
     private const double TypeElasticity = 2;
     private const double LocalElasticity = 0.3;
@@ -86,7 +89,7 @@ internal sealed class TimeCorrection(BufferPool pool, RoadGraph graph, LinkEdito
     {
         Estimate(multipliers);
         for (int i = 0; i < _terms.Count; i++)
-            _terms[i] += share * (_estimate[i] - _terms[i]);
+            _terms[i] = Math.Clamp(_terms[i] + (share * (_estimate[i] - _terms[i])), -LargestTerm, LargestTerm);
         for (int link = 0; link < graph.LinkCount; link++)
         {
             if (types[link] == RoadTypes.NoRoad)
