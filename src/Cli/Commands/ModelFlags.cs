@@ -17,9 +17,19 @@ internal static class ModelFlags
     public static ModelOptions ModelOptions(this ParseResult parsed) =>
         new ModelOptions().With(ModelOption.All, option => Flags[option.Name].Read(parsed));
 
+    /// <summary>A warning for each file that an option names, and that a model of this kind does not read.</summary>
+    public static IEnumerable<string> WarningsOfUnused(ModelOptions options, Model model) =>
+        from kind in ModelKind.All
+        where kind.Name != model.Kind
+        from option in kind.Options
+        where option.Type == OptionType.Path && option.Get(options) is not null
+        select $"{NameOf(option)} is not used, since {model.Name} is no {kind.Name} model";
+
+    private static string NameOf(ModelOption option) => "--" + JsonNamingPolicy.KebabCaseLower.ConvertName(option.Name);
+
     private static Flag Create(ModelOption option)
     {
-        string name = "--" + JsonNamingPolicy.KebabCaseLower.ConvertName(option.Name);
+        string name = NameOf(option);
         return option.Type switch
         {
             OptionType.Path => Plain(CommonOptions.Text(name, "FILE", option.Description)),

@@ -28,7 +28,7 @@ internal sealed class OfflineRun : IDisposable
         bool needsCoordinates = parsed.GetValue(CommonOptions.Out) is not null || parsed.HasFeeds() || hasUpdates;
         ModelOptions options = parsed.ModelOptions() with { NeedsCoordinates = needsCoordinates };
         var model = Model.Load(parsed.GetRequiredValue(CommonOptions.ModelPath), options);
-        Terminal.Warn(model, model.Warnings);
+        Terminal.Warn(model, [.. model.Warnings, .. ModelFlags.WarningsOfUnused(options, model)]);
         _out = parsed.GetValue(CommonOptions.Out) is { } path ? new SolutionFile(path, model) : null;
         StartTime = parsed.StartTime(hasUpdates);
         var feedWarnings = new List<string>();
