@@ -67,6 +67,10 @@ internal sealed class Metrics
             model => model.Board.Latest?.Sequence);
         Gauge("virealtime.solution.behind", null, "The accepted updates that the newest solution lacks.",
             model => model.Board.Latest is { } latest ? model.UpdatesAfter(latest) : null);
+        Gauge("virealtime.fit.rmse", null, "The newest solution's error on the observations, as a share of their mean.",
+            model => FitOf(model, "rmse"));
+        Gauge("virealtime.fit.suspects", null, "The observations that the newest solution's fit has outvoted.",
+            model => FitOf(model, "suspect"));
         Gauge("virealtime.queue.depth", null, "Updates received and not yet published.",
             model => model.Sequencer.Depth);
         Gauge("virealtime.solver.pooled", "By", "The solver's native memory.",
@@ -99,6 +103,9 @@ internal sealed class Metrics
         "virealtime.reload.failed", () => OneIf(hasFailed()), description: "1 if the last reload could not use a file.");
 
     private static double OneIf(bool isTrue) => isTrue ? 1 : 0;
+
+    private static double? FitOf(HostedModel model, string measure) => model.Board.Latest?.Fit
+        .SelectMany(fit => fit.Value.Group ?? []).FirstOrDefault(fact => fact.Name == measure).Value.Number;
 
     /// <summary>One measurement for each model that has a value.</summary>
     private static IEnumerable<Measurement<double>> MeasureModels(IModelKeeper keeper, Func<HostedModel, double?> read)
