@@ -5,6 +5,7 @@ using BenchmarkDotNet.Reports;
 using BenchmarkDotNet.Running;
 using BenchmarkDotNet.Toolchains.InProcess.Emit;
 using ViRealtime.Perf;
+using ViRealtime.Perf.Calibration;
 using ViRealtime.Perf.Comparisons;
 using ViRealtime.Perf.Gate;
 using ViRealtime.Perf.Papers;
@@ -27,6 +28,7 @@ return new RootCommand("Measures ViRealtime. Run it from the repository's root."
     RegressionGate.Command(),
     GapPlot.Command(),
     TrafficComparison.Command(),
+    CountTimings.Command(),
     InequalityTimings.Command(),
     MarketTimings.Command(),
     PaperReport.Command(),

@@ -2,6 +2,7 @@ using ViRealtime.Adapters;
 using ViRealtime.Adapters.Models.Traffic;
 using ViRealtime.Markets;
 using ViRealtime.Operators;
+using ViRealtime.Perf.Calibration;
 using ViRealtime.Perf.Markets;
 using ViRealtime.Perf.Papers;
 using ViRealtime.Traffic;
@@ -24,17 +25,20 @@ internal readonly record struct Work(long Rounds, long Steps)
 /// <param name="WorkOf">The work of the solve that has just ended. It must not allocate.</param>
 internal sealed record Workload(ISolver Solver, Action<int> Update, Func<SolveResult, Work> WorkOf)
 {
-    public static readonly string[] Names = ["city", "city with classes", "market", "complementarity"];
+    public static readonly string[] Names = ["city", "city with classes", "city with counts", "market", "complementarity"];
 
     // The incidents are on every twentieth link in the order of flow, so that they lie on different roads.
     private const int IncidentLinks = 10;
     private const int RanksBetweenIncidents = 20;
+
+    private const int RoundsOfCounts = 7;
 
     /// <summary>Creates a workload from the repository at a path.</summary>
     public static Workload Create(string name, string root = ".") => name switch
     {
         "city" => Traffic(City(root)),
         "city with classes" => Traffic(WithClasses(City(root))),
+        "city with counts" => Counts(new Twin(City(root), seed: 1, brokenShare: 0.05)),
         "market" => Market(RandomMarkets.Large(1000)),
         "complementarity" => Complementarity(NonlinearProblems.HeLiao(100, hard: true)),
         _ => throw new ArgumentException($"There is no workload named {name}.", nameof(name)),
@@ -62,11 +66,25 @@ internal sealed record Workload(ISolver Solver, Action<int> Update, Func<SolveRe
         IEnumerable<int> byFlow = Enumerable.Range(0, problem.Links.Length).OrderByDescending(probe.Flow);
         int[] busy = [.. byFlow.Where((_, rank) => rank % RanksBetweenIncidents == 0).Take(IncidentLinks)];
         var solver = new TrafficSolver(problem);
-        Work before = default;
-        return new Workload(solver, Update, WorkOf);
+        return new Workload(solver, Update, WorkCounter(solver));
 
         void Update(int step) =>
             Apply(solver, TrafficChange.CapacityFactor(busy[step / 2 % busy.Length], step % 2 == 0 ? 0.5 : 1));
+    }
+
+    // All the detectors report anew.
+    private static Workload Counts(Twin twin)
+    {
+        TrafficChange[][] rounds = [.. Enumerable.Range(0, RoundsOfCounts).Select(_ => twin.Count())];
+        var solver = new TrafficSolver(twin.Model);
+        Apply(solver, twin.Count());
+        return new Workload(solver, step => Apply(solver, rounds[step % rounds.Length]), WorkCounter(solver));
+    }
+
+    private static Func<SolveResult, Work> WorkCounter(TrafficSolver solver)
+    {
+        Work before = default;
+        return WorkOf;
 
         Work WorkOf(SolveResult _)
         {
@@ -111,9 +129,9 @@ internal sealed record Workload(ISolver Solver, Action<int> Update, Func<SolveRe
     }
 
     // A refused update would leave nothing to solve, and look like a gain.
-    private static void Apply<TChange>(IUpdatable<TChange> solver, TChange change)
+    private static void Apply<TChange>(IUpdatable<TChange> solver, params ReadOnlySpan<TChange> changes)
     {
-        if (!solver.TryUpdate([change], out Refusal refusal))
+        if (!solver.TryUpdate(changes, out Refusal refusal))
             throw new InvalidOperationException($"An update was refused: {refusal.Reason}.");
     }
 
