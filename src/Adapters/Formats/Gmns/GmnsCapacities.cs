@@ -46,16 +46,17 @@ internal sealed class GmnsCapacities
     }
 
     /// <param name="row">The row.</param>
+    /// <param name="lanes">Its lanes, if it gives them.</param>
     /// <param name="matters">
     /// Whether the link is open and can fill up. If not, a value that is invented for it is not reported.
     /// </param>
-    public double Read(LinkRow row, bool matters)
+    public double Read(LinkRow row, double? lanes, bool matters)
     {
         double hourly;
         if (_cells.Amount(row.Cells, LinkField.Capacity) is { } given)
-            hourly = Given(row, given, matters);
+            hourly = Given(row, given, lanes, matters);
         else
-            hourly = Invented(row, matters);
+            hourly = Invented(row, lanes, matters);
 
         if (_cells.Number(row.Cells, LinkField.PeakLoadFactor) is not ({ } factor and not (0 or 1)))
             return hourly * _hours;
@@ -75,10 +76,9 @@ internal sealed class GmnsCapacities
                 + "say which is right with --capacity-per lane or link");
     }
 
-    private double Given(LinkRow row, Quantity capacity, bool matters)
+    private double Given(LinkRow row, Quantity capacity, double? lanes, bool matters)
     {
         CapacityBasis? stated = _statedBases[capacity.Column.Position];
-        double? lanes = _cells.Number(row.Cells, LinkField.Lanes);
         if (stated is null && lanes >= LeastLanesOfWideRoad && matters && !row.Type.IsConnector)
         {
             bool suitsLane = capacity.Value <= MostForLane;
@@ -107,9 +107,8 @@ internal sealed class GmnsCapacities
         return capacity.Value;
     }
 
-    private double Invented(LinkRow row, bool matters)
+    private static double Invented(LinkRow row, double? lanes, bool matters)
     {
-        double? lanes = _cells.Number(row.Cells, LinkField.Lanes);
         if (matters)
             row.Cells.Warn("no capacity is given, so a usual one for the type of road and its lanes is taken; see --columns");
 

@@ -14,7 +14,6 @@ internal sealed class GmnsLinks
     private readonly List<int> _firstLinkOfId = [];
     private readonly HashSet<(int Id, int From, int To)> _named = [];
     private readonly LinkColumns _columns;
-    private readonly LinkCells _cells;
 
     public GmnsLinks(
         CsvTable table, TextFile? geometries, GmnsNodes nodes, UseNames uses, TravelClass[] classes, GmnsContext context)
@@ -24,10 +23,10 @@ internal sealed class GmnsLinks
         _columns.DropColumnsOfZeros([.. rows.Select(row => row.Cells)]);
         Access = new GmnsAccess(uses, context, classes, rows, table.File);
 
-        _cells = new LinkCells(table, _columns);
-        var units = new GmnsUnits(context, _columns, _cells, rows);
-        var capacities = new GmnsCapacities(context, _columns, _cells);
-        var values = new GmnsValues(context, _columns, _cells, units, capacities);
+        var cells = new LinkCells(table, _columns);
+        var units = new GmnsUnits(context, _columns, cells, rows);
+        var capacities = new GmnsCapacities(context, _columns, cells);
+        var values = new GmnsValues(context, _columns, cells, units, capacities);
         foreach ((LinkRow row, Direction direction) in rows.Zip(GmnsDirections.Find(rows, _columns, table)))
         {
             ulong allowed = Access.ClassesAllowed(row.Uses);
@@ -37,7 +36,8 @@ internal sealed class GmnsLinks
                     + "pass --columns allowed_uses=");
             }
 
-            Add(row, direction, values.Read(row, isOpen: allowed != 0), allowed);
+            double? lanes = cells.Number(row.Cells, LinkField.Lanes);
+            Add(row, direction, values.Read(row, lanes, isOpen: allowed != 0), lanes, allowed);
         }
 
         Functions = values.Functions;
@@ -96,7 +96,7 @@ internal sealed class GmnsLinks
         return type == RoadType.Unknown ? RoadRole.Unknown : RoadRole.Road;
     }
 
-    private void Add(LinkRow row, Direction direction, Link link, ulong allowed)
+    private void Add(LinkRow row, Direction direction, Link link, double? lanes, ulong allowed)
     {
         int? sharedId = Table.TryFind(row.Id);
         if (sharedId is { } id)
@@ -113,7 +113,7 @@ internal sealed class GmnsLinks
             TypeName = _columns.Text(row.Cells, LinkField.Facility),
             Name = _columns.Text(row.Cells, LinkField.Name),
             Role = RoleOf(row.Type),
-            Lanes = _cells.Number(row.Cells, LinkField.Lanes) is > 0 and var lanes ? lanes : null,
+            Lanes = lanes > 0 ? lanes : null,
             Shape = row.Shape,
         };
         Add(row, link, road, allowed);

@@ -26,8 +26,9 @@ internal sealed class GmnsValues(
 
     /// <summary>The link of a row, from its first node to its last.</summary>
     /// <param name="row">The row.</param>
+    /// <param name="lanes">Its lanes, if it gives them.</param>
     /// <param name="isOpen">Whether any class may use it. If not, nothing that is invented for it needs a warning.</param>
-    public Link Read(LinkRow row, bool isOpen)
+    public Link Read(LinkRow row, double? lanes, bool isOpen)
     {
         double minutes = Minutes(row, isOpen);
         var link = new Link(row.From, row.To, 0, minutes)
@@ -40,7 +41,7 @@ internal sealed class GmnsValues(
             Closed = !isOpen,
         };
         link = WithDelayFunction(link, row.Cells);
-        link = link with { Capacity = capacities.Read(row, matters: isOpen && link.Alpha > 0) };
+        link = link with { Capacity = capacities.Read(row, lanes, matters: isOpen && link.Alpha > 0) };
         if (link.Fault is { } fault)
             throw row.Cells.Fault(fault);
         if (!isOpen)
