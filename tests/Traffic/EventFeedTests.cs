@@ -1,10 +1,14 @@
 using System.IO.Compression;
 using System.Text;
 using System.Text.Json.Nodes;
+using Microsoft.Extensions.Logging.Abstractions;
+using Microsoft.Extensions.Time.Testing;
 using ViRealtime.Adapters;
+using ViRealtime.Adapters.Feeds;
 using ViRealtime.Adapters.Feeds.RoadEvents;
 using ViRealtime.Adapters.Formats.RoadEvents;
 using ViRealtime.Adapters.Formats.Text;
+using ViRealtime.Hosting.Feeds;
 using static ViRealtime.Tests.Support.Datex;
 
 namespace ViRealtime.Tests.Traffic;
@@ -34,6 +38,7 @@ public sealed class EventFeedTests : IDisposable
     [InlineData("<incidents><incident id='1'>", "not valid XML")]
     [InlineData("<html><body>Please log in</body></html>", "no feed of road events")]
     [InlineData("""{"error":"no key"}""", "no feed of road events")]
+    [InlineData(" ", "it is empty")]
     [InlineData("""{"events":{} }""", "events: a list is needed")]
     [InlineData("<d2LogicalModel><exchange><keepAlive>true</keepAlive></exchange></d2LogicalModel>", "no publication")]
     [InlineData("<payload type='MeasuredDataPublication'/>", "--measurements")]
@@ -134,6 +139,33 @@ public sealed class EventFeedTests : IDisposable
             await Eventually.True(async () => await NamesAsync(second) is [var only] && only == before[0]);
         using Service without = await Service.StartAsync(common);
         await Eventually.True(async () => await NamesAsync(without) is []);
+    }
+
+    [Fact]
+    public async Task A_nightly_closure_goes_on_for_weeks_while_its_document_stays_the_same()
+    {
+        string path = _scratch.Write("feed.json", """
+            {"incidents":[{"id":"n","type":"ROAD_CLOSED","polyline":"50 10.01 50 10.03","schedule":{"everyday":"22:00-05:00"} }]}
+            """);
+        var clock = new FakeTimeProvider(new DateTimeOffset(2026, 5, 10, 12, 0, 0, TimeSpan.Zero));
+        var model = Model.Load(Town.Write(_scratch));
+        await using var hosted = new Hosted(model, store: null, clock);
+        var plan = new EventPlan(model, TimeZoneInfo.Utc);
+        var feed = new EventFeed(plan, new PolledFile(path, "feed"), TimeSpan.FromHours(1), isOfWorkZones: false);
+        var health = new FeedHealth(feed.Name, model, clock, NullLogger.Instance);
+        var context = new FeedIntake(hosted.Model, health, new AbandonedCursors([]));
+        using var stop = new CancellationTokenSource();
+        Task running = feed.RunAsync(context, stop.Token);
+        Task PostedAsync(string start) =>
+            Eventually.True(() => context.Overlays.Any(overlay => overlay.Name.EndsWith($"n@{start}", StringComparison.Ordinal)));
+
+        await PostedAsync("2026-05-16T22:00:00Z");
+        Assert.Equal(4000, (await hosted.SettleAsync()).GetColumn("links", "flow")[0], 0.1);
+        clock.Advance(TimeSpan.FromDays(20.5));
+        await PostedAsync("2026-06-06T22:00:00Z");
+        Assert.Equal(0, (await hosted.SettleAsync()).GetColumn("links", "flow")[0]);
+        await stop.CancelAsync();
+        await Assert.ThrowsAnyAsync<OperationCanceledException>(() => running);
     }
 
     [Theory]

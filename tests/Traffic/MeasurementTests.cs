@@ -61,10 +61,9 @@ public sealed class MeasurementTests : IDisposable
     [InlineData("link_id,count,minutes\nup,100,15", "2 count 1200")]
     [InlineData("from_node_id;to_node_id;speed\neast;west;42,5", "1 observedSpeed 42.5")]
     [InlineData("link_id,speed (km/h)\nup,80.4672", "2 observedSpeed 50")]
-    [InlineData("lon,lat,bearing,count\n10.02,50,90,5\n10.02,50,W,6", "0 count 5, 1 count 6")]
+    [InlineData("lon,lat,bearing,direction,count\n10.02,50,90,,5\n10.02,50,,WB,6", "0 count 5, 1 count 6")]
     [InlineData("link_id,lane,count,speed\nup,1,30,30\nup,2,30,60", "2 count 60, 2 observedSpeed 40")]
     [InlineData("site,link_id,lane,count\na1,up,1,30\na2,up,2,30", "2 count 60")]
-    [InlineData("site,link_id,lane,count\na,up,1,30\na,up,2,30\nb,up,1,40\nb,up,2,40", "2 count 70")]
     [InlineData("link_id,time,count\nup,2026-05-10T07:01Z,2\nup,2026-05-10T07:00Z,1\ndown,2026-05-10T07:00Z,-1", "2 count 2")]
     public void A_table_gives_counts_for_three_hours_and_speeds_in_mph(string table, string changes)
     {
@@ -79,6 +78,7 @@ public sealed class MeasurementTests : IDisposable
     [InlineData("link_id,count\nmain st,1", "has several directions")]
     [InlineData("link_id,count\nup,1\nup,2", "line 3: line 2 is for the same place")]
     [InlineData("link_id,lane,count\nup,1,5\nup,2,-7", "line 3: count: it must be from 0")]
+    [InlineData("lon,lat,direction,count\n10.01,50.01,1,9", "'1' is no point of the compass")]
     [InlineData("lon,lat,count\n10.02,50,1", "a bearing may tell them apart")]
     [InlineData("link_id,time,count\nup,2026-05-10T06:44Z,1", "was measured at 2026-05-10T06:44:00Z, and counts for only 900 s")]
     public void A_row_that_cannot_be_used_is_reported_and_changes_nothing(string table, string phrase)
@@ -87,6 +87,35 @@ public sealed class MeasurementTests : IDisposable
         var now = DateTimeOffset.Parse(Published, CultureInfo.InvariantCulture);
         Assert.Contains(phrase, Assert.Single(plan.Load(table.AsFeed(), now, _report)));
         Assert.False(plan.HasChanges);
+    }
+
+    [Fact]
+    public void Two_sites_on_one_link_give_it_their_mean_with_a_warning()
+    {
+        var plan = new MeasurementPlan(Load(hours: 1));
+        plan.Load("site,link_id,lane,count\na,up,1,30\na,up,2,30\nb,up,1,40\nb,up,2,40".AsFeed(), now: null, _report);
+        Assert.Equal("2 count 70", ChangesOf(plan));
+        Assert.Contains("site 'b': another site counts the same link", Assert.Single(_report.Warnings));
+    }
+
+    [Fact]
+    public void A_speed_on_a_network_with_no_units_becomes_minutes_on_the_ground()
+    {
+        // A hundredth of a degree of latitude is 1,112 m.
+        _scratch.Write("road_node.tntp", "node x y ;\n1 10 50 ;\n2 10 50.01 ;");
+        string network = _scratch.Write("road_net.tntp", """
+            <NUMBER OF ZONES> 2
+            <NUMBER OF NODES> 2
+            <FIRST THRU NODE> 1
+            <NUMBER OF LINKS> 1
+            <END OF METADATA>
+            1 2 900 7 1 0.15 4 0 0 1 ;
+            """);
+        var model = Model.Load(network, new ModelOptions { NeedsDemand = false });
+        var plan = new MeasurementPlan(model);
+        plan.Load("link_id,speed_kph\n1,30".AsFeed(), now: null, _report);
+        Assert.Equal("0 observedTime 2.224", ChangesOf(plan, model));
+        Assert.Contains("no unit of speed", Assert.Single(_report.Warnings));
     }
 
     [Fact]

@@ -252,6 +252,13 @@ public sealed class RoadEventTests : IDisposable
         WarnsOf(warning);
     }
 
+    [Fact]
+    public void A_coordinate_of_null_is_refused_and_does_not_shift_the_others()
+    {
+        const string Feed = """{"events":[{"id":"a","geography":{"type":"Point","coordinates":[null,10.02,50]} }]}""";
+        Assert.Equal("cannot be read: coordinates: 'null' is not a number", Assert.Single(Match(Feed)).Effect);
+    }
+
     private static string Effects(MatchRow[] rows) =>
         string.Join(", ", rows.Select(row => $"{row.Link} {row.Effect}").Distinct().Order());
 

@@ -59,12 +59,15 @@ internal sealed class MeasurementPlan
 
         var placed = new List<Site>();
         var complaints = new List<string>();
+        var counted = new HashSet<int>();
         foreach (SiteReading measurement in Current(read, now))
         {
             string name = $"{feed.Name}: site {InputException.Quote(measurement.Site)}";
             List<string> doubts = [.. measurement.Doubts];
             Site site = Place(measurement, now, doubts);
             placed.Add(site);
+            if (site.HasCount && !counted.Add(site.Links[0]))
+                doubts.Add("another site counts the same link, which gets their mean: too low, if each has only some lanes");
             if (site.Complaint is not null)
                 complaints.Add(measurement.Fault ?? $"{name} {site.Complaint}");
             foreach (string doubt in site.Complaint is null ? doubts.Distinct() : [])

@@ -21,10 +21,10 @@ internal readonly record struct Heading(Offset Step, bool IsNominal)
             ? new Heading(StepAt(degrees), IsNominal: false)
             : throw fault("a bearing is from 0 to 360 degrees, clockwise from north");
 
-    /// <summary>The heading that a word such as "NE", "north" or "northEastBound" names; null if it is no such word.</summary>
+    /// <summary>The heading that a word such as "NE", "SB" or "northEastBound" names; null if it is no such word.</summary>
     public static Heading? OfName(string? name)
     {
-        string key = Names.Key(name ?? "").Replace("bound", "", StringComparison.Ordinal);
+        string key = Names.Key(name ?? "").Replace("bound", "", StringComparison.Ordinal).TrimEnd('b');
         int point = Math.Max(CompassPoints.IndexOf(key), CompassLetters.IndexOf(key));
         return point < 0 ? null : new Heading(StepAt(FullCircle * point / CompassPoints.Length), IsNominal: true);
     }

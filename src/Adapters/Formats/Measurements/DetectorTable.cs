@@ -21,7 +21,7 @@ internal sealed class DetectorTable
         Names.Split("flow, hourly_flow, flow_rate, flow_vph, flow_veh_h, vph, veh_per_hour");
     private static readonly string[] TimeNames = Names.Split("time, timestamp, datetime");
     private static readonly string[] MinutesNames = Names.Split("minutes, interval_minutes, period_minutes");
-    private static readonly string[] BearingNames = Names.Split("bearing, heading, direction");
+    private static readonly string[] BearingNames = Names.Split("bearing, heading");
 
     private static readonly NameList Harmless =
         new(NameList.Remarks, "*_id, name, *_name, road, street, location, occupancy, geometry");
@@ -36,6 +36,7 @@ internal sealed class DetectorTable
     private readonly int _x;
     private readonly int _y;
     private readonly int _bearing;
+    private readonly int _direction;
     private readonly int _vehicles;
     private readonly int _minutes;
     private readonly int _speed;
@@ -59,6 +60,7 @@ internal sealed class DetectorTable
         _x = _table.FindFirst(DialectTable.XNames);
         _y = _table.FindFirst(DialectTable.YNames);
         _bearing = _table.FindFirst(BearingNames);
+        _direction = _table.Find("direction");
 
         int count = _table.FindFirst(CountNames);
         int flow = _table.FindFirst(FlowNames);
@@ -145,10 +147,18 @@ internal sealed class DetectorTable
             return new Spot(_links.LinkOf(row));
         if (row.OptionalNumber(_x) is not { } x || row.OptionalNumber(_y) is not { } y)
             throw row.Fault("the row has neither a link nor a place");
-        Heading? heading = Heading.OfName(row[_bearing]);
-        if (heading is null && row.OptionalNumber(_bearing) is { } degrees)
-            heading = Heading.OfBearing(degrees, cause => row.Fault(_bearing, cause));
-        return new Spot(Link: null, new Position(x, y), heading);
+        return new Spot(Link: null, new Position(x, y), HeadingOf(row));
+    }
+
+    // A number under "direction" is more likely a code, such as 1 or 2, than a bearing.
+    private Heading? HeadingOf(CsvRow row)
+    {
+        if (row.OptionalNumber(_bearing) is { } degrees)
+            return Heading.OfBearing(degrees, cause => row.Fault(_bearing, cause));
+        if (row.Text(_direction) is not { } name)
+            return null;
+        return Heading.OfName(name)
+            ?? throw row.Fault(_direction, $"{InputException.Quote(name)} is no point of the compass; give a 'bearing'");
     }
 
     private DateTimeOffset? TimeOf(CsvRow row)

@@ -47,6 +47,8 @@ internal static class EventFile
 
     private static void ReadJson(TextFile file, EventList events, ReadingReport report)
     {
+        if (string.IsNullOrWhiteSpace(file.Text))
+            throw file.Fault("it is empty");
         InputException.At(file.Name, () => JsonObject.Parse(file.Text.AsMemory(), "the feed", root =>
         {
             if (root.Has(WzdxReader.List))

@@ -11,9 +11,6 @@ namespace ViRealtime.Adapters.Formats.Xml;
 /// <param name="line">The line on which it starts; 0 in JSON.</param>
 internal sealed class Element(string name, int line = 0)
 {
-    /// <summary>The name of each member of a list of JSON.</summary>
-    private const string ItemName = "item";
-
     private List<Element>? _children;
 
     public string Name => name;
@@ -35,7 +32,7 @@ internal sealed class Element(string name, int line = 0)
     /// <summary>The first child with a name.</summary>
     public Element? this[string child] => _children?.Find(each => each.Is(child));
 
-    /// <summary>A value of JSON. Fields that are null are left out.</summary>
+    /// <summary>A value of JSON. Fields that are null are left out, and a list's members have its name.</summary>
     public static Element Of(string name, JsonElement value)
     {
         var element = new Element(name);
@@ -47,11 +44,11 @@ internal sealed class Element(string name, int line = 0)
         else if (value.ValueKind == JsonValueKind.Array)
         {
             foreach (JsonElement item in value.EnumerateArray())
-                element.Add(Of(ItemName, item));
+                element.Add(Of(name, item));
         }
         else
         {
-            element.Text = value.ToString().Trim();
+            element.Text = value.ValueKind == JsonValueKind.String ? value.GetString()!.Trim() : value.GetRawText();
         }
 
         return element;
@@ -91,8 +88,8 @@ internal sealed class Element(string name, int line = 0)
     /// <summary>A child's text; null if there is no such child, or it is blank.</summary>
     public string? TextOf(string child) => this[child] is { Text: not "" } found ? found.Text : null;
 
-    /// <summary>Whether a child holds the truth value "true" of XML or JSON.</summary>
-    public bool IsTrue(string child) => TextOf(child) is "true" or "True" or "TRUE" or "1";
+    /// <summary>Whether a child holds the truth value "true" of XML.</summary>
+    public bool IsTrue(string child) => TextOf(child) is "true" or "1";
 
     /// <exception cref="InputException">The child is there, and is no finite number.</exception>
     public double? NumberOf(string child) => this[child] is { Text: not "" } found ? found.ToNumber(found.Text) : null;

@@ -52,6 +52,7 @@ internal sealed class TrafficModel(string name, RoadNetwork network, ReadingRepo
         return base.IsSameAs(other)
             && other is TrafficModel { Network: var theirs }
             && (network.Epsg, network.SpeedScale, network.PeriodHours) == (theirs.Epsg, theirs.SpeedScale, theirs.PeriodHours)
+            && network.SpeedUnit == theirs.SpeedUnit
             && (network.Positions ?? []).SequenceEqual(theirs.Positions ?? [])
             && network.Roads.Zip(theirs.Roads, AreAlike).All(isAlike => isAlike);
     }
