@@ -46,6 +46,15 @@ public sealed class PlaceTests : IDisposable
             phrase, Assert.Throws<InputException>(() => format.Read($$"""{"set":[{ {{place}},"closed":true}]}""")).Message);
     }
 
+    [Fact]
+    public void A_table_of_demand_may_have_times_under_at_and_its_zones_places()
+    {
+        string updates = _scratch.Write(
+            "updates.csv", "at,origin,lon,lat,demandFactor\n2026-05-10T07:00Z,W,10,50,0.5\n2026-05-10T07:05Z,,,,0.5");
+        Virealtime.Run("replay", Town.Write(_scratch), "--updates", updates, "--out", _scratch["o.json"]).Succeeds();
+        Assert.Equal(1250, (double)JsonNode.Parse(File.ReadAllText(_scratch["o.json"]))["links"][0]["flow"], 0.01);
+    }
+
     [Theory]
     [InlineData(1)]
     [InlineData(3.28)]

@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Text.Json;
 using ViRealtime.Adapters.Formats.Geography;
 using ViRealtime.Adapters.Formats.Json;
+using ViRealtime.Adapters.Formats.Text;
 
 namespace ViRealtime.Adapters.Models.Traffic;
 
@@ -19,12 +20,16 @@ internal static class PlaceFields
 
     public static bool AreIn(JsonObject change) => change.Has(At) || change.Has(Longitude) || change.Has(Latitude);
 
-    /// <summary>Passes over the place of a change that names its link. A table may well have both.</summary>
-    public static void PassOver(JsonObject change)
+    /// <summary>Passes over what a table has under these headings for other reasons.</summary>
+    /// <param name="change">The change.</param>
+    /// <param name="namesRow">Whether it names its link or its origin, so that a place only describes that.</param>
+    public static void PassOver(JsonObject change, bool namesRow)
     {
-        if (change.HasList(At))
-            throw change.Fault($"give either '{At}' or the link, not both");
-        foreach (string field in All)
+        if (namesRow && change.HasList(At))
+            throw change.Fault($"give either '{At}' or an id, not both");
+        if (change.Peek(At) is { } text && Times.TryRead(text, out _))
+            change.Optional(At);
+        foreach (string field in namesRow ? All : [])
             change.Optional(field);
     }
 

@@ -56,6 +56,7 @@ internal sealed class TrafficChanges(RoadNetwork network, RoadFinder find) : Cha
 
     protected override void ReadChange(JsonObject entry, List<TrafficChange> changes)
     {
+        PlaceFields.PassOver(entry, namesRow: NamesLink(entry) || entry.Has("origin"));
         TrafficScope scope = ScopeOf(entry);
         Target[] targets = FindTargets(entry, scope);
         if (entry.Has("capacity") && entry.Has("capacityFactor"))
@@ -154,13 +155,7 @@ internal sealed class TrafficChanges(RoadNetwork network, RoadFinder find) : Cha
         TrafficScope.Network => InEachClass(entry, origin: 0),
     };
 
-    private int[] FindLinks(JsonObject entry)
-    {
-        if (!NamesLink(entry))
-            return [PlaceFields.FindLink(entry, find)];
-        PlaceFields.PassOver(entry);
-        return _linkNames.Read(entry);
-    }
+    private int[] FindLinks(JsonObject entry) => NamesLink(entry) ? _linkNames.Read(entry) : [PlaceFields.FindLink(entry, find)];
 
     private Target FindPair(JsonObject entry)
     {
