@@ -79,6 +79,11 @@ public sealed class RoadEventTests : IDisposable
     [InlineData($"{Ramp}<gmlLineString><posList>50 10.01 50.00001 10.012</posList></gmlLineString>", "0")]
     [InlineData($"{Ramp}<gmlLineString><posList>50 10.01 49.9997 10.011 49.9994 10.014</posList></gmlLineString>", "no link")]
     [InlineData("<gmlLineString srsName='EPSG:28992'><posList>50 10 50 10.04</posList></gmlLineString>", "'EPSG:28992'")]
+    [InlineData("<gmlLineString><posList>10 50 10.04 50</posList></gmlLineString>", "were swapped")]
+    [InlineData(
+        "<linearExtension><gmlLineString><srsName>WGS84 EPSG 4326</srsName><posList>50 10.04 50 10</posList></gmlLineString>"
+        + "</linearExtension>",
+        "1")]
     [InlineData("<alertCPoint><specificLocation>7628</specificLocation></alertCPoint>", "only location codes")]
     [InlineData("<gmlLineString><posList>154002 214715 154001 214746</posList></gmlLineString>", "in degrees are needed")]
     [InlineData("<gmlLineString><posList>50 10 50</posList></gmlLineString>", "posList in line 4: there are 3 numbers")]

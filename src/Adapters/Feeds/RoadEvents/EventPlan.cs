@@ -1,3 +1,4 @@
+using ViRealtime.Adapters.Formats.Geography;
 using ViRealtime.Adapters.Formats.RoadEvents;
 using ViRealtime.Adapters.Formats.Text;
 using ViRealtime.Adapters.Models;
@@ -120,8 +121,8 @@ internal sealed class EventPlan
     {
         string id = placed.Event.Id;
         List<Period> periods = placed.Event.Schedule.PeriodsFrom(now);
-        if (placed.Links is [])
-            return [new MatchRow(id, Link: null, placed.WhyUnmatched)];
+        if (placed.WhyUnmatched is { } reason)
+            return [new MatchRow(id, Link: null, reason)];
         if (periods is [])
             return placed.Links.Select(link => new MatchRow(id, link.Link, MatchRow.NoEffect(NeverInForce)));
 
@@ -151,6 +152,9 @@ internal sealed class EventPlan
     private PlacedEvent Place(RoadEvent read, List<string> doubts)
     {
         LinkMatch[] matches = LinkMatcher.Match(_model.Finder.Map, read.Location.Places);
+        if (matches is [])
+            return new PlacedEvent(read, []) { WhyUnmatched = WhyUnmatched(read.Location) };
+
         Restriction RestrictionOn(LinkMatch match) => new(
             read.Impact.OpenShareOf(_model.Network.Roads[match.Link].Lanes, doubts),
             read.Impact.SpeedLimit is { } limit ? DelayAt(limit, match) : 0);
@@ -161,6 +165,15 @@ internal sealed class EventPlan
         if (!read.Schedule.Recurs && read.Schedule.PeriodsFrom(default) is [])
             doubts.Add(NeverInForce);
         return placed;
+    }
+
+    private string WhyUnmatched(Location location)
+    {
+        if (location.WhyUnknown is { } reason)
+            return $"cannot be placed: {reason}";
+        return LinkMatcher.Match(_model.Finder.Map, location.Places.Select(place => place.WithAxesSwapped())) is []
+            ? "matches no link"
+            : "matches no link, but would if its latitudes and longitudes were swapped";
     }
 
     private double DelayAt(double speedLimit, LinkMatch match) =>

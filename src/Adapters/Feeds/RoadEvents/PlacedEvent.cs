@@ -16,7 +16,7 @@ internal sealed record PlacedEvent(RoadEvent Event, (int Link, Restriction Restr
     public bool Restricts => Array.Exists(Links, link => link.Restriction != Restriction.None);
 
     /// <summary>Why it has no links, as a clause.</summary>
-    public string WhyUnmatched => Event.Location.WhyUnknown is { } reason ? $"cannot be placed: {reason}" : "matches no link";
+    public string? WhyUnmatched { get; init; }
 
     /// <summary>Why it does nothing to a link that it lies on.</summary>
     public string WhyNoEffect => Event.Impact.SpeedLimit is null

@@ -86,16 +86,26 @@ internal sealed class DatexLocation(Element location, string[] directions, List<
         ? null
         : Through([.. openlr.FindAll("openlrLocationReferencePoint"), openlr.Find("openlrLastLocationReferencePoint")]);
 
+    /// <summary>A line of GML; null if there is none, or its coordinate system is not known.</summary>
+    private static RoadPlace? ReadLine(Element? line)
+    {
+        if (line is null)
+            return null;
+        int dimension = line.WholeOf("srsDimension", 2, 3) ?? 2;
+        Position[]? points = Gml.Points(line.Required("posList"), line.TextOf("srsName"), dimension);
+        return points is null ? null : new RoadPlace(points) { IsPath = true };
+    }
+
     private Location Read()
     {
         if (location.SchemaType?.StartsWith("Area", StringComparison.Ordinal) == true)
             return Location.Unknown("it is for an area, and names no stretch of road");
-        string? system = location["gmlLineString"]?.TextOf("srsName");
-        if ((ReadLine(system) ?? ReadEnds() ?? ReadOpenlrLine() ?? ReadPoint()) is not { } place)
+        Element? line = location.FindAll("gmlLineString").Find(found => found.TextOf("posList") is not null);
+        if ((ReadLine(line) ?? ReadEnds() ?? ReadOpenlrLine() ?? ReadPoint()) is not { } place)
         {
-            return Location.Unknown(system is null
+            return Location.Unknown(line is null
                 ? "it has only location codes or distances along a road, and no coordinates"
-                : Gml.DescribeUnknown(system));
+                : Gml.DescribeUnknown(line.TextOf("srsName")));
         }
 
         string[] all = [.. directions, .. DirectionsIn(location)];
@@ -109,14 +119,6 @@ internal sealed class DatexLocation(Element location, string[] directions, List<
             IsOnBranch = carriageways is not [] && carriageways.All(Branches.Contains),
             RoadNames = ReadRoadNames(),
         });
-    }
-
-    private RoadPlace? ReadLine(string? system)
-    {
-        if (location["gmlLineString"] is not { } line || line["posList"] is not { Text: not "" } list)
-            return null;
-        Position[]? points = Gml.Points(list, system, line.WholeOf("srsDimension", 2, 3) ?? 2);
-        return points is null ? null : new RoadPlace(points) { IsPath = true };
     }
 
     // A line by coordinates is an extension of version 2, whose parts go by two sets of names.
@@ -145,7 +147,8 @@ internal sealed class DatexLocation(Element location, string[] directions, List<
         Element? exact = location["pointByCoordinates"];
         Element? tpeg = location["tpegPointLocation"];
         Position? point = PointIn(exact) ?? PointIn(tpeg?["point"] ?? tpeg?["framedPoint"])
-            ?? PointIn(location["locationForDisplay"] ?? location["coordinatesForDisplay"]);
+            ?? PointIn(location["locationForDisplay"] ?? location["coordinatesForDisplay"])
+            ?? PointIn(location.Find("openlrGeoCoordinate"));
         if (point is null)
             return null;
         if (location.SchemaType?.Contains("Linear", StringComparison.Ordinal) == true)

@@ -13,7 +13,7 @@ internal sealed class DatexMeasurements
     private const string Flow = "trafficFlow";
 
     private readonly DatexSite _site;
-    private readonly List<string> _doubts = [];
+    private readonly List<string> _doubts;
 
     // What is known of each lane and class of vehicles. The table's channels are there even if the data leave them out.
     private readonly Dictionary<(string Lane, string Vehicles), double?> _flows = [];
@@ -26,6 +26,7 @@ internal sealed class DatexMeasurements
     private DatexMeasurements(DatexSite site)
     {
         _site = site;
+        _doubts = [.. site.Doubts];
         foreach (DatexChannel channel in site.Channels.Values.Where(channel => channel.Quantity is Flow))
             _flows[(channel.Lane, channel.Vehicles)] = null;
     }

@@ -26,7 +26,11 @@ internal sealed record DatexChannel(string? Quantity, string Lane, string Vehicl
 /// <param name="Location">Where it is.</param>
 /// <param name="Lanes">How many lanes it has, if the table says.</param>
 /// <param name="Channels">What its values are, by their indices. A table need not say.</param>
-internal sealed record DatexSite(Location Location, int? Lanes, Dictionary<int, DatexChannel> Channels);
+internal sealed record DatexSite(Location Location, int? Lanes, Dictionary<int, DatexChannel> Channels)
+{
+    /// <summary>What was passed over in reading its location.</summary>
+    public IReadOnlyList<string> Doubts { get; init; } = [];
+}
 
 /// <summary>Reads a measurement site table of DATEX II 2 or 3.</summary>
 internal static class DatexSites
@@ -75,9 +79,11 @@ internal static class DatexSites
 
         // In version 3 each channel has a side of its own.
         string[] sides = [.. record.FindAll("measurementSide").Select(side => side.Text).Distinct()];
-        Location location = DatexLocation.Read(record["measurementSiteLocation"], sides, doubts: []);
+        var doubts = new List<string>();
+        Location location = DatexLocation.Read(record["measurementSiteLocation"], sides, doubts);
         if (location.Places.Any(place => place.IsBothWays))
             location = Location.Unknown("it measures both directions of its road");
-        return new DatexSite(location, record.WholeOf("measurementSiteNumberOfLanes", 0, int.MaxValue), channels);
+        int? laneCount = record.WholeOf("measurementSiteNumberOfLanes", 0, int.MaxValue);
+        return new DatexSite(location, laneCount, channels) { Doubts = doubts };
     }
 }

@@ -7,7 +7,8 @@ namespace ViRealtime.Adapters.Formats.Geography;
 internal static class Gml
 {
     // WGS 84 and ETRS89 differ by less than a metre. EPSG defines both with the latitude first, and so does DATEX II its default.
-    private static readonly string[] LatitudeFirst = ["4326", "4258", "4979", "4937", "wgs84", "etrs89", "etrs89latlonh"];
+    private static readonly string[] LatitudeFirst =
+        Array.ConvertAll(["4326", "4258", "4979", "4937", "WGS 84", "WGS84 EPSG 4326", "ETRS89", "ETRS89-LatLonh"], CodeOf);
 
     /// <summary>The points of a geometry; null if its coordinate system is not known.</summary>
     /// <param name="list">The element that holds the numbers.</param>
@@ -16,9 +17,7 @@ internal static class Gml
     /// <exception cref="InputException">The numbers make no points in that system.</exception>
     public static Position[]? Points(Element list, string? system, int dimension = 2)
     {
-        // The code comes last in "EPSG:4326", "urn:ogc:def:crs:EPSG::4326" and "http://www.opengis.net/def/crs/EPSG/0/4326".
-        string code = Names.Key((system ?? LatitudeFirst[0]).Split(':', '/', '#')[^1])
-            .Replace("epsg", "", StringComparison.Ordinal);
+        string code = system is null ? LatitudeFirst[0] : CodeOf(system);
         if (LatitudeFirst.Contains(code))
             return InDegrees(list, Array.ConvertAll(Pairs(list, dimension), pair => new Position(pair.Y, pair.X)));
         if (code is "crs84")
@@ -42,6 +41,10 @@ internal static class Gml
 
     public static string DescribeUnknown(string? system) =>
         $"its coordinates are in {InputException.Quote(system)}, which is not a known system";
+
+    // The code comes last in "EPSG:4326", "urn:ogc:def:crs:EPSG::4326" and "http://www.opengis.net/def/crs/EPSG/0/4326".
+    private static string CodeOf(string system) =>
+        Names.Key(system.Split(':', '/', '#')[^1]).Replace("epsg", "", StringComparison.Ordinal);
 
     private static Position[] Pairs(Element list, int dimension)
     {

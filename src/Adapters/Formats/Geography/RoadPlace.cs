@@ -28,6 +28,10 @@ internal sealed record RoadPlace(params Position[] Points)
 
     public RoadPlace Reversed() => this with { Points = [.. Enumerable.Reverse(Points)] };
 
+    /// <summary>The place that was meant if its longitudes and latitudes have been mixed up.</summary>
+    public RoadPlace WithAxesSwapped() =>
+        this with { Points = Array.ConvertAll(Points, point => new Position(point.Y, point.X)) };
+
     /// <summary>The cosine of the angle between a heading and the way from its first point to its last.</summary>
     public double AlignmentWith(Heading heading) => Points[^1].From(Points[0]).Alignment(heading.Step);
 }

@@ -150,8 +150,7 @@ internal sealed class RoadFinder(RoadNetwork network)
     {
         if (LinkMatcher.Candidates(Map, place with { Heading = null }) is [var nearest, ..])
             return $"no road near {point} runs in that direction; the nearest is {Describe(nearest)}";
-        var swapped = new RoadPlace(new Position(place.Points[0].Y, place.Points[0].X));
-        return LinkMatcher.Candidates(Map, swapped) is []
+        return LinkMatcher.Candidates(Map, place.WithAxesSwapped() with { Heading = null }) is []
             ? $"no road is near {point}"
             : $"no road is near {point}, but one is if the two are swapped; the longitude comes first";
     }
