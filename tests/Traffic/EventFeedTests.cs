@@ -188,13 +188,15 @@ public sealed class EventFeedTests : IDisposable
             (int start, int end, int days) = (random.Next(4, 24), random.Next(4, 24), random.Next(1, 128));
             bool IsDay(DayOfWeek day) => ((days >> (int)day) & 1) == 1;
             var hours = new DailyHours(TimeSpan.FromHours(start), TimeSpan.FromHours(end));
-            return (new TimeRule(span, date => IsDay(date.DayOfWeek) ? [hours] : [], zone), time =>
+            bool Holds(DateTimeOffset time)
             {
                 DateTime local = TimeZoneInfo.ConvertTime(time, zone).DateTime;
                 bool startedToday = IsDay(local.DayOfWeek) && local.Hour >= start && (local.Hour < end || end <= start);
                 bool startedYesterday = IsDay(local.AddDays(-1).DayOfWeek) && end <= start && local.Hour < end;
                 return span.Contains(time) && (startedToday || startedYesterday);
-            });
+            }
+
+            return (new TimeRule(span, date => IsDay(date.DayOfWeek) ? [hours] : [], zone), Holds);
         }
 
         for (int trial = 0; trial < 10; trial++)
