@@ -30,7 +30,7 @@ public class FitPropertyTests
                 Assert.True(result.Converged || result.Iterations == limit, $"Seed {seed}, step {step}: {result}");
                 Assert.True(!result.Converged || result.Error <= 1e-8);
                 new PlainNetwork(Corrected(plain.Problem, solver.GetCorrections())).Confirm(solver, result);
-                timesCorrected += solver.GetCorrections()?.TimeTerms.Length > 0 ? 1 : 0;
+                timesCorrected += solver.GetCorrections()?.TimeSpread > 0 ? 1 : 0;
             }
         }
 

@@ -26,8 +26,8 @@ public sealed class LiveCountTests : IDisposable
             unfitted = await FlowsAsync(first);
             JsonNode summary = await first.UpdateAsync("riverton", $$"""{"overlay":{"name":"loops"},"set":[{{Changes()}}]}""");
             Assert.Equal(Twin.Counted.Length, (int)summary["counts"]["links"]);
-            Assert.Equal((double)summary["counts"]["rmse"], await first.MetricAsync("virealtime_fit_rmse"), 1e-9);
-            Assert.Equal((int)summary["counts"]["suspect"], await first.MetricAsync("virealtime_fit_suspects"));
+            Assert.Equal((double)summary["counts"]["rmse"], await first.MetricAsync("fit_rmse"), 1e-9);
+            Assert.Equal((int)summary["counts"]["suspect"], await first.MetricAsync("fit_suspects"));
             fitted = await FlowsAsync(first);
         }
 

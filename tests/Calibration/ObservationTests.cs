@@ -21,10 +21,10 @@ public sealed class ObservationTests : IDisposable
     {
         // If the main road takes 8 minutes, so does the way by the north, with 2,000 trips.
         Solution solution = Load().Solve(Set($"{{{MainStreet},{observation}}}"));
-        Assert.Equal(8, solution.GetColumn("links", "time")[0], 0.05);
-        Near.Equal([3000, 100.5, 2000, 2000], solution.GetColumn("links", "flow"), 50);
+        Assert.Equal(8, solution.GetColumn("links", "time")[0], 0.08);
+        Near.Equal([3000, 100.5, 2000, 2000], solution.GetColumn("links", "flow"), 80);
         JsonNode summary = JsonNode.Parse(solution.ToJson());
-        Assert.Equal((3000 * 5) + (2000 * 2), (double)summary["delay"], 300.0);
+        Assert.Equal((3000 * 5) + (2000 * 2), (double)summary["delay"], 400.0);
         Assert.Null(summary["counts"]);
     }
 

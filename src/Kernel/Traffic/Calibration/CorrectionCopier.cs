@@ -17,7 +17,6 @@ internal sealed class CorrectionCopier(RoadGraph graph, LinkEditor links, ClassT
             CapacityFactor = links.CapacityFactor,
             Suspects = Array.ConvertAll(fitter.Diagnosis.Suspects.ToArray(), link => graph.InputOrder[link]),
             TimeSpread = fitter.Times.Spread,
-            TimeTerms = fitter.Times.Terms.ToArray(),
         };
     }
 
@@ -34,7 +33,7 @@ internal sealed class CorrectionCopier(RoadGraph graph, LinkEditor links, ClassT
         for (int link = 0; link < links.LinkCount; link++)
             links.SetTimeFactors(link, corrections.TimeFactorsOf(graph.InputOrder[link]));
         int[] suspects = Array.ConvertAll(corrections.Suspects, link => graph.SolverOrder[link]);
-        fitter.Resume(corrections.TimeSpread, corrections.TimeTerms, suspects);
+        fitter.Resume(corrections.TimeSpread, suspects);
     }
 
     /// <summary>Withdraws all that counts have led to, without allocating. The flows follow in the next solve.</summary>
@@ -47,7 +46,7 @@ internal sealed class CorrectionCopier(RoadGraph graph, LinkEditor links, ClassT
         }
 
         fitter.WithdrawLinkCorrections();
-        fitter.Resume(timeSpread: 0, [], []);
+        fitter.Resume(timeSpread: 0, suspects: []);
     }
 
     private static TripFactor[] TripFactorsOf(OriginDemand origin)

@@ -28,9 +28,6 @@ internal sealed class Corrections
     /// <summary>How far the times were doubted, as in <see cref="Spreads"/>.</summary>
     public required double TimeSpread { get; init; }
 
-    /// <inheritdoc cref="TimeCorrection.Terms"/>
-    public required double[] TimeTerms { get; init; }
-
     public double TripFactorOf(int vehicleClass, int origin, int destination)
     {
         TripFactor[] factors = Trips[vehicleClass][origin];

@@ -8,8 +8,12 @@ namespace ViRealtime.Traffic.Calibration;
 /// </summary>
 /// <remarks>
 /// The demand is corrected first. If that explains the counts, the fit ends: correcting times that are right would only move flow
-/// to the wrong roads. If not, it finds a factor on the capacities, and then corrects demand and times together. New counts take
-/// up the last of these stages that was needed, unless they are so unlike the old ones that the times must be judged again.
+/// to the wrong roads. If not, it finds a factor on the capacities, corrects demand and times together, and ends with the demand
+/// alone again.
+/// <para>
+/// New counts take up only that last stage, until they are so unlike the old ones that the whole fit starts anew. Joint rounds
+/// without end would fit the counted links ever closer, at the cost of the others.
+/// </para>
 /// </remarks>
 internal sealed class CountFitter
 {
@@ -23,10 +27,9 @@ internal sealed class CountFitter
     private const int MostJointRounds = 16;
 
     // Flows jump with times, so joint round k takes only the share FirstShare / (1 + ShareDecay · k) of its step, as in the
-    // method of successive averages. A fit that is taken up again starts some way down.
+    // method of successive averages.
     private const double FirstShare = 0.5;
     private const double ShareDecay = 0.1;
-    private const int FirstWarmRound = 6;
 
     // The effects of incidents change with the corrections, so a long fit measures them again after so many rounds.
     private const int RoundsPerMeasurement = 5;
@@ -95,17 +98,17 @@ internal sealed class CountFitter
 
         if (HasWork)
             return false;
-        _stage = Times.Spread > 0 ? Stage.Joint : Stage.Demand;
-        _round = Times.Spread > 0 ? FirstWarmRound : 0;
+        _stage = Stage.Demand;
+        _round = 0;
         return false;
     }
 
     /// <summary>Takes up the state of a finished fit to the present counts. The corrections are left to the caller.</summary>
-    public void Resume(double timeSpread, ReadOnlySpan<double> timeTerms, ReadOnlySpan<int> suspects)
+    public void Resume(double timeSpread, ReadOnlySpan<int> suspects)
     {
         _stage = Stage.Done;
         SetTimeSpread(timeSpread);
-        Times.SetTerms(timeTerms);
+        Times.Forget();
         Diagnosis.SetSuspects(suspects);
         _regression.Forget();
         _history.ForgetFitted();
@@ -144,7 +147,7 @@ internal sealed class CountFitter
     public void WithdrawLinkCorrections()
     {
         SetTimeSpread(0);
-        Times.SetTerms([]);
+        Times.Forget();
         _links.SetCapacityFactor(1);
         for (int link = 0; link < _links.LinkCount; link++)
             _links.SetTimeFactors(link, _links.FactorsOf(link) with { ByCounts = 1 });
@@ -160,8 +163,10 @@ internal sealed class CountFitter
         if (StepSize() >= smallStep && _round < MostDemandRounds)
             return;
 
-        SetTimeSpread(Spreads.Times ?? Diagnosis.DoubtOfTimes(_regression.Predicted));
-        if (Times.Spread == 0)
+        bool areTimesFitted = Times.Spread > 0;
+        if (!areTimesFitted)
+            SetTimeSpread(Spreads.Times ?? Diagnosis.DoubtOfTimes(_regression.Predicted));
+        if (areTimesFitted || Times.Spread == 0)
         {
             _stage = Stage.Done;
             return;
@@ -187,7 +192,7 @@ internal sealed class CountFitter
         _regression.Step(_corrections, FirstShare / (1 + (ShareDecay * _round)));
         _round++;
         if (StepSize() < SmallJointStep || _round == MostJointRounds)
-            _stage = Stage.Done;
+            Enter(Stage.Demand);
         else if (_round % RoundsPerMeasurement == 0)
             _incidents.IsStale = true;
     }

@@ -7,8 +7,11 @@ internal sealed class CountHistory(BufferPool pool, Observations counts, int lin
 {
     // The counts have drifted once this share of them is new, withdrawn, or changed by more than the ratio. A change that they
     // all have in common, as from one hour to the next, is the demand's, and is left out.
-    private const double DriftedShare = 1.0 / 3;
+    private const double DriftedShare = 0.2;
     private const double DriftedRatio = 1.5;
+
+    // Both sides of the ratio get this many vehicles more, so that chance does not make small counts drift.
+    private const double FewVehicles = 30;
 
     // Each has a value for each link, or is empty.
     private readonly PooledList<double> _fitted = new(pool);
@@ -35,8 +38,8 @@ internal sealed class CountHistory(BufferPool pool, Observations counts, int lin
             bool wasCounted = !ObservationSpec.IsNone(_judged[link]);
             if (!wasCounted && !counts.Has(link))
                 continue;
-            double expected = (growth * _judged[link]) + 1;
-            double found = counts[link] + 1;
+            double expected = (growth * _judged[link]) + FewVehicles;
+            double found = counts[link] + FewVehicles;
             bool isAlike = wasCounted && counts.Has(link) && found < DriftedRatio * expected && expected < DriftedRatio * found;
             either++;
             drifted += isAlike ? 0 : 1;

@@ -12,8 +12,8 @@ internal sealed class ObservedTimeFit(Observations times, LinkEditor links, Link
     private const double LeastFactor = 0.25;
     private const double GreatestFactor = 100;
 
-    private const double Tolerance = 0.005;
-    private const int MostRounds = 40;
+    private const double Tolerance = 0.01;
+    private const int MostRounds = 12;
 
     private int _roundsLeft;
 

@@ -48,16 +48,10 @@ internal sealed class TimeCorrection(BufferPool pool, RoadGraph graph, LinkEdito
     /// <summary>The multiple of the usual spreads.</summary>
     public double Spread { get; set; }
 
-    /// <summary>The terms, from which a later fit can go on; empty if there are none.</summary>
-    public ReadOnlySpan<double> Terms => _terms.Span;
+    /// <summary>Drops the terms. The links' factors are left to the caller.</summary>
+    public void Forget() => _terms.Clear();
 
-    /// <summary>Takes other terms, or none. The links' factors are left to the caller.</summary>
-    public void SetTerms(ReadOnlySpan<double> terms)
-    {
-        _terms.Clear();
-        _terms.AddRange(terms);
-    }
-
+    /// <summary>Linearizes the counted flows at their present size.</summary>
     /// <param name="counts">The counts, with the present flows.</param>
     /// <param name="trips">The vehicles on the network.</param>
     public void Linearize(CountSample counts, double trips)
