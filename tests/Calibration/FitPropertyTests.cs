@@ -1,3 +1,4 @@
+using ViRealtime.LinearAlgebra;
 using ViRealtime.Tests.Traffic;
 using ViRealtime.Traffic;
 using ViRealtime.Traffic.Calibration;
@@ -25,7 +26,7 @@ public class FitPropertyTests
                 plain.Apply(change);
                 solver.Accepts([change]);
                 solver.Accepts([.. Enumerable.Range(0, random.Next(12)).Select(_ => Observation(random, solver, problem))]);
-                int? limit = random.Next(3) == 0 ? random.Next(4) : null;
+                int? limit = random.Next(3) > 0 ? random.Next(12) : null;
                 SolveResult result = solver.Solve(new SolveOptions { Tolerance = 1e-8, MaxIterations = limit });
                 Assert.True(result.Converged || result.Iterations == limit, $"Seed {seed}, step {step}: {result}");
                 Assert.True(!result.Converged || result.Error <= 1e-8);
@@ -35,6 +36,17 @@ public class FitPropertyTests
         }
 
         Assert.InRange(timesCorrected, 300, int.MaxValue);
+    }
+
+    [Fact]
+    public void The_median_is_the_middle_of_the_sorted_numbers()
+    {
+        var random = new Random(1);
+        for (int length = 1; length < 300; length++)
+        {
+            double[] values = [.. Enumerable.Range(0, length).Select(_ => (double)random.Next(1 + (length % 7 * length / 3)))];
+            Assert.Equal(values.Order().ElementAt(length / 2), Median.Of(values));
+        }
     }
 
     [Fact]

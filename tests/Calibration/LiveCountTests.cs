@@ -74,6 +74,16 @@ public sealed class LiveCountTests : IDisposable
     }
 
     [Fact]
+    public void The_native_program_allocates_nothing_for_a_round_of_counts()
+    {
+        Assert.SkipWhen(Environment.GetEnvironmentVariable("VIREALTIME_PROGRAM") is null or "", "Set VIREALTIME_PROGRAM.");
+        string rounds = string.Concat(Enumerable.Range(0, 3).Select(_ => $$"""{"set":[{{Changes()}}]}""" + "\n"));
+        string file = _scratch.Write("rounds.jsonl", rounds);
+        JsonNode[] summaries = Virealtime.Run("replay", Arguments[0], "--updates", file, "--json").Succeeds().Lines;
+        Assert.Equal([0, 0, 0, 0], summaries.Select(summary => (int)summary["allocatedBytes"]));
+    }
+
+    [Fact]
     public async Task The_demo_fits_its_city_to_detectors_of_which_some_are_broken()
     {
         using Service service = await Service.StartAsync();

@@ -1,3 +1,4 @@
+using ViRealtime.LinearAlgebra;
 using ViRealtime.Memory;
 
 namespace ViRealtime.Traffic.Calibration;
@@ -46,8 +47,7 @@ internal sealed class CountDiagnosis(BufferPool pool, CountSample counts)
         _misfits.Clear();
         for (int count = 0; count < counts.Length; count++)
             _misfits.Add(counts.Misfit(count, counts.Flows[count]));
-        _misfits.Span.Sort();
-        double widening = counts.Length == 0 ? 1 : _misfits[counts.Length / 2] / MedianOfNormalMisfit;
+        double widening = counts.Length == 0 ? 1 : Median.Of(_misfits.Span) / MedianOfNormalMisfit;
 
         _suspects.Clear();
         for (int count = 0; count < counts.Length; count++)

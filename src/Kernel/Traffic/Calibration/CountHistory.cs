@@ -1,3 +1,4 @@
+using ViRealtime.LinearAlgebra;
 using ViRealtime.Memory;
 
 namespace ViRealtime.Traffic.Calibration;
@@ -58,8 +59,7 @@ internal sealed class CountHistory(BufferPool pool, Observations counts, int lin
                 _ratios.Add(counts[link] / _judged[link]);
         }
 
-        _ratios.Span.Sort();
-        return _ratios.Count > 0 ? _ratios[_ratios.Count / 2] : 1;
+        return _ratios.Count > 0 ? Median.Of(_ratios.Span) : 1;
     }
 
     private void CopyTo(PooledList<double> copy)
