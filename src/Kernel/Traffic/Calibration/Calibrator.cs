@@ -86,6 +86,7 @@ internal sealed class Calibrator
     public void NoteLinkChange(int link)
     {
         _incidents.IsStale = true;
+        _fitter.NoteUpdate();
 
         // A jam that was timed before its cause was reported would otherwise count twice.
         if (_observedTimes.Has(link))
@@ -148,6 +149,7 @@ internal sealed class Calibrator
     private void TakeNews()
     {
         _hasNews = false;
+        _fitter.NoteUpdate();
         _copy = null;
         if (Counts.Count == 0)
         {

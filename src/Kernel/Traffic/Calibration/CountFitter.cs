@@ -31,6 +31,9 @@ internal sealed class CountFitter
     private const double FirstShare = 0.5;
     private const double ShareDecay = 0.1;
 
+    // Every joint round allows for the demand, but only one in this many changes it, which costs more than all the rest.
+    private const int RoundsPerDemandStep = 4;
+
     // The effects of incidents change with the corrections, so a long fit measures them again after so many rounds.
     private const int RoundsPerMeasurement = 5;
 
@@ -45,6 +48,7 @@ internal sealed class CountFitter
     private readonly ICorrection[] _corrections;
     private Stage _stage;
     private int _round;
+    private bool _isMatrixStale;
 
     public CountFitter(
         BufferPool pool,
@@ -84,6 +88,9 @@ internal sealed class CountFitter
     public CountDiagnosis Diagnosis { get; }
 
     public bool HasWork => _stage != Stage.Done;
+
+    /// <summary>Notes an update. It may have changed the pairs, or the counts in use, since the last round.</summary>
+    public void NoteUpdate() => _isMatrixStale = true;
 
     /// <summary>Begins to fit, or goes on, after the counts or the demand have changed.</summary>
     /// <returns>Whether it has withdrawn the corrections of the links, so that the flows must be solved again.</returns>
@@ -157,7 +164,7 @@ internal sealed class CountFitter
     {
         _demand.Spread = Spreads.Demand;
         _demand.Linearize(_counts);
-        _regression.Step(_corrections.AsSpan(0, 1), share: 1);
+        _demand.Step(_regression.Solve(_corrections.AsSpan(0, 1)), share: 1);
         _round++;
         double smallStep = _round == 1 ? SmallFirstDemandStep : SmallDemandStep;
         if (StepSize() >= smallStep && _round < MostDemandRounds)
@@ -187,9 +194,14 @@ internal sealed class CountFitter
 
     private void StepJointly()
     {
-        _demand.Linearize(_counts);
+        if (_round % RoundsPerDemandStep == 0 || _isMatrixStale)
+            _demand.Linearize(_counts);
+        _isMatrixStale = false;
         Times.Linearize(_counts, _matrix.Vehicles());
-        _regression.Step(_corrections, FirstShare / (1 + (ShareDecay * _round)));
+        ReadOnlySpan<double> multipliers = _regression.Solve(_corrections);
+        Times.Step(multipliers, FirstShare / (1 + (ShareDecay * _round)));
+        if ((_round + 1) % RoundsPerDemandStep == 0)
+            _demand.Step(multipliers, share: 1);
         _round++;
         if (StepSize() < SmallJointStep || _round == MostJointRounds)
             Enter(Stage.Demand);

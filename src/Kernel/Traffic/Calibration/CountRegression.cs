@@ -56,8 +56,9 @@ internal sealed class CountRegression(BufferPool pool, int linkCount, CountSampl
 
     public void Forget() => _lastMultipliers.Clear();
 
-    /// <summary>Finds the step for corrections that have been linearized, and takes a share of it.</summary>
-    public void Step(ReadOnlySpan<ICorrection> corrections, double share)
+    /// <summary>Finds the step for corrections that have been linearized.</summary>
+    /// <returns>The multipliers, which are valid until the next call.</returns>
+    public ReadOnlySpan<double> Solve(ReadOnlySpan<ICorrection> corrections)
     {
         if (_lastMultipliers.Count == 0)
             _lastMultipliers.Reset(linkCount);
@@ -86,8 +87,7 @@ internal sealed class CountRegression(BufferPool pool, int linkCount, CountSampl
 
         for (int count = 0; count < counts.Length; count++)
             _lastMultipliers[counts.Links[count]] = multipliers[count];
-        foreach (ICorrection correction in corrections)
-            correction.Step(multipliers, share);
+        return multipliers;
     }
 
     private void Weigh()
