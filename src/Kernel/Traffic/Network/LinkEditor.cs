@@ -86,11 +86,13 @@ internal sealed class LinkEditor(BufferPool pool, LinkCosts costs, ClassTraffic[
         Give(link, Given(link));
     }
 
-    // Adds the link's record if it has none. The reference is valid until another is added.
+    // Adds the link's record if it has none.
     private ref Record RecordOf(int link)
     {
         if (_recordOf[link] == 0)
         {
+            // Room for all is taken at once, so that a long run's memory is flat. Its pages cost nothing until they are written.
+            _records.Reserve(linkCount);
             _records.Add(new Record(costs[link]));
             _recordOf[link] = _records.Count;
         }
