@@ -1,5 +1,6 @@
 using System.Net;
 using System.Net.Http.Headers;
+using System.Net.Sockets;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Extensions;
 using ViRealtime.Adapters.Feeds;
@@ -77,8 +78,10 @@ internal sealed class ReverseProxy(LeaseTimes times, CancellationToken stopping)
     }
 
     // A BadHttpRequestException is an IOException too, but it is the client's fault, such as a body that is too large.
+    // The client lets a bare SocketException through if the other side dies just as it has connected.
     private static bool IsFailureToAnswer(Exception failure) =>
-        failure is HttpRequestException or OperationCanceledException or (IOException and not BadHttpRequestException);
+        failure is HttpRequestException or SocketException or OperationCanceledException
+            or (IOException and not BadHttpRequestException);
 
     private static bool WasNeverSent(Exception failure) => failure is HttpRequestException
     {

@@ -1,3 +1,4 @@
+using System.Net.Sockets;
 using System.Text;
 using ViRealtime.Adapters.Formats.Text;
 using ViRealtime.Adapters.Models;
@@ -62,7 +63,8 @@ internal sealed class MeasurementFeed(MeasurementPlan plan, IPolledSource source
             if (document is not null)
                 _siteTable = (document.Digest, document.EntityTag);
         }
-        catch (Exception e) when (e is InputException or SourceException or IOException or HttpRequestException)
+        catch (Exception e)
+            when (e is InputException or SourceException or IOException or HttpRequestException or SocketException)
         {
             TimeSpan? pause = (e as SourceException)?.RetryAfter;
             if (!plan.HasSiteTable)

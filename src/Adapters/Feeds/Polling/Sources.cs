@@ -1,3 +1,4 @@
+using System.Net.Sockets;
 using ViRealtime.Adapters.Formats.Text;
 
 namespace ViRealtime.Adapters.Feeds;
@@ -27,7 +28,7 @@ internal static class Sources
         {
             return polled.FetchAsync(entityTag: null, TimeProvider.System, CancellationToken.None).GetAwaiter().GetResult()!.Body;
         }
-        catch (Exception e) when (e is SourceException or HttpRequestException)
+        catch (Exception e) when (e is SourceException or HttpRequestException or SocketException)
         {
             throw new InputException($"{polled.Name}: {e.Message}", e);
         }
