@@ -29,6 +29,8 @@ public sealed class RoadEventTests : IDisposable
     [Theory]
     [InlineData($"{Measure}carriagewayClosures", "", "", "closed", null)]
     [InlineData("", "numberOfLanesRestricted=1 numberOfOperationalLanes=3", "", "capacityFactor 0.75", null)]
+    [InlineData(
+        "", "numberOfLanesRestricted=2 numberOfOperationalLanes=1 originalNumberOfLanes=2", "", "capacityFactor 0.5", null)]
     [InlineData($"{Measure}laneClosures", "numberOfLanesRestricted=0", "", "none: it closes no travel lane", null)]
     [InlineData($"{Measure}laneClosures", "numberOfLanesRestricted=1", "", "capacityFactor 0.5", null)]
     [InlineData($"{Measure}laneClosures", "numberOfLanesRestricted=3", "", "capacityFactor 0.25", "one more lane")]

@@ -98,8 +98,10 @@ internal sealed class DatexImpact(Element record, List<string> doubts)
         int? original = OriginalLanes();
         if (restricted == 0 || (open > 0 && open == original))
             return Impact.OfLanes(closed: 0, open, doubts);
+
+        // The restricted lanes may include a hard shoulder, which the original ones do not.
         if (open is not null)
-            return Impact.OfLanes(restricted ?? (original > open ? original - open : null), open, doubts);
+            return Impact.OfLanes(original > open ? original - open : restricted, open, doubts);
         if (restricted is null || (!closesLanes && DatexFile.Word(record[MeasureFields[0]]) is "narrowLanes" or "lanesDeviated"))
             return null;
         return OfClosedLanes(restricted.Value);
