@@ -63,6 +63,7 @@ public sealed class MeasurementTests : IDisposable
     [InlineData("link_id,speed (km/h)\nup,80.4672", "2 observedSpeed 50")]
     [InlineData("lon,lat,bearing,direction,count\n10.02,50,90,,5\n10.02,50,,WB,6", "0 count 5, 1 count 6")]
     [InlineData("link_id,lane,count,speed\nup,1,30,30\nup,2,30,60", "2 count 60, 2 observedSpeed 40")]
+    [InlineData("link_id,lane,time,count\nup,1,2026-05-10T07:00:01Z,30\nup,2,2026-05-10T07:00:02Z,20", "2 count 50")]
     [InlineData("site,link_id,lane,count\na1,up,1,30\na2,up,2,30", "2 count 60")]
     [InlineData("link_id,time,count\nup,2026-05-10T07:01Z,2\nup,2026-05-10T07:00Z,1\ndown,2026-05-10T07:00Z,-1", "2 count 2")]
     public void A_table_gives_counts_for_three_hours_and_speeds_in_mph(string table, string changes)
@@ -81,6 +82,7 @@ public sealed class MeasurementTests : IDisposable
     [InlineData("lon,lat,direction,count\n10.01,50.01,1,9", "'1' is no point of the compass")]
     [InlineData("lon,lat,count\n10.02,50,1", "a bearing may tell them apart")]
     [InlineData("link_id,time,count\nup,2026-05-10T06:44Z,1", "was measured at 2026-05-10T06:44:00Z, and counts for only 900 s")]
+    [InlineData("link_id,time,count\nup,2026-05-10T09:00Z,1", "in the future")]
     public void A_row_that_cannot_be_used_is_reported_and_changes_nothing(string table, string phrase)
     {
         var plan = new MeasurementPlan(Load(hours: 1));

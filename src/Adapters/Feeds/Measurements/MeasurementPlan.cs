@@ -144,7 +144,9 @@ internal sealed class MeasurementPlan
             return site with { Complaint = $"cannot be placed: {e.Message}" };
         }
 
-        if ((now - measurement.Time)?.Duration() >= _maxAge)
+        if (measurement.Time - now >= _maxAge)
+            return site with { Complaint = $"has the time {Times.Write(measurement.Time)}, in the future; is the zone right?" };
+        if (now - measurement.Time >= _maxAge)
         {
             Cell seconds = _maxAge.TotalSeconds;
             return site with { Complaint = $"was measured at {Times.Write(measurement.Time)}, and counts for only {seconds} s" };

@@ -19,6 +19,8 @@ internal sealed class DetectorTable
     private static readonly string[] CountNames = Names.Split("count, counts, volume, vehicles");
     private static readonly string[] FlowNames =
         Names.Split("flow, hourly_flow, flow_rate, flow_vph, flow_veh_h, vph, veh_per_hour");
+    private static readonly TimeSpan LanesApart = TimeSpan.FromSeconds(5);
+
     private static readonly string[] TimeNames = Names.Split("time, timestamp, datetime");
     private static readonly string[] MinutesNames = Names.Split("minutes, interval_minutes, period_minutes");
     private static readonly string[] BearingNames = Names.Split("bearing, heading");
@@ -127,7 +129,7 @@ internal sealed class DetectorTable
         {
             string id = site[0].Site ?? $"line {site[0].Line}";
             string[] lanes = [.. site.Select(row => row.Lane).Distinct()];
-            return site.Where(row => row.Reading is not null).GroupBy(row => row.Time).Select(at => Combine(id, lanes, [.. at]));
+            return GroupByTime(site.Where(row => row.Reading is not null)).Select(at => Combine(id, lanes, [.. at]));
         }));
         _table.ReportUnread(Harmless);
         return measurements;
@@ -181,6 +183,24 @@ internal sealed class DetectorTable
         }
 
         return new LaneReading(vehicles, ValueIn(row, _speed));
+    }
+
+    /// <summary>A site's rows, by the time that they are for. Some controllers stamp each lane as they send it.</summary>
+    private static List<List<Row>> GroupByTime(IEnumerable<Row> rows)
+    {
+        var groups = new List<List<Row>>();
+        foreach (Row row in rows.OrderBy(row => row.Time))
+        {
+            bool joinsLast = groups is [.., var last]
+                && (row.Time == last[^1].Time
+                    || (row.Time - last[0].Time <= LanesApart && !last.Exists(other => other.Lane == row.Lane)));
+            if (joinsLast)
+                groups[^1].Add(row);
+            else
+                groups.Add([row]);
+        }
+
+        return groups;
     }
 
     /// <param name="id">A site's id.</param>
