@@ -1,3 +1,4 @@
+using MathNet.Numerics.Distributions;
 using ViRealtime.Perf.Calibration;
 using ViRealtime.Perf.Gate;
 using ViRealtime.Traffic;
@@ -126,6 +127,59 @@ public class FitTests
 
         Update(solver, [.. incidents.Select(incident => TrafficChange.CapacityFactor(incident.Target, 1))]);
         Assert.InRange(twin.ErrorOf(Flows(solver)), 0, 1.25 * usualError);
+    }
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(0.25)]
+    public void A_restart_during_an_incident_that_the_counts_have_not_seen_gives_the_same_fit(double timeError)
+    {
+        var twin = new Twin(City, seed: 2, timeError: timeError);
+        TrafficChange[] counts = twin.Count();
+        TrafficChange[] incidents = Incidents(twin);
+        using TrafficSolver restarted = Fitted(City, [.. counts, .. incidents]);
+        Update(restarted, [.. incidents.Select(incident => TrafficChange.CapacityFactor(incident.Target, 1))]);
+        double[] undisturbed = Twin.Solve(City, counts);
+        Assert.InRange(Twin.Distance(Flows(restarted), undisturbed), 0, 0.1 * Twin.Distance(Unfitted, undisturbed));
+    }
+
+    [Fact]
+    public void An_incident_that_detectors_saw_before_it_was_reported_does_not_count_twice()
+    {
+        var twin = new Twin(City, seed: 1);
+        TrafficChange[] incidents = Incidents(twin);
+        double[] truthDuring = Twin.Solve(twin.Truth, incidents);
+        TrafficChange[] counts = twin.Count(truthDuring);
+        using TrafficSolver late = Fitted(City, twin.Count());
+        Update(late, counts);
+        Assert.Contains(incidents[0].Target, late.GetCorrections().Suspects);
+
+        Update(late, incidents);
+        Assert.DoesNotContain(incidents[0].Target, late.GetCorrections().Suspects);
+        double errorIfEarly = twin.ErrorOf(Twin.Solve(City, [.. incidents, .. counts]), truthDuring);
+        Assert.InRange(twin.ErrorOf(Flows(late), truthDuring), 0, 1.1 * errorIfEarly);
+    }
+
+    [Theory]
+    [InlineData(1, 0.1)]
+    [InlineData(1.2, 0.03)]
+    public void Noisy_or_biased_times_do_not_spoil_the_fit_and_a_jam_among_them_shows(double bias, double noise)
+    {
+        var twin = new Twin(City, seed: 1);
+        var random = new Random(1);
+        using TrafficSolver truth = Fitted(twin.Truth, []);
+        using TrafficSolver solver = Fitted(City, twin.Count());
+        double errorBefore = twin.ErrorOf(Flows(solver));
+        double Timed(int link) => bias * truth.Time(link) * Normal.Sample(random, 1, noise);
+
+        Update(solver, [.. twin.Counted.Select(link => TrafficChange.ObservedTime(link, Timed(link)))]);
+        Assert.InRange(twin.ErrorOf(Flows(solver)), 0, 1.1 * errorBefore);
+        int untimed = Enumerable.Range(0, City.Links.Length).Except(twin.Counted).First();
+        Assert.Equal(bias, solver.GetCorrections().TimeFactorsOf(untimed).ByObservedTime, 0.03);
+
+        int jammed = twin.Counted[0];
+        Update(solver, TrafficChange.ObservedTime(jammed, 4 * truth.Time(jammed)));
+        Assert.Equal(4, solver.Time(jammed) / truth.Time(jammed), 0.1);
     }
 
     [Fact]

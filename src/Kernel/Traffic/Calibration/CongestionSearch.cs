@@ -76,9 +76,9 @@ internal sealed class CongestionSearch(CountSample counts)
         double loss = deviations * deviations / 2;
         for (int count = 0; count < counts.Length; count++)
         {
-            double relativeError = RelativeError * counts.Targets[count];
+            double relativeError = RelativeError * counts.Values[count];
             double variance = (relativeError * relativeError) + (_routeError * _routeError) + 1;
-            double misfit = counts.Targets[count] - counts.Flows[count];
+            double misfit = counts.Values[count] - counts.Flows[count];
             loss += (DegreesOfFreedom + 1) / 2 * Math.Log(1 + (misfit * misfit / (DegreesOfFreedom * variance)));
         }
 

@@ -13,6 +13,7 @@ internal sealed class CorrectionCopier(RoadGraph graph, LinkEditor links, ClassT
         return new Corrections
         {
             Trips = Array.ConvertAll(classes, traffic => Array.ConvertAll(traffic.Origins.ByZone.ToArray(), TripFactorsOf)),
+            TripGrowth = TripGrowth(),
             Times = Array.TrueForAll(times, factors => factors == TimeFactors.None) ? [] : times,
             CapacityFactor = links.CapacityFactor,
             Suspects = Array.ConvertAll(fitter.Diagnosis.Suspects.ToArray(), link => graph.InputOrder[link]),
@@ -70,5 +71,24 @@ internal sealed class CorrectionCopier(RoadGraph graph, LinkEditor links, ClassT
                 flows.NoteNewTrips(origin.Zone);
             destination.Correction = factor;
         }
+    }
+
+    private double TripGrowth()
+    {
+        double given = 0, corrected = 0;
+        foreach (ClassTraffic traffic in classes)
+        {
+            foreach (OriginDemand origin in traffic.Origins.ByZone)
+            {
+                double demandFactor = traffic.Origins.FactorOf(origin);
+                foreach (ref readonly Destination destination in origin.Destinations.Span)
+                {
+                    given += demandFactor * destination.GivenTrips;
+                    corrected += demandFactor * destination.Trips;
+                }
+            }
+        }
+
+        return given > 0 ? corrected / given : 1;
     }
 }

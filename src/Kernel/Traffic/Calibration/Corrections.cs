@@ -17,6 +17,9 @@ internal sealed class Corrections
     /// <summary>For each class and origin, its destinations, ascending.</summary>
     public required TripFactor[][][] Trips { get; init; }
 
+    /// <summary>The corrected trips over those that were given, all told.</summary>
+    public required double TripGrowth { get; init; }
+
     /// <summary>For each link, or empty if no time is corrected.</summary>
     public required TimeFactors[] Times { get; init; }
 

@@ -57,6 +57,19 @@ internal sealed class CountDiagnosis(BufferPool pool, CountSample counts)
         }
     }
 
+    /// <summary>Whether a suspect now agrees with its flow, as when an incident that it had seen is reported.</summary>
+    public bool IsAnySuspectCleared()
+    {
+        foreach (int link in Suspects)
+        {
+            int count = counts.Links.IndexOf(link);
+            if (count >= 0 && counts.Misfit(count, counts.Flows[count]) < SuspectMisfit)
+                return true;
+        }
+
+        return false;
+    }
+
     public void SetSuspects(ReadOnlySpan<int> links)
     {
         _suspects.Clear();

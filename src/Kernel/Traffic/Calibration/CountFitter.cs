@@ -34,17 +34,20 @@ internal sealed class CountFitter
     // Every joint round allows for the demand, but only one in this many changes it, which costs more than all the rest.
     private const int RoundsPerDemandStep = 4;
 
-    // The effects of incidents change with the corrections, so a long fit measures them again after so many rounds.
-    private const int RoundsPerMeasurement = 5;
+    // Changes that move no counted flow by this many standard deviations count as seen, or they would be lifted for ever.
+    private const double VisibleEffect = 0.5;
+
+    // Counts that are older than a change have seldom seen it. If all are, it must explain them better by this much of the loss.
+    private const double HandicapOfOldCounts = 12;
 
     private readonly LinkEditor _links;
-    private readonly IncidentEffects _incidents;
     private readonly AssignmentMatrix _matrix;
     private readonly DemandCorrection _demand;
     private readonly CountSample _counts;
     private readonly CountRegression _regression;
     private readonly CongestionSearch _congestion;
     private readonly CountHistory _history;
+    private readonly PooledList<double> _flowsWithChanges;
     private readonly ICorrection[] _corrections;
     private Stage _stage;
     private int _round;
@@ -55,14 +58,13 @@ internal sealed class CountFitter
         Observations observed,
         LinkEditor links,
         CountSample counts,
-        IncidentEffects incidents,
         AssignmentMatrix matrix,
         DemandCorrection demand,
         TimeCorrection times)
     {
         _links = links;
         _counts = counts;
-        _incidents = incidents;
+        _flowsWithChanges = new PooledList<double>(pool);
         _matrix = matrix;
         _demand = demand;
         _regression = new CountRegression(pool, links.LinkCount, counts);
@@ -89,6 +91,8 @@ internal sealed class CountFitter
 
     public bool HasWork => _stage != Stage.Done;
 
+    private ReadOnlySpan<ICorrection> DemandAlone => _corrections.AsSpan(0, 1);
+
     /// <summary>Notes an update. It may have changed the pairs, or the counts in use, since the last round.</summary>
     public void NoteUpdate() => _isMatrixStale = true;
 
@@ -98,8 +102,7 @@ internal sealed class CountFitter
     {
         if (Times.Spread > 0 && _history.HaveDrifted())
         {
-            WithdrawLinkCorrections();
-            Enter(Stage.Demand);
+            StartAnew();
             return true;
         }
 
@@ -108,6 +111,13 @@ internal sealed class CountFitter
         _stage = Stage.Demand;
         _round = 0;
         return false;
+    }
+
+    /// <summary>Begins a whole fit, which judges the times again. The flows must be solved again.</summary>
+    public void StartAnew()
+    {
+        WithdrawLinkCorrections();
+        Enter(Stage.Demand);
     }
 
     /// <summary>Takes up the state of a finished fit to the present counts. The corrections are left to the caller.</summary>
@@ -120,6 +130,49 @@ internal sealed class CountFitter
         _regression.Forget();
         _history.ForgetFitted();
         _history.NoteJudged();
+    }
+
+    /// <inheritdoc cref="CountDiagnosis.IsAnySuspectCleared"/>
+    public bool IsAnySuspectCleared()
+    {
+        _counts.Read(withRestricted: true);
+        return Diagnosis.IsAnySuspectCleared();
+    }
+
+    /// <summary>Remembers the flows with all the changes in force, for <see cref="HaveCountsSeenChanges"/>.</summary>
+    public void NoteFlowsWithChanges()
+    {
+        _counts.Read(withRestricted: true);
+        _flowsWithChanges.Clear();
+        _flowsWithChanges.AddRange(_counts.Flows);
+    }
+
+    /// <summary>
+    /// Whether the counts are explained better with some changes than without them, which the present flows must be. The demand
+    /// is fitted to each, so the answer holds even if the corrections in force have already absorbed an incident.
+    /// </summary>
+    public bool HaveCountsSeenChanges()
+    {
+        _counts.Read(withRestricted: true);
+        double largestEffect = 0;
+        int old = 0;
+        for (int count = 0; count < _counts.Length; count++)
+        {
+            double effect = Math.Abs(_flowsWithChanges[count] - _counts.Flows[count]);
+            largestEffect = Math.Max(largestEffect, effect / Math.Sqrt(_counts.Variance(count, _counts.Flows[count])));
+            old += _history.IsFresh(_counts.Links[count]) ? 0 : 1;
+        }
+
+        if (largestEffect < VisibleEffect)
+            return true;
+        _isMatrixStale = true;
+        _demand.Spread = Spreads.Demand;
+        _demand.Linearize(_counts);
+        _regression.Solve(DemandAlone);
+        double lossWithout = _regression.Loss();
+        _counts.SetFlows(_flowsWithChanges.Span);
+        _regression.Solve(DemandAlone);
+        return _regression.Loss() + (HandicapOfOldCounts * old / _counts.Length) < lossWithout;
     }
 
     /// <summary>Takes one round, from flows at equilibrium.</summary>
@@ -164,7 +217,7 @@ internal sealed class CountFitter
     {
         _demand.Spread = Spreads.Demand;
         _demand.Linearize(_counts);
-        _demand.Step(_regression.Solve(_corrections.AsSpan(0, 1)), share: 1);
+        _demand.Step(_regression.Solve(DemandAlone), share: 1);
         _round++;
         double smallStep = _round == 1 ? SmallFirstDemandStep : SmallDemandStep;
         if (StepSize() >= smallStep && _round < MostDemandRounds)
@@ -205,8 +258,6 @@ internal sealed class CountFitter
         _round++;
         if (StepSize() < SmallJointStep || _round == MostJointRounds)
             Enter(Stage.Demand);
-        else if (_round % RoundsPerMeasurement == 0)
-            _incidents.IsStale = true;
     }
 
     // A new stage is judged by all the counts, and not only by those that set it off.
@@ -214,7 +265,6 @@ internal sealed class CountFitter
     {
         _stage = stage;
         _round = 0;
-        _incidents.IsStale = true;
         _history.ForgetFitted();
     }
 

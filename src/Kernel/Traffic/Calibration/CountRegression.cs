@@ -68,7 +68,7 @@ internal sealed class CountRegression(BufferPool pool, int linkCount, CountSampl
         for (int count = 0; count < counts.Length; count++)
             multipliers[count] = _lastMultipliers[counts.Links[count]];
         counts.Flows.CopyTo(predicted);
-        TensorPrimitives.Subtract(counts.Targets, counts.Flows, this[Column.RightSide]);
+        TensorPrimitives.Subtract(counts.Values, counts.Flows, this[Column.RightSide]);
         foreach (ICorrection correction in corrections)
             correction.AddPresentEffect(this[Column.RightSide]);
 
@@ -81,7 +81,7 @@ internal sealed class CountRegression(BufferPool pool, int linkCount, CountSampl
             for (int count = 0; count < counts.Length; count++)
             {
                 double unexplained = (this[Column.Variances][count] * multipliers[count]) + this[Column.Residual][count];
-                predicted[count] = counts.Targets[count] - unexplained;
+                predicted[count] = counts.Values[count] - unexplained;
             }
         }
 
@@ -90,11 +90,29 @@ internal sealed class CountRegression(BufferPool pool, int linkCount, CountSampl
         return multipliers;
     }
 
+    /// <summary>
+    /// What the last step leaves to be explained: twice the negative logarithm of its posterior density, but for a constant. The
+    /// prior's part is θᵀ·Σ⁻¹·θ, which is λᵀ·J·θ.
+    /// </summary>
+    public double Loss()
+    {
+        double loss = 0;
+        for (int count = 0; count < counts.Length; count++)
+        {
+            double effect = this[Column.RightSide][count] - (counts.Values[count] - Predicted[count]);
+            double misfit = counts.Misfit(count, Predicted[count]);
+            loss += this[Column.Multipliers][count] * effect;
+            loss += DegreesOfFreedom * Math.Log(1 + (misfit * misfit / DegreesOfFreedom));
+        }
+
+        return loss;
+    }
+
     private void Weigh()
     {
         for (int count = 0; count < counts.Length; count++)
         {
-            double misfit = counts.Targets[count] - Predicted[count];
+            double misfit = counts.Values[count] - Predicted[count];
             double variance = counts.Variance(count, Predicted[count]) + (misfit * misfit / DegreesOfFreedom);
             double priorSpread = UsualFlowSpread * counts.Flows[count];
             this[Column.Variances][count] = variance;

@@ -62,8 +62,8 @@ internal sealed class TimeCorrection(BufferPool pool, RoadGraph graph, LinkEdito
         for (int count = 0; count < counts.Length; count++)
         {
             // A count far above the flow may come from a broken detector, and says nothing of how the road responds.
-            double target = Math.Min(counts.Targets[count], counts.Flows[count] + counts.MeanFlow);
-            double flow = ((counts.Flows[count] + target) / 2) + (IdleShare * counts.MeanFlow);
+            double credible = Math.Min(counts.Values[count], counts.Flows[count] + counts.MeanFlow);
+            double flow = ((counts.Flows[count] + credible) / 2) + (IdleShare * counts.MeanFlow);
             _counts.Add((types[counts.Links[count]], flow));
         }
 
