@@ -101,6 +101,22 @@ public sealed class ObservationTests : IDisposable
     [InlineData("link_id,count,hour\nup,5,7", "'hour' is not used")]
     public void What_a_table_leaves_open_is_warned_of(string table, string phrase) => Load(table).WarnsOf(phrase);
 
+    [Theory]
+    [InlineData("0,0,0", true)]
+    [InlineData("40000,10000,10000", true)]
+    [InlineData("4200,1100,1100", false)]
+    public void Counts_that_are_dead_or_for_another_period_are_warned_of(string values, bool isWarnedOf)
+    {
+        string[] counts = values.Split(',');
+        string table = $"from,to,count\nwest,east,{counts[0]}\nwest,north,{counts[1]}\nnorth,east,{counts[2]}";
+        string warning = Load(table).Solve().Warning;
+        Assert.Equal(isWarnedOf, warning?.Contains("count for the model's period") ?? false);
+    }
+
+    [Fact]
+    public void A_count_for_both_directions_at_once_is_refused() => Assert.Contains(
+        "a count is for one", Assert.Throws<InputException>(() => Load().Solve(Set("""{"link":"main st","count":9}"""))).Message);
+
     [Fact]
     public void Counts_for_a_market_are_warned_of() => Assert.Contains(
         "--counts is not used", Virealtime.Run("solve", Folders.Sample("market/isles.json"), "--counts", "x.csv").Error);

@@ -61,6 +61,8 @@ internal static class CalibrateCommand
             throw new InputException($"{model.Name} is not a road network");
         if (traffic.Network.Counts.Count == 0)
             throw new InputException($"{model.Name} has no counts; name a table of them with --counts");
+        if (traffic.Network.Counts.Values.All(count => count == 0))
+            throw new InputException($"{model.Name}: every count is zero, so no error can be measured against them");
         return traffic;
     }
 

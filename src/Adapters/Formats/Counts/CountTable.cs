@@ -8,7 +8,7 @@ namespace ViRealtime.Adapters.Formats.Counts;
 /// <summary>A CSV table of traffic counts, with a row for each counted link.</summary>
 internal sealed class CountTable
 {
-    private static readonly string[] CountNames = ["count", "counts", "obs_volume", "volume", "flow"];
+    private static readonly string[] CountNames = ["count", "counts", "obs_volume", "volume"];
 
     // These say where a count was taken, or by what.
     private static readonly NameList Harmless = new(

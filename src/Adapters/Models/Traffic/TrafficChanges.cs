@@ -63,6 +63,8 @@ internal sealed class TrafficChanges(RoadNetwork network, RoadFinder find) : Cha
             throw entry.Fault("give either 'capacity' or 'capacityFactor', not both");
         if (entry.Has("observedTime") && entry.Has("observedSpeed"))
             throw entry.Fault("give either 'observedTime' or 'observedSpeed', not both");
+        if (entry.Has("count") && scope == TrafficScope.Link && targets.Length > 1)
+            throw entry.Fault("count", "the link has several directions, and a count is for one; add 'from' and 'to'");
         if (ResetRequest.Read(entry) is { } reset)
             AddResets(reset, scope, targets, changes);
         foreach ((TrafficField field, TrafficFieldSpec spec) in TrafficFields.Table.All)

@@ -28,6 +28,7 @@ internal sealed class TrafficSolution : Solution
 
     // By link; null while there are no counts.
     private readonly Dictionary<int, CountedFlow>? _counts;
+    private readonly CountFit? _fit;
 
     public TrafficSolution(Summary summary, RoadNetwork network, TrafficSolver solver)
         : base(summary)
@@ -66,12 +67,17 @@ internal sealed class TrafficSolution : Solution
 
         if (Corrections is not null && solver.GetCounts() is { Count: > 0 } counts)
             _counts = solver.Beside(counts, network.Problem.ClassCount).ToDictionary(row => row.Link);
+        _fit = _counts is null ? null : CountFit.Of(_counts.Values);
         _objective = solver.Objective;
         _unserved = solver.UnservedTrips;
         if (summary.Result.Status == SolveStatus.NotFinite)
             Warning = "a link's cost overflows; look for a tiny capacity or a huge power";
         else if (_unserved > 0)
             Warning = NameUnserved(solver);
+
+        // An unfinished fit may yet come right.
+        if (_fit is not null && summary.Result.Converged && FitWarning.Of(_fit, Corrections!) is { } doubt)
+            Warning = Warning is null ? doubt : $"{Warning}; {doubt}";
     }
 
     public override string? Warning { get; }
@@ -105,7 +111,7 @@ internal sealed class TrafficSolution : Solution
     internal override IEnumerable<Fact> Totals =>
         [new("vehicleTime", _vehicleTime), new("vehicleDistance", _vehicleDistance), new("delay", _delay)];
 
-    internal override IEnumerable<Fact> Fit => _counts is null ? [] : [new("counts", Cell.Of(CountFit.Of(_counts.Values).Facts))];
+    internal override IEnumerable<Fact> Fit => _fit is null ? [] : [new("counts", Cell.Of(_fit.Facts))];
 
     private static double[] VehiclesOnEachLink(TrafficSolver solver, int vehicleClass, int links) =>
         [.. Enumerable.Range(0, links).Select(link => solver.Vehicles(link, vehicleClass))];
