@@ -58,9 +58,8 @@ internal sealed class GmnsUnits
     /// <summary>The median of the values that are above 0 and finite; null if there are none.</summary>
     public static double? Median(IEnumerable<double?> values)
     {
-        double[] sorted = [.. values.Select(value => value ?? 0).Where(value => value is > 0 and < double.PositiveInfinity)];
-        Array.Sort(sorted);
-        return sorted is [] ? null : sorted[sorted.Length / 2];
+        double[] usable = [.. values.Select(value => value ?? 0).Where(value => value is > 0 and < double.PositiveInfinity)];
+        return usable is [] ? null : LinearAlgebra.Median.Of(usable);
     }
 
     /// <summary>A length in the network's own unit.</summary>

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using ViRealtime.LinearAlgebra;
 using ViRealtime.Traffic;
 using ViRealtime.Traffic.Calibration;
 
@@ -25,7 +26,7 @@ internal sealed class CrossValidation(
     private const double CommonError = 0.2;
     private const double DegreesOfFreedom = 4;
 
-    private readonly double _medianCount = network.Counts.Values.Order().ElementAt(network.Counts.Count / 2);
+    private readonly double _medianCount = Median.Of(network.Counts.Values.ToArray());
 
     public List<Trial> Trials { get; } = [];
 

@@ -1,4 +1,5 @@
 using ViRealtime.Adapters.Formats.Geography;
+using ViRealtime.LinearAlgebra;
 using ViRealtime.Traffic;
 
 namespace ViRealtime.Adapters.Models.Traffic.Matching;
@@ -81,10 +82,9 @@ internal sealed class RoadMap
         double[] lengths =
         [
             .. lines.Select(line => line.Zip(line.Skip(1), (from, to) => double.Hypot(to.X - from.X, to.Y - from.Y)).Sum())
-                .Where(length => length > 0)
-                .Order(),
+                .Where(length => length > 0),
         ];
-        double metresInUnit = lengths is [] ? 1 : MetresInMedianLink / lengths[lengths.Length / 2];
+        double metresInUnit = lengths is [] ? 1 : MetresInMedianLink / Median.Of(lengths);
         return new GroundScale(metresInUnit, metresInUnit, IsDegrees: false);
     }
 
