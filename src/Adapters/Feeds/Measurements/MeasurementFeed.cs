@@ -1,4 +1,3 @@
-using System.Net.Sockets;
 using System.Text;
 using ViRealtime.Adapters.Formats.Text;
 using ViRealtime.Adapters.Models;
@@ -63,8 +62,7 @@ internal sealed class MeasurementFeed(MeasurementPlan plan, IPolledSource source
             if (document is not null)
                 _siteTable = (document.Digest, document.EntityTag);
         }
-        catch (Exception e)
-            when (e is InputException or SourceException or IOException or HttpRequestException or SocketException)
+        catch (Exception e) when (e is InputException or SourceException or IOException or HttpRequestException)
         {
             TimeSpan? pause = (e as SourceException)?.RetryAfter;
             if (!plan.HasSiteTable)

@@ -1,5 +1,6 @@
 using System.Net;
 using System.Net.Http.Headers;
+using System.Net.Sockets;
 using System.Text;
 using ViRealtime.Adapters.Formats.Text;
 using ViRealtime.Adapters.Formats.Updates;
@@ -135,6 +136,11 @@ internal sealed class PolledUrl : IPolledSource
         catch (HttpRequestException e) when (e.HttpRequestError == HttpRequestError.ConfigurationLimitExceeded)
         {
             throw new InputException($"{Name}: the answer is larger than the limit of {MostBodyBytes >> 20} MiB", e);
+        }
+        catch (SocketException e)
+        {
+            // The client lets this through bare if the server dies just as it has connected.
+            throw new HttpRequestException(HttpRequestError.ConnectionError, e.Message, e);
         }
         catch (InvalidDataException e)
         {

@@ -1,4 +1,3 @@
-using System.Net.Sockets;
 using ViRealtime.Adapters.Formats.Text;
 
 namespace ViRealtime.Adapters.Feeds;
@@ -28,7 +27,7 @@ internal static class Sources
         {
             return polled.FetchAsync(entityTag: null, TimeProvider.System, CancellationToken.None).GetAwaiter().GetResult()!.Body;
         }
-        catch (Exception e) when (e is SourceException or HttpRequestException or SocketException)
+        catch (Exception e) when (e is SourceException or HttpRequestException)
         {
             throw new InputException($"{polled.Name}: {e.Message}", e);
         }
