@@ -114,9 +114,16 @@ public abstract class Model
     internal LiveModel Start(string? method = null, int threads = 1)
     {
         CheckMethod(method);
+        return CreateSolver(() => CreateLive(method ?? "auto", threads));
+    }
+
+    /// <summary>Creates a solver, and blames the model's input for what the solver refuses.</summary>
+    /// <exception cref="InputException">The model is too large.</exception>
+    internal T CreateSolver<T>(Func<T> create)
+    {
         try
         {
-            return CreateLive(method ?? "auto", threads);
+            return create();
         }
         catch (ArgumentException e)
         {

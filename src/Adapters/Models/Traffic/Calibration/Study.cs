@@ -52,25 +52,13 @@ internal sealed class Study
 
     private Outcome Solve(RoadNetwork network, Spreads spreads, SolveOptions options, int threads)
     {
-        using TrafficSolver solver = CreateSolver(network, threads);
+        using TrafficSolver solver = Model.CreateSolver(() => network.CreateSolver(threads));
         solver.Spreads = spreads;
         long start = TimeProvider.System.GetTimestamp();
         SolveResult result = solver.Solve(options);
         TimeSpan elapsed = TimeProvider.System.GetElapsedTime(start);
         CountedFlow[] counts = solver.Beside(Model.Network.Counts, network.Problem.ClassCount);
         return new Outcome(new TrafficSolution(new Summary(0, result, elapsed, 0), network, solver), counts);
-    }
-
-    private TrafficSolver CreateSolver(RoadNetwork network, int threads)
-    {
-        try
-        {
-            return network.CreateSolver(threads);
-        }
-        catch (ArgumentException e)
-        {
-            throw new InputException($"{Model.Name}: {e.Message}", e);
-        }
     }
 }
 
