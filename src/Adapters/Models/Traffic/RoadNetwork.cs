@@ -52,11 +52,16 @@ internal sealed record RoadNetwork(Ids Nodes, Ids Zones, Ids Rows, Road[] Roads,
     public TrafficSolver CreateSolver(int threads)
     {
         var types = new Dictionary<(string?, int?), int>();
-        int[] roadTypes = Array.ConvertAll(Roads, road =>
+        var roadTypes = new int[Roads.Length];
+        for (int link = 0; link < Roads.Length; link++)
         {
-            types.TryAdd((road.TypeName, road.Type), types.Count);
-            return types[(road.TypeName, road.Type)];
-        });
+            (string?, int?) type = (Roads[link].TypeName, Roads[link].Type);
+            if (types.TryGetValue(type, out roadTypes[link]))
+                continue;
+            roadTypes[link] = types.Count;
+            types.Add(type, types.Count);
+        }
+
         var solver = new TrafficSolver(Problem with { SpeedScale = SpeedScale, RoadTypes = roadTypes }, threads);
         if (solver.TryUpdate([.. Counts.Select(count => TrafficChange.Count(count.Key, count.Value))], out Refusal refusal))
             return solver;

@@ -254,9 +254,13 @@ internal sealed class Calibrator
     private void LiftUnseenChanges(double tolerance)
     {
         bool judges = _mustJudgeChanges;
-        _mustJudgeChanges = false;
-        _hasUnjudgedChanges &= !judges;
-        _fitter.NoteFlowsWithChanges();
+        if (judges)
+        {
+            _mustJudgeChanges = false;
+            _hasUnjudgedChanges = false;
+            _fitter.NoteFlowsWithChanges();
+        }
+
         if (!_counted.Lift())
             return;
         _assignment.Recover();

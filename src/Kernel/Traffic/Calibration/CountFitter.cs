@@ -83,7 +83,15 @@ internal sealed class CountFitter
         Joint,
     }
 
-    public Spreads Spreads { get; set; } = Spreads.Usual;
+    public Spreads Spreads
+    {
+        get;
+        set
+        {
+            field = value;
+            _demand.Spread = value.Demand;
+        }
+    } = Spreads.Usual;
 
     public TimeCorrection Times { get; }
 
@@ -166,7 +174,6 @@ internal sealed class CountFitter
         if (largestEffect < VisibleEffect)
             return true;
         _isMatrixStale = true;
-        _demand.Spread = Spreads.Demand;
         _demand.Linearize(_counts);
         _regression.Solve(DemandAlone);
         double lossWithout = _regression.Loss();
@@ -215,7 +222,6 @@ internal sealed class CountFitter
 
     private void StepDemand()
     {
-        _demand.Spread = Spreads.Demand;
         _demand.Linearize(_counts);
         _demand.Step(_regression.Solve(DemandAlone), share: 1);
         _round++;

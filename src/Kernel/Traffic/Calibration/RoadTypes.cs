@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using ViRealtime.Traffic.Network;
 
 namespace ViRealtime.Traffic.Calibration;
@@ -11,7 +12,7 @@ internal sealed class RoadTypes(TrafficProblem problem, RoadGraph graph)
     private readonly ReadOnlyMemory<int> _given = problem.RoadTypes;
     private readonly int _roadCount = problem.RoadTypes.IsEmpty ? problem.Links.Length : problem.RoadTypes.Length;
 
-    public int Count { get; } = problem.RoadTypes.IsEmpty ? 1 : problem.RoadTypes.ToArray().Max() + 1;
+    public int Count { get; } = problem.RoadTypes.IsEmpty ? 1 : TensorPrimitives.Max(problem.RoadTypes.Span) + 1;
 
     public int this[int link]
     {
