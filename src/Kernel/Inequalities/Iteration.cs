@@ -24,6 +24,9 @@ internal enum Outcome
 {
     Moved,
 
+    /// <summary>Time ran out within the step, which the next one takes up.</summary>
+    Paused,
+
     /// <summary>The method can make no progress from here.</summary>
     Stuck,
 

@@ -68,6 +68,7 @@ internal sealed class MethodRun(Problem problem, Iteration method, double[] solu
     public SolveStatus? Step(int iteration, double tolerance, in TimeBudget budget) => method.Step() switch
     {
         Outcome.Moved => null,
+        Outcome.Paused => SolveStatus.Deadline,
         Outcome.Stuck => SolveStatus.Stalled,
         Outcome.Undefined => SolveStatus.NotFinite,
         Outcome.NoSolution => SolveStatus.Infeasible,

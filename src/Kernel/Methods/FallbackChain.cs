@@ -32,7 +32,7 @@ internal sealed class FallbackChain(Problem problem, params FallbackChain.Stage[
         while (true)
         {
             Outcome outcome = StepCurrentStage();
-            if (outcome is Outcome.Moved or Outcome.NoSolution || _current == stages.Length - 1)
+            if (outcome is Outcome.Moved or Outcome.Paused or Outcome.NoSolution || _current == stages.Length - 1)
                 return outcome;
             BeginNextStage();
         }
@@ -40,10 +40,12 @@ internal sealed class FallbackChain(Problem problem, params FallbackChain.Stage[
 
     private Outcome StepCurrentStage()
     {
-        _stepsInStage++;
-        if (_stepsInStage > stages[_current].MostSteps)
+        if (_stepsInStage >= stages[_current].MostSteps)
             return Outcome.Stuck;
-        return stages[_current].Iteration.Step();
+        Outcome outcome = stages[_current].Iteration.Step();
+        if (outcome != Outcome.Paused)
+            _stepsInStage++;
+        return outcome;
     }
 
     private void BeginNextStage()
