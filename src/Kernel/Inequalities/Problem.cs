@@ -1,4 +1,5 @@
 using ViRealtime.LinearAlgebra;
+using ViRealtime.LinearAlgebra.Sparse;
 using ViRealtime.Memory;
 using ViRealtime.Operators;
 using ViRealtime.Sets;
@@ -33,6 +34,7 @@ internal sealed class Problem
     public Problem(BufferPool pool, IOperator map, ConvexSet set, Problem? outer = null)
     {
         _root = outer?._root ?? this;
+        Pacer = outer?.Pacer ?? new Pacer();
         Pool = pool;
         Operator = map;
         Set = set;
@@ -57,6 +59,9 @@ internal sealed class Problem
     /// <summary>Whether the Jacobian is the same everywhere, and in every solve.</summary>
     public bool IsAffine { get; init; }
 
+    /// <summary>Where the Jacobian may differ from zero; null if it is dense, or nothing is known of it.</summary>
+    public SparsePattern? Pattern => (Operator as AffineOperator)?.Matrix.Compressed?.Pattern;
+
     public Buffer<double> X { get; }
 
     public Buffer<double> F { get; }
@@ -79,6 +84,8 @@ internal sealed class Problem
 
     public bool IsOutOfTime => _root._budget.IsSpent;
 
+    public Pacer Pacer { get; }
+
     public ref WorkCounts Work => ref _root._work;
 
     public Buffer<double> NewVector() => Pool.Rent<double>(Size);
@@ -89,6 +96,7 @@ internal sealed class Problem
     {
         _tolerance = tolerance;
         _budget = budget;
+        Pacer.Begin(budget);
         _work = default;
         _isResumed = isResumed;
     }

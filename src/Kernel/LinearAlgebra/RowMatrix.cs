@@ -1,27 +1,41 @@
 using MathNet.Numerics.LinearAlgebra;
+using ViRealtime.LinearAlgebra.Sparse;
 
 namespace ViRealtime.LinearAlgebra;
 
 /// <summary>An unchanging square matrix, stored by rows: dense, or in compressed sparse row (CSR) form.</summary>
 internal sealed class RowMatrix
 {
+    // With a larger share of its entries in use, a matrix is quicker to multiply and to factor as a dense one.
+    private const double DensestToCompress = 0.25;
+
     private readonly double[] _values;
-    private readonly int[] _columns;
-    private readonly int[]? _rowStart;
+
+    // 0, 1, 2 and so on: the columns of a dense matrix's every row.
+    private readonly int[] _allColumns;
+    private readonly Lazy<RowMatrix?> _compressed;
 
     /// <param name="size">The number of rows and of columns.</param>
     /// <param name="values">Every entry, row after row. The matrix keeps the array.</param>
     public RowMatrix(int size, double[] values)
-        : this(size, values, [.. Enumerable.Range(0, size)], null)
+        : this(size, values, pattern: null)
     {
     }
 
-    private RowMatrix(int size, double[] values, int[] columns, int[]? rowStart)
+    /// <param name="pattern">Where the entries are.</param>
+    /// <param name="values">Their values. The matrix keeps the array.</param>
+    public RowMatrix(SparsePattern pattern, double[] values)
+        : this(pattern.Size, values, pattern)
+    {
+    }
+
+    private RowMatrix(int size, double[] values, SparsePattern? pattern)
     {
         Size = size;
+        Pattern = pattern;
         _values = values;
-        _columns = columns;
-        _rowStart = rowStart;
+        _allColumns = pattern is null ? [.. Enumerable.Range(0, size)] : [];
+        _compressed = new Lazy<RowMatrix?>(Compress);
         for (int row = 0; row < size; row++)
         {
             ReadOnlySpan<double> entries = Row(row, out ReadOnlySpan<int> at);
@@ -39,7 +53,13 @@ internal sealed class RowMatrix
 
     public int Size { get; }
 
-    public bool IsSparse => _rowStart is not null;
+    /// <summary>Where the stored entries are; null if the matrix is stored dense.</summary>
+    public SparsePattern? Pattern { get; }
+
+    public bool IsSparse => Pattern is not null;
+
+    /// <summary>The matrix in sparse form, if it is stored so or is mostly zeros.</summary>
+    public RowMatrix? Compressed => _compressed.Value;
 
     /// <summary>The largest sum of magnitudes in a row.</summary>
     public double Norm { get; }
@@ -53,11 +73,11 @@ internal sealed class RowMatrix
             throw new ArgumentException($"the matrix must be square and not empty, and is {rows} × {columns}");
         return matrix.Storage.IsDense
             ? new RowMatrix(rows, matrix.ToRowMajorArray())
-            : Sparse(rows, [.. matrix.EnumerateIndexed(Zeros.AllowSkip)]);
+            : OfEntries(rows, [.. matrix.EnumerateIndexed(Zeros.AllowSkip)]);
     }
 
     /// <summary>Builds a sparse matrix, and sorts the list on the way. Entries for one place add up.</summary>
-    public static RowMatrix Sparse(int size, List<(int Row, int Column, double Value)> entries)
+    public static RowMatrix OfEntries(int size, List<(int Row, int Column, double Value)> entries)
     {
         entries.Sort();
         List<double> values = [];
@@ -78,14 +98,14 @@ internal sealed class RowMatrix
 
         for (int row = 0; row < size; row++)
             rowStart[row + 1] += rowStart[row];
-        return new RowMatrix(size, [.. values], [.. columns], rowStart);
+        return new RowMatrix(new SparsePattern(rowStart, [.. columns]), [.. values]);
     }
 
     /// <summary>A row's stored entries, and their columns in ascending order.</summary>
     public ReadOnlySpan<double> Row(int row, out ReadOnlySpan<int> columns)
     {
-        columns = _rowStart is null ? _columns : _columns.AsSpan(_rowStart[row].._rowStart[row + 1]);
-        return _values.AsSpan(_rowStart?[row] ?? (row * Size), columns.Length);
+        columns = Pattern is null ? _allColumns : Pattern.Row(row);
+        return _values.AsSpan(Pattern?.RowStart[row] ?? (row * Size), columns.Length);
     }
 
     public double Diagonal(int row)
@@ -97,37 +117,18 @@ internal sealed class RowMatrix
 
     public void Multiply(ReadOnlySpan<double> x, Span<double> y)
     {
-        if (!IsSparse)
-        {
+        if (Pattern is null)
             Dense.Multiply(_values, x, y);
-            return;
-        }
-
-        for (int row = 0; row < Size; row++)
-        {
-            ReadOnlySpan<double> values = Row(row, out ReadOnlySpan<int> columns);
-            double sum = 0;
-            for (int i = 0; i < values.Length; i++)
-                sum += values[i] * x[columns[i]];
-            y[row] = sum;
-        }
+        else
+            Pattern.Multiply(_values, x, y);
     }
 
     public void MultiplyTransposed(ReadOnlySpan<double> x, Span<double> y)
     {
-        if (!IsSparse)
-        {
+        if (Pattern is null)
             Dense.MultiplyTransposed(_values, x, y);
-            return;
-        }
-
-        y.Clear();
-        for (int row = 0; row < Size; row++)
-        {
-            ReadOnlySpan<double> values = Row(row, out ReadOnlySpan<int> columns);
-            for (int i = 0; i < values.Length; i++)
-                y[columns[i]] += values[i] * x[row];
-        }
+        else
+            Pattern.MultiplyTransposed(_values, x, y);
     }
 
     /// <summary>
@@ -166,5 +167,23 @@ internal sealed class RowMatrix
             for (int i = 0; i < values.Length; i++)
                 dense[(row * Size) + columns[i]] = values[i];
         }
+    }
+
+    private RowMatrix? Compress()
+    {
+        if (IsSparse)
+            return this;
+        int count = _values.Count(value => value != 0);
+        if (count > DensestToCompress * _values.Length)
+            return null;
+
+        var entries = new List<(int, int, double)>(count);
+        for (int at = 0; at < _values.Length; at++)
+        {
+            if (_values[at] != 0)
+                entries.Add((at / Size, at % Size, _values[at]));
+        }
+
+        return OfEntries(Size, entries);
     }
 }

@@ -58,7 +58,7 @@ internal sealed class MatrixMarket
 
         (int size, double declared) = reader.ReadSizes(ref lines);
         List<Entry> entries = reader.ReadEntries(ref lines, size, declared);
-        return reader._isArray ? ToDense(size, entries) : RowMatrix.Sparse(size, entries);
+        return reader._isArray ? ToDense(size, entries) : RowMatrix.OfEntries(size, entries);
     }
 
     private static RowMatrix ToDense(int size, List<Entry> entries)

@@ -58,7 +58,7 @@ public sealed record MatrixSplitting : Method
             }
         }
 
-        return RowMatrix.Sparse(m.Size, entries);
+        return RowMatrix.OfEntries(m.Size, entries);
     }
 
     private sealed class Run(Problem problem, RowMatrix m, RowMatrix b, Metric metric, double theta, double nu) : Iteration
