@@ -39,6 +39,7 @@ internal sealed class Problem
         Operator = map;
         Set = set;
         Size = set.Dimension;
+        Declared = map is ISparseOperator sparse ? new DeclaredPattern(sparse) : null;
         Best = NewVector();
         IsAffine = map is AffineOperator;
         X = NewVector();
@@ -60,7 +61,18 @@ internal sealed class Problem
     public bool IsAffine { get; init; }
 
     /// <summary>Where the Jacobian may differ from zero; null if it is dense, or nothing is known of it.</summary>
-    public SparsePattern? Pattern => (Operator as AffineOperator)?.Matrix.Compressed?.Pattern;
+    public SparsePattern? Pattern => Operator switch
+    {
+        AffineOperator affine => affine.Matrix.Compressed?.Pattern,
+        IInnerOperator inner => inner.Pattern,
+        _ => Declared?.Pattern,
+    };
+
+    /// <summary>What an <see cref="ISparseOperator"/> has declared.</summary>
+    public DeclaredPattern? Declared { get; }
+
+    /// <summary>Whether this is the user's problem, and not an inner one. Only the root counts evaluations of F.</summary>
+    public bool IsRoot => _root == this;
 
     public Buffer<double> X { get; }
 
@@ -119,7 +131,7 @@ internal sealed class Problem
             return false;
 
         // An inner problem's operator calls the root's, which does the counting.
-        if (_root == this)
+        if (IsRoot)
             Work.Evaluations++;
 
         // A user's operator may add up its terms in f.

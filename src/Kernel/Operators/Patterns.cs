@@ -1,0 +1,63 @@
+using ViRealtime.LinearAlgebra.Sparse;
+
+namespace ViRealtime.Operators;
+
+/// <summary>Builds a <see cref="SparsePattern"/> from a list of entries, in time linear in their number.</summary>
+internal static class Patterns
+{
+    /// <param name="size">The number of rows and of columns.</param>
+    /// <param name="rows">Each entry's row. Entries may come in any order, and repeat.</param>
+    /// <param name="columns">Each entry's column.</param>
+    /// <param name="positions">Each entry's position in the pattern.</param>
+    public static SparsePattern Of(int size, ReadOnlySpan<int> rows, ReadOnlySpan<int> columns, out int[] positions)
+    {
+        // A stable sort by column and then by row leaves each row's columns ascending.
+        int[] byColumn = Sort(columns, size, out _);
+        var sortedRows = new int[rows.Length];
+        for (int k = 0; k < rows.Length; k++)
+            sortedRows[k] = rows[byColumn[k]];
+        int[] byRow = Sort(sortedRows, size, out int[] first);
+
+        positions = new int[rows.Length];
+        var rowStart = new int[size + 1];
+        var distinct = new int[rows.Length];
+        for (int row = 0, count = 0; row < size; row++)
+        {
+            for (int k = first[row]; k < first[row + 1]; k++)
+            {
+                int entry = byColumn[byRow[k]];
+                if (count == rowStart[row] || distinct[count - 1] != columns[entry])
+                    distinct[count++] = columns[entry];
+                positions[entry] = count - 1;
+            }
+
+            rowStart[row + 1] = count;
+        }
+
+        Array.Resize(ref distinct, rowStart[size]);
+        return new SparsePattern(rowStart, distinct);
+    }
+
+    /// <summary>The row of each of a pattern's entries.</summary>
+    public static int[] RowsOf(SparsePattern pattern)
+    {
+        var rows = new int[pattern.Count];
+        for (int row = 0; row < pattern.Size; row++)
+            rows.AsSpan(pattern.RowStart[row]..pattern.RowStart[row + 1]).Fill(row);
+        return rows;
+    }
+
+    /// <summary>A stable counting sort: the positions of the keys in order, with key g from <c>first[g]</c> on.</summary>
+    public static int[] Sort(ReadOnlySpan<int> keys, int keyCount, out int[] first)
+    {
+        first = new int[keyCount + 1];
+        foreach (int key in keys)
+            first[key]++;
+        for (int key = 0; key < keyCount; key++)
+            first[key + 1] += first[key];
+        var order = new int[keys.Length];
+        for (int i = keys.Length - 1; i >= 0; i--)
+            order[--first[keys[i]]] = i;
+        return order;
+    }
+}
