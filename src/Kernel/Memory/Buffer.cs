@@ -33,6 +33,14 @@ internal readonly unsafe struct Buffer<T>(T* start, int length)
         return new Span<T>(start + (uint)offset, count);
     }
 
+    /// <summary>A view of its items from an offset on. It can't be returned to the pool.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Buffer<T> From(int offset)
+    {
+        Debug.Assert((uint)offset <= (uint)length, "Offset outside the buffer.");
+        return new Buffer<T>(start + (uint)offset, length - offset);
+    }
+
     public static implicit operator Span<T>(Buffer<T> buffer) => buffer.Span;
 
     public static implicit operator ReadOnlySpan<T>(Buffer<T> buffer) => buffer.Span;

@@ -1,3 +1,5 @@
+using System.Diagnostics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using ViRealtime.Memory;
 
@@ -10,4 +12,12 @@ internal static class LaneBuffers
         pool.Rent<double>(Lanes.BlocksFor(length) * Lanes.Count);
 
     public static Span<Lanes> Blocks(this Buffer<double> column) => MemoryMarshal.Cast<double, Lanes>(column.Span);
+
+    /// <summary>The eight numbers from any index on, to read or write.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ref Lanes LanesAt(this Buffer<double> numbers, int index)
+    {
+        Debug.Assert(index + Lanes.Count <= numbers.Length, "Lanes outside the buffer.");
+        return ref Unsafe.As<double, Lanes>(ref numbers[index]);
+    }
 }

@@ -87,6 +87,11 @@ internal readonly struct Lanes
         return lanes;
     }
 
+    /// <summary>A comparison that holds from the given lane on.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes From(int lane) =>
+        GreaterThan(new Lanes(Vector256.Create(1.0, 2, 3, 4), Vector256.Create(5.0, 6, 7, 8)), new Lanes(lane));
+
     /// <summary>The smaller of each pair. Neither may be NaN.</summary>
     [MethodImpl(AggressiveInlining)]
     public static Lanes Min(Lanes a, Lanes b) => new(Vector256.MinNative(a._low, b._low), Vector256.MinNative(a._high, b._high));
@@ -152,6 +157,34 @@ internal readonly struct Lanes
             table[positions[first]], table[positions[first + 1]], table[positions[first + 2]], table[positions[first + 3]]),
         Vector256.Create(
             table[positions[first + 4]], table[positions[first + 5]], table[positions[first + 6]], table[positions[first + 7]]));
+
+    /// <inheritdoc cref="Gather(Buffer{double}, Buffer{int}, int)"/>
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes Gather(Buffer<double> table, int[] positions, int first) => new(
+        Vector256.Create(
+            table[positions.At(first)],
+            table[positions.At(first + 1)],
+            table[positions.At(first + 2)],
+            table[positions.At(first + 3)]),
+        Vector256.Create(
+            table[positions.At(first + 4)],
+            table[positions.At(first + 5)],
+            table[positions.At(first + 6)],
+            table[positions.At(first + 7)]));
+
+    /// <summary>Subtracts the lanes from the values at eight positions of a table.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public void SubtractFrom(Buffer<double> table, int[] positions, int first)
+    {
+        table[positions.At(first)] -= _low.GetElement(0);
+        table[positions.At(first + 1)] -= _low.GetElement(1);
+        table[positions.At(first + 2)] -= _low.GetElement(2);
+        table[positions.At(first + 3)] -= _low.GetElement(3);
+        table[positions.At(first + 4)] -= _high.GetElement(0);
+        table[positions.At(first + 5)] -= _high.GetElement(1);
+        table[positions.At(first + 6)] -= _high.GetElement(2);
+        table[positions.At(first + 7)] -= _high.GetElement(3);
+    }
 
     /// <summary>The first lane that holds the largest number.</summary>
     public static int IndexOfMax(Lanes lanes)

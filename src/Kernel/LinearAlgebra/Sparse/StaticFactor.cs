@@ -1,146 +1,166 @@
 using ViRealtime.Memory;
+using ViRealtime.Simd;
 
 namespace ViRealtime.LinearAlgebra.Sparse;
 
-/// <summary>Left-looking L·D·U with diagonal pivots in the symbolic order. L and Uᵀ have one layout, or are the same.</summary>
+/// <summary>
+/// L·D·U with diagonal pivots in the symbolic order. A factorization clears the storage, puts A into it, eliminates the scalar
+/// columns and then the panels, each in steps between which it can pause.
+/// </summary>
 internal abstract class StaticFactor : SparseFactor
 {
-    private readonly SymbolicFactor _symbolic;
-    private readonly bool _isSymmetric;
-    private readonly Buffer<double> _values, _lower, _upper, _signs, _shift, _least, _pivots, _x, _y;
-    private readonly Buffer<bool> _isKept;
-    private readonly Buffer<int> _slots, _head, _link, _cursor;
-    private int _column;
+    // Slots that one step clears, or entries that it places. Either may be the first touch of a page, which is slow.
+    private const int SlotsPerStep = 1 << 15;
+    private const int SlotCost = 2;
+
+    private readonly SparsePattern _pattern;
+    private readonly FactorLayout _layout;
+    private readonly FactorStorage _storage;
+    private readonly ScalarColumns _scalars;
+    private readonly PanelColumns? _panels;
+    private readonly PanelSolver? _panelSolver;
+    private readonly Buffer<double> _values;
+    private readonly Buffer<double> _x;
+    private bool _keepsAll;
+    private int _cleared;
+    private int _placedRows;
 
     protected StaticFactor(BufferPool pool, SymbolicFactor symbolic, ReadOnlySpan<sbyte> signs, bool isSymmetric)
     {
-        int size = symbolic.Pattern.Size;
-        _symbolic = symbolic;
-        _isSymmetric = isSymmetric;
-        _values = pool.Rent<double>(symbolic.Pattern.Count);
-        _slots = pool.Rent<int>(symbolic.Pattern.Count);
-        _lower = pool.RentUninitialized<double>(symbolic.Rows.Length);
-        _upper = isSymmetric ? _lower : pool.RentUninitialized<double>(symbolic.Rows.Length);
-        _signs = pool.Rent<double>(size);
-        _shift = pool.Rent<double>(size);
-        _least = pool.Rent<double>(size);
-        _pivots = pool.Rent<double>(size);
-        _x = pool.Rent<double>(size);
-        _y = pool.Rent<double>(size);
-        _isKept = pool.Rent<bool>(size);
-        _head = pool.Rent<int>(size);
-        _link = pool.Rent<int>(size);
-        _cursor = pool.Rent<int>(size);
-        for (int row = 0, entry = 0; row < size; row++)
+        _pattern = symbolic.Pattern;
+        _layout = symbolic.Layout;
+        _storage = new FactorStorage(pool, _layout, Pivots, signs, isSymmetric);
+        _scalars = new ScalarColumns(pool, _storage);
+        _values = pool.RentUninitialized<double>(_pattern.Count);
+        _x = pool.RentUninitialized<double>(_layout.Size + Lanes.Count);
+        if (_layout.Panels.Length == 0)
+            return;
+        _panels = new PanelColumns(pool, _storage);
+        _panelSolver = new PanelSolver(pool, _storage);
+    }
+
+    public override void Load(ReadOnlySpan<double> values)
+    {
+        ReadOnlySpan<int> rowStart = _pattern.RowStart;
+        Buffer<double> signed = _values, signs = _storage.Signs;
+        values[..signed.Length].CopyTo(signed);
+        for (int row = 0; row < signs.Length; row++)
         {
-            _signs[symbolic.Place[row]] = signs.IsEmpty ? 1 : signs[row];
-            foreach (int column in symbolic.Pattern.Row(row))
-            {
-                int i = symbolic.Place[row], j = symbolic.Place[column];
-                int start = symbolic.ColumnStart[Math.Min(i, j)], end = symbolic.ColumnStart[Math.Min(i, j) + 1];
-                _slots[entry++] = start + symbolic.Rows.AsSpan(start, end - start).BinarySearch(Math.Max(i, j));
-            }
+            if (signs[row] > 0)
+                continue;
+            for (int entry = rowStart[row], end = rowStart[row + 1]; entry < end; entry++)
+                signed[entry] = -values[entry];
         }
     }
 
-    public override void Load(ReadOnlySpan<double> values) => values.CopyTo(_values);
-
     public override FactorStatus Continue(Pacer pacer)
     {
-        while (_column < _x.Length && !Pivots.HasFailed)
+        long work = 0;
+        while (!Pivots.HasFailed)
         {
-            long operations = Eliminate(_column++);
-            if (pacer.ShouldPauseAfter(operations))
+            bool isDone = _placedRows == _layout.Size && _scalars.IsDone && (_panels is null || _panels.IsDone);
+            bool shouldPause = pacer.ShouldPauseAfter(work);
+            if (isDone)
+                return FactorStatus.Done;
+            if (shouldPause && work > 0)
                 return FactorStatus.Paused;
+            work = Advance();
         }
 
-        return Pivots.HasFailed ? FactorStatus.Failed : FactorStatus.Done;
+        return FactorStatus.Failed;
     }
 
     public override void Solve(Span<double> b)
     {
-        int[] start = _symbolic.ColumnStart, rows = _symbolic.Rows, order = _symbolic.Order;
-        Buffer<double> x = _x;
-        for (int j = 0; j < x.Length; j++)
-            x[j] = _isKept[j] ? _signs[j] * b[order[j]] : 0;
-        for (int j = 0; j < x.Length; j++)
-        {
-            for (int at = start[j] + 1; at < start[j + 1]; at++)
-                x[rows[at]] -= _lower[at] * x[j];
-        }
-
-        for (int j = x.Length - 1; j >= 0; j--)
-        {
-            double sum = x[j] / _pivots[j];
-            for (int at = start[j] + 1; at < start[j + 1]; at++)
-                sum -= _upper[at] * x[rows[at]];
-            b[order[j]] = x[j] = _isKept[j] ? sum : 0;
-        }
+        int[] place = _layout.Place;
+        Buffer<double> x = _x, signs = _storage.Signs;
+        b = b[..place.Length];
+        if (!_keepsAll)
+            ClearDropped(b);
+        for (int i = 0; i < b.Length; i++)
+            x[place.At(i)] = signs[i] * b[i];
+        x.LanesAt(b.Length) = default;
+        _scalars.SolveForward(x);
+        _panelSolver?.SolveForward(x);
+        _panelSolver?.SolveBackward(x);
+        _scalars.SolveBackward(x);
+        for (int i = 0; i < b.Length; i++)
+            b[i] = x[place.At(i)];
+        if (!_keepsAll)
+            ClearDropped(b);
     }
 
     protected override void Restart(ReadOnlySpan<double> shift, ReadOnlySpan<bool> isKept, ReadOnlySpan<double> leastPivots)
     {
-        _column = 0;
-        _lower.Span.Clear();
-        _upper.Span.Clear();
-        _head.Span.Fill(-1);
-        for (int row = 0, entry = 0; row < _x.Length; row++)
+        _keepsAll = !isKept.Contains(false);
+        _cleared = 0;
+        _placedRows = 0;
+        _storage.Restart(shift, isKept, leastPivots);
+        _scalars.Restart(_keepsAll);
+        _panels?.Restart();
+    }
+
+    // Without a branch, which a mask would often mispredict.
+    private static double KeptOrZero(double value, bool isKept) =>
+        BitConverter.Int64BitsToDouble(BitConverter.DoubleToInt64Bits(value) & -(long)(isKept ? 1 : 0));
+
+    private void ClearDropped(Span<double> b)
+    {
+        Buffer<bool> isKept = _storage.IsKept;
+        for (int i = 0; i < b.Length; i++)
+            b[i] = KeptOrZero(b[i], isKept[i]);
+    }
+
+    private long Advance()
+    {
+        if (_cleared < _storage.Numbers.Length)
+            return Clear();
+        if (_placedRows < _layout.Size)
+            return Place();
+        return _scalars.IsDone ? _panels!.Advance() : _scalars.Advance();
+    }
+
+    private long Clear()
+    {
+        int count = Math.Min(SlotsPerStep, _storage.Numbers.Length - _cleared);
+        _storage.Numbers.Slice(_cleared, count).Clear();
+        _cleared += count;
+        return SlotCost * count;
+    }
+
+    // In a symmetric matrix, an entry of U goes to the slot of its equal in L.
+    private long Place()
+    {
+        ReadOnlySpan<int> rowStart = _pattern.RowStart, columns = _pattern.Columns;
+        Buffer<double> numbers = _storage.Numbers, values = _values;
+        Buffer<bool> isKept = _storage.IsKept;
+        int[] slots = _layout.Slots;
+        int firstRow = _placedRows, first = rowStart[firstRow], upperStart = _storage.UpperStart;
+        int found = rowStart[^1] - first <= SlotsPerStep ? _layout.Size : rowStart.BinarySearch(first + SlotsPerStep);
+        _placedRows = found < 0 ? ~found : found;
+        int end = rowStart[_placedRows];
+        if (_keepsAll)
         {
-            int i = _symbolic.Place[row];
-            _shift[i] = shift.IsEmpty ? 0 : shift[row];
-            _least[i] = leastPivots.IsEmpty ? 0 : leastPivots[row];
-            _isKept[i] = isKept.IsEmpty || isKept[row];
-            foreach (int column in _symbolic.Pattern.Row(row))
+            for (int entry = first; entry < end; entry++)
+                numbers[Position(slots.At(entry), upperStart)] = values[entry];
+        }
+        else
+        {
+            for (int row = firstRow; row < _placedRows; row++)
             {
-                if (isKept.IsEmpty || (isKept[row] && isKept[column]))
-                    (i >= _symbolic.Place[column] ? _lower : _upper)[_slots[entry]] = _signs[i] * _values[entry];
-                entry++;
+                if (!isKept[row])
+                    continue;
+                for (int entry = rowStart[row], last = rowStart[row + 1]; entry < last; entry++)
+                    numbers[Position(slots.At(entry), upperStart)] = KeptOrZero(values[entry], isKept[columns[entry]]);
             }
         }
+
+        return SlotCost * (end - first + 1L);
     }
 
-    private long Eliminate(int j)
+    private static int Position(int slot, int upperStart)
     {
-        int[] start = _symbolic.ColumnStart, rows = _symbolic.Rows;
-        Buffer<double> x = _x, y = _y, lower = _lower, upper = _upper;
-        long operations = 1;
-        for (int at = start[j]; at < start[j + 1]; at++)
-        {
-            x[rows[at]] = lower[at];
-            y[rows[at]] = upper[at];
-        }
-
-        for (int k = _head[j]; k >= 0;)
-        {
-            int first = _cursor[k], end = start[k + 1], next = _link[k];
-            double right = upper[first] * _pivots[k], left = lower[first] * _pivots[k];
-            for (int at = first; at < end && right != 0; at++)
-                x[rows[at]] -= lower[at] * right;
-            for (int at = first; at < end && !_isSymmetric; at++)
-                y[rows[at]] -= upper[at] * left;
-            operations += end - first;
-            Queue(k, first + 1);
-            k = next;
-        }
-
-        _pivots[j] = _isKept[j] ? _signs[j] * Pivots.Accept((_signs[j] * x[j]) + _shift[j], _least[j]) : 1;
-        for (int at = start[j] + 1; at < start[j + 1]; at++)
-        {
-            upper[at] = y[rows[at]] / _pivots[j];
-            lower[at] = x[rows[at]] / _pivots[j];
-        }
-
-        if (_isKept[j])
-            Queue(j, start[j] + 1);
-        return operations;
-    }
-
-    private void Queue(int column, int cursor)
-    {
-        if (cursor == _symbolic.ColumnStart[column + 1])
-            return;
-        _cursor[column] = cursor;
-        _link[column] = _head[_symbolic.Rows[cursor]];
-        _head[_symbolic.Rows[cursor]] = column;
+        int allOnesIfUpper = slot >> 31;
+        return (slot ^ allOnesIfUpper) + (upperStart & allOnesIfUpper);
     }
 }

@@ -16,28 +16,7 @@ internal sealed class SymbolicFactor
         Pattern = pattern;
         Entries = tree.Entries;
         Operations = tree.Operations;
-        int size = pattern.Size;
-        Order = tree.Vertex.Span.ToArray();
-        Place = new int[size];
-        ColumnStart = new int[size + 1];
-        Rows = new int[Entries + size];
-        Buffer<int> next = scratch.Rent<int>(size);
-        for (int j = 0; j < size; j++)
-        {
-            Place[Order[j]] = j;
-            ColumnStart[j + 1] = ColumnStart[j] + tree.Below[j] + 1;
-        }
-
-        for (int row = 0; row < size; row++)
-        {
-            next[row] = ColumnStart[row];
-            Rows[next[row]++] = row;
-            foreach (int neighbor in graph.Neighbors(Order[row]))
-            {
-                for (int j = Place[neighbor]; j < row && Rows[next[j] - 1] != row; j = tree.Parent[j])
-                    Rows[next[j]++] = row;
-            }
-        }
+        Layout = new FactorLayout(scratch, pattern, graph, tree);
     }
 
     public SparsePattern Pattern { get; }
@@ -48,15 +27,7 @@ internal sealed class SymbolicFactor
     /// <summary>The multiply-adds of one LDLᵀ factorization. LU takes twice as many.</summary>
     public double Operations { get; }
 
-    /// <summary>The coordinate of each pivot.</summary>
-    public int[] Order { get; }
-
-    /// <summary>The pivot of each coordinate.</summary>
-    public int[] Place { get; }
-
-    public int[] ColumnStart { get; }
-
-    public int[] Rows { get; }
+    public FactorLayout Layout { get; }
 
     /// <summary>Null, before anything of L's size is allocated, if L would pass <see cref="MostEntries"/>.</summary>
     public static SymbolicFactor? Of(SparsePattern pattern)
