@@ -36,6 +36,16 @@ internal sealed class PivotRule
         return pivot >= leastPivot && pivot >= _least && pivot <= _largest ? pivot : AcceptUnusual(pivot, leastPivot);
     }
 
+    /// <summary>Counts a pivot that is used as it is.</summary>
+    public void Tally(double pivot)
+    {
+        if (pivot < 0)
+            Negative++;
+        HasFailed |= !double.IsNormal(pivot);
+        _least = double.MinNative(_least, Math.Abs(pivot));
+        _largest = double.MaxNative(_largest, Math.Abs(pivot));
+    }
+
     private double AcceptUnusual(double pivot, double leastPivot)
     {
         if (Math.Abs(pivot) < leastPivot || (pivot < 0 && ForcesPositive))
@@ -44,11 +54,7 @@ internal sealed class PivotRule
             Replaced++;
         }
 
-        if (pivot < 0)
-            Negative++;
-        HasFailed |= !double.IsNormal(pivot);
-        _least = double.MinNative(_least, Math.Abs(pivot));
-        _largest = double.MaxNative(_largest, Math.Abs(pivot));
+        Tally(pivot);
         return pivot;
     }
 }
