@@ -68,7 +68,8 @@ public class LinearAlgebraBenchmarks : IDisposable
     public bool Cholesky()
     {
         _cholesky.Matrix.Load(Size, _rows);
-        return _cholesky.Factor();
+        _cholesky.Start();
+        return _cholesky.Continue(new Pacer()) == FactorStatus.Done;
     }
 
     public void Dispose()

@@ -54,8 +54,8 @@ public class LinearAlgebraTests
             Matrix<double> a = LinearProblems.Entries(random, size, size), gram = a.TransposeThisAndMultiply(a);
             Vector<double> b = LinearProblems.Entries(random, size, 1).Column(0);
             lu.Matrix.Load(size, a.ToRowMajorArray());
-            cholesky.Matrix.SetToTransposedProduct(lu.Matrix, lu.Matrix);
-            Assert.True(lu.Factor() && cholesky.Factor());
+            cholesky.Matrix.Load(size, gram.ToRowMajorArray());
+            Assert.True(lu.Factor() && Factors(cholesky));
 
             double[] x = b.ToArray(), y = b.ToArray();
             lu.Solve(x);
@@ -67,6 +67,12 @@ public class LinearAlgebraTests
 
         lu.Matrix.Load(2, [1, 2, 2, 4]);
         cholesky.Matrix.Load(2, [1, 2, 2, 1]);
-        Assert.False(lu.Factor() || cholesky.Factor());
+        Assert.False(lu.Factor() || Factors(cholesky));
+    }
+
+    private static bool Factors(CholeskyFactor cholesky)
+    {
+        cholesky.Start();
+        return cholesky.Continue(new Pacer()) == FactorStatus.Done;
     }
 }

@@ -83,6 +83,12 @@ internal sealed class JacobianMatrix
         return Values.Slice(Pattern?.RowStart[row] ?? (row * Size), columns.Length);
     }
 
+    public double Diagonal(int row)
+    {
+        int at = Pattern?.IndexOf(row, row) ?? (row * (Size + 1));
+        return at >= 0 ? Values[at] : 0;
+    }
+
     /// <summary>y = J·x.</summary>
     public void Multiply(ReadOnlySpan<double> x, Span<double> y)
     {

@@ -21,6 +21,13 @@ internal sealed class Problem
     // About the square root of a double's precision, which balances a forward difference's truncation against its rounding.
     private const double DifferenceStep = 1.5e-8;
 
+    // The pacer is told of this many operations for each unknown in an evaluation, which is about the least that one can cost.
+    private const int OperationsPerUnknown = 16;
+
+    // An evaluation may cost far more. So once a solve has taken this long by the system's tick count, which is coarse but nearly
+    // free to read, the deadline is checked after every one.
+    private const int MillisecondsUnchecked = 5;
+
     // For each attempt of StartAt, the entries of the constant vector.
     private readonly double[] _startConstants = [0, 0, 1, -1, 1e3, -1e3, 1e6];
     private readonly Problem _root;
@@ -28,6 +35,7 @@ internal sealed class Problem
     private readonly Buffer<double> _value;
     private WorkCounts _work;
     private TimeBudget _budget;
+    private long _tickCountAtStart;
     private double _tolerance;
     private bool _isResumed;
 
@@ -108,10 +116,16 @@ internal sealed class Problem
     {
         _tolerance = tolerance;
         _budget = budget;
+        _tickCountAtStart = Environment.TickCount64;
         Pacer.Begin(budget);
         _work = default;
         _isResumed = isResumed;
     }
+
+    /// <summary>Whether a run of evaluations or projections, whose cost is unknown, should pause after its latest.</summary>
+    public bool ShouldPauseAfterEvaluation() =>
+        Pacer.ShouldPauseAfter((long)OperationsPerUnknown * Size)
+        || (Environment.TickCount64 - _root._tickCountAtStart >= MillisecondsUnchecked && IsOutOfTime);
 
     public void ForgetBest() => BestResidual = double.PositiveInfinity;
 

@@ -109,22 +109,6 @@ internal sealed class BlockMatrix(BufferPool pool, int capacity)
         }
     }
 
-    /// <summary>Becomes Aᵀ·B, of their size.</summary>
-    public void SetToTransposedProduct(BlockMatrix a, BlockMatrix b)
-    {
-        Resize(a.Size);
-        for (int row = 0; row < Size; row++)
-            Row(row).Clear();
-        for (int row = 0; row < PaddedSize; row += Block)
-        {
-            for (int column = 0; column < PaddedSize; column += Block)
-                SubtractProduct(row, column, Size, a, transposeA: true, b);
-        }
-
-        for (int row = 0; row < Size; row++)
-            Vectors.Scale(Row(row), -1, Row(row));
-    }
-
     /// <summary>Solves with the upper triangle by back substitution, in place.</summary>
     public void SolveUpper(Span<double> x)
     {

@@ -1,4 +1,6 @@
 using ViRealtime.LinearAlgebra;
+using ViRealtime.LinearAlgebra.Normal;
+using ViRealtime.LinearAlgebra.Sparse;
 using ViRealtime.Operators;
 using ViRealtime.Sets;
 
@@ -26,14 +28,19 @@ public abstract record Method
     /// <summary>Why an update may not give a box a finite bound, or an infinite one, under this method.</summary>
     internal virtual (string? Finite, string? Infinite) BoundFaults => default;
 
+    /// <summary>Whether, with its default parameters, it factors a <see cref="NormalMatrix"/> of the Jacobian.</summary>
+    internal virtual bool FactorsNormalMatrix => false;
+
     /// <summary>The methods that, with their default parameters, can take a problem.</summary>
     public static IReadOnlyList<Method> Fitting(IOperator map, ConvexSet set)
     {
         var data = new ViData(map, set);
-        return [.. All.Where(method => method.Misfit(data.Operator, data.Set) is null)];
+        Method[] fitting = [.. All.Where(method => method.Misfit(data.Operator, data.Set) is null)];
+        bool isTooLarge = fitting.Any(method => method.FactorsNormalMatrix) && !FitsNormalMatrix(map);
+        return isTooLarge ? [.. fitting.Where(method => !method.FactorsNormalMatrix)] : fitting;
     }
 
-    /// <summary>What the method needs and the problem lacks, or null.</summary>
+    /// <summary>What the method needs and the problem lacks, or null. A factor that is too large shows only at create.</summary>
     internal virtual string? Misfit(IOperator map, ConvexSet set) => null;
 
     /// <exception cref="ArgumentException">A parameter is out of range.</exception>
@@ -45,4 +52,22 @@ public abstract record Method
 
     private protected static string? NeedsDense(ConvexSet set) =>
         set.Dimension <= Dense.LargestSize ? null : $"needs a dense matrix, and so at most {Dense.LargestSize} unknowns";
+
+    private protected static string? NeedsDenseOrPattern(IOperator map) =>
+        map.Dimension <= Dense.LargestSize || map is ISparseOperator or AffineOperator { Matrix.Compressed: not null }
+            ? null
+            : $"needs a sparse matrix or a declared pattern, or else at most {Dense.LargestSize} unknowns";
+
+    internal ArgumentException TooLargeToFactor() =>
+        new($"{Name} needs to factor a matrix that would be too large; {new PredictionCorrection().Name} needs none");
+
+    private static bool FitsNormalMatrix(IOperator map)
+    {
+        if (map.Dimension <= Dense.LargestSize)
+            return true;
+        SparsePattern? pattern = map is ISparseOperator sparse
+            ? new DeclaredPattern(sparse).Pattern
+            : (map as AffineOperator)?.Matrix.Compressed?.Pattern;
+        return pattern is not null && NormalLayout.Of(pattern, hasProduct: true) is not null;
+    }
 }

@@ -1,3 +1,4 @@
+using ViRealtime.LinearAlgebra;
 using ViRealtime.LinearAlgebra.Sparse;
 
 namespace ViRealtime.Operators;

@@ -12,13 +12,6 @@ internal sealed class FiniteDifferences(Problem problem, ColumnGroups? groups)
     // About the square root of a double's precision, which balances a forward difference's truncation against its rounding.
     private const double RelativeStep = 1.5e-8;
 
-    // The pacer is told of this many operations for each unknown in an evaluation, which is about the least that one can cost.
-    private const int OperationsPerUnknown = 16;
-
-    // An evaluation may cost far more. So once a run has taken this long by the system's tick count, which is coarse but nearly
-    // free to read, the deadline is checked after every evaluation.
-    private const int MillisecondsUnchecked = 5;
-
     private readonly Buffer<double> _point = problem.NewVector();
     private readonly Buffer<double> _value = problem.NewVector();
 
@@ -44,22 +37,17 @@ internal sealed class FiniteDifferences(Problem problem, ColumnGroups? groups)
         }
 
         _isPaused = false;
-        long started = Environment.TickCount64;
         while (_done < problem.Size && !_isPaused)
         {
             if (groups is null)
                 WriteDenseColumn(x, f, values);
             else
                 WriteGroup(groups, x, f, values);
-            _isPaused = _done < problem.Size && ShouldPause(started);
+            _isPaused = _done < problem.Size && problem.ShouldPauseAfterEvaluation();
         }
 
         return !_isPaused;
     }
-
-    private bool ShouldPause(long started) =>
-        problem.Pacer.ShouldPauseAfter((long)OperationsPerUnknown * problem.Size)
-        || (Environment.TickCount64 - started >= MillisecondsUnchecked && problem.IsOutOfTime);
 
     private void WriteDenseColumn(ReadOnlySpan<double> x, ReadOnlySpan<double> f, Span<double> values)
     {

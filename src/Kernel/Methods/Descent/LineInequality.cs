@@ -23,7 +23,14 @@ internal sealed class LineInequality(Problem problem)
     private readonly Buffer<double> _value = problem.NewVector();
     private double _guess = 1;
 
-    public void Reset() => _guess = 1;
+    // Where a search stood when time ran out.
+    private Bracket? _paused;
+
+    public void Reset()
+    {
+        _guess = 1;
+        _paused = null;
+    }
 
     /// <summary>
     /// Moves to x − θ·direction where φ(θ) = normal·F falls to zero, or to θ = <paramref name="longest"/> if it does not.
@@ -31,40 +38,73 @@ internal sealed class LineInequality(Problem problem)
     /// </summary>
     public Outcome Move(ReadOnlySpan<double> direction, ReadOnlySpan<double> normal, double longest)
     {
-        double first = Vectors.Dot(normal, problem.F), low = 0, high = double.PositiveInfinity;
+        double first = Vectors.Dot(normal, problem.F);
         if (!(first > 0))
             return Outcome.Stuck;
 
-        (double Theta, double Phi) last = (0, first);
-        double theta = double.IsFinite(longest) ? longest : _guess;
-        for (int trial = 1; trial <= MostTrials; trial++)
+        Bracket bracket = _paused is { } paused && paused.First == first && problem.IsResumed
+            ? paused
+            : new Bracket(first, double.IsFinite(longest) ? longest : _guess);
+        _paused = null;
+        while (bracket.Trials < MostTrials)
         {
+            double theta = bracket.Theta;
             Vectors.AddScaled(problem.X, -theta, direction, _point);
             bool isDefined = problem.Evaluate(_point, _value);
             double phi = isDefined ? Vectors.Dot(normal, _value) : double.NaN;
-            if (phi > 0)
-                low = theta;
-            else
-                high = theta;
-            if (Math.Abs(phi) <= Accuracy * first || low == longest || (high - low <= Accuracy * low && !double.IsNaN(phi)))
+            bracket.Narrow(phi);
+            if (Math.Abs(phi) <= Accuracy * first || bracket.Low == longest || (bracket.IsTight && !double.IsNaN(phi)))
             {
                 _guess = theta;
                 problem.Accept(_point, _value);
                 return Outcome.Moved;
             }
 
-            double secant = theta - (phi * (theta - last.Theta) / (phi - last.Phi));
-            if (!double.IsNaN(phi))
-                last = (theta, phi);
-            if (secant > low && secant < high && trial % BisectionPeriod != 0)
-                theta = secant;
-            else
-                theta = double.IsFinite(high) ? (low + high) / 2 : Expansion * low;
+            if (problem.ShouldPauseAfterEvaluation())
+            {
+                _paused = bracket;
+                return Outcome.Paused;
+            }
         }
 
-        if (!(low > 0))
+        if (!(bracket.Low > 0))
             return Outcome.Undefined;
-        Vectors.AddScaled(problem.X, -low, direction, _point);
+        Vectors.AddScaled(problem.X, -bracket.Low, direction, _point);
         return problem.MoveTo(_point);
+    }
+
+    /// <summary>The interval that holds φ's root, and the next θ to try in it.</summary>
+    private struct Bracket(double first, double theta)
+    {
+        private double _high = double.PositiveInfinity;
+        private (double Theta, double Phi) _last = (0, first);
+
+        /// <summary>φ(0).</summary>
+        public double First { get; } = first;
+
+        public double Low { get; private set; }
+
+        public double Theta { get; private set; } = theta;
+
+        public int Trials { get; private set; }
+
+        public readonly bool IsTight => _high - Low <= Accuracy * Low;
+
+        /// <summary>Takes φ(θ), which is NaN where F is undefined, and chooses the next θ.</summary>
+        public void Narrow(double phi)
+        {
+            Trials++;
+            if (phi > 0)
+                Low = Theta;
+            else
+                _high = Theta;
+            double secant = Theta - (phi * (Theta - _last.Theta) / (phi - _last.Phi));
+            if (!double.IsNaN(phi))
+                _last = (Theta, phi);
+            if (secant > Low && secant < _high && Trials % BisectionPeriod != 0)
+                Theta = secant;
+            else
+                Theta = double.IsFinite(_high) ? (Low + _high) / 2 : Expansion * Low;
+        }
     }
 }

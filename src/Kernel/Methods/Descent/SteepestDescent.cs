@@ -44,7 +44,7 @@ public sealed record SteepestDescent : Method
     {
         if (set is not Box { IsFree: true })
             return Unconstrained;
-        return Scaling != DiagonalScaling.None && map is not AffineOperator ? NeedsDense(set) : null;
+        return Scaling != DiagonalScaling.None && map is not AffineOperator ? NeedsDenseOrPattern(map) : null;
     }
 
     internal override Iteration Create(Problem problem)
@@ -59,9 +59,7 @@ public sealed record SteepestDescent : Method
         private readonly Buffer<double> _diagonal = problem.NewVector();
         private readonly Buffer<double> _direction = problem.NewVector();
         private readonly Buffer<double> _normal = problem.NewVector();
-        private readonly Buffer<double> _jacobian =
-            options.Scaling == DiagonalScaling.None || problem.IsAffine ? default : problem.NewMatrix();
-
+        private readonly JacobianMatrix? _jacobian = options.Scaling == DiagonalScaling.None ? null : new(problem);
         private bool _hasDiagonal;
 
         public override void Reset()
@@ -72,8 +70,8 @@ public sealed record SteepestDescent : Method
 
         public override Outcome Step()
         {
-            if (!_hasDiagonal)
-                FindDiagonal();
+            if (!_hasDiagonal && !TryFindDiagonal())
+                return Outcome.Paused;
             if (options.Matrix is { } matrix)
                 matrix(problem.X, problem.F, _direction);
             else
@@ -87,19 +85,19 @@ public sealed record SteepestDescent : Method
             return _line.Move(_direction, _normal, double.PositiveInfinity);
         }
 
-        private void FindDiagonal()
+        // Returns false if time ran out first.
+        private bool TryFindDiagonal()
         {
-            _hasDiagonal = true;
-            if (_jacobian.Length > 0)
-                problem.Jacobian(problem.X, problem.F, _jacobian);
+            if (_jacobian?.Refresh() == false)
+                return false;
             for (int i = 0; i < problem.Size; i++)
             {
-                double entry = options.Scaling == DiagonalScaling.None ? 1 : JacobianDiagonal(i);
+                double entry = _jacobian?.Diagonal(i) ?? 1;
                 _diagonal[i] = entry > 0 ? entry : 1;
             }
-        }
 
-        private double JacobianDiagonal(int i) =>
-            problem.Operator is AffineOperator affine ? affine.Matrix.Diagonal(i) : _jacobian[i * (problem.Size + 1)];
+            _hasDiagonal = true;
+            return true;
+        }
     }
 }

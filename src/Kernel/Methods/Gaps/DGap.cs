@@ -1,4 +1,5 @@
 using ViRealtime.LinearAlgebra;
+using ViRealtime.LinearAlgebra.Normal;
 using ViRealtime.Operators;
 using ViRealtime.Sets;
 
@@ -16,11 +17,19 @@ public sealed record DGap : DGapMethod
     /// <summary>Whether α and β are adjusted. With fixed ones this is the plain Gauss–Newton method.</summary>
     public bool Adaptive { get; init; } = true;
 
-    internal override string? Misfit(IOperator map, ConvexSet set) => NeedsBox(set) ?? NeedsDense(set);
+    internal override bool FactorsNormalMatrix => true;
 
-    internal override Iteration Create(Problem problem) => new Run(problem, this, NewFunction(problem));
+    internal override string? Misfit(IOperator map, ConvexSet set) => NeedsBox(set) ?? NeedsDenseOrPattern(map);
 
-    private sealed class Run(Problem problem, DGap options, DGapFunction function) : Iteration
+    internal override Iteration Create(Problem problem) => TryCreate(problem) ?? throw TooLargeToFactor();
+
+    /// <summary>Null, with nothing of that size allocated, if the matrix of a step is too large to factor.</summary>
+    internal Iteration? TryCreate(Problem problem) =>
+        NormalMatrix.Create(problem.Pool, problem.Size, problem.Pattern) is { } matrix
+            ? new Run(problem, this, NewFunction(problem), matrix)
+            : null;
+
+    private sealed class Run(Problem problem, DGap options, DGapFunction function, NormalMatrix matrix) : ResumableRun(problem)
     {
         // The choices of the paper's §6: μ of (23), ω, and the cap that it adds to (27) as a fraction of the residual.
         private const double Mu = 2;
@@ -36,63 +45,88 @@ public sealed record DGap : DGapMethod
         // Keeps 1/β finite.
         private const double LeastBeta = 1e-100;
 
-        private readonly GaussNewton _descent = new(problem, function, options.StayInSet);
+        private readonly GaussNewton _descent = new(problem, function, matrix, options.StayInSet);
         private double _firstResidual;
+        private bool _isNearStationary;
 
         // The paper's k.
         private int _widenings;
 
+        // While β is being lowered, the normalized h that it must get under.
+        private double? _allowed;
+
         public override void Reset()
         {
+            base.Reset();
             function.Alpha = options.Alpha;
             function.Beta = options.Beta;
         }
 
-        public override void Begin()
+        protected override void BeginAnew()
         {
             if (_widenings > MostWideningsToKeep)
                 Reset();
-            _firstResidual = Vectors.Norm(problem.ResidualVector);
+            _firstResidual = Vectors.Norm(Problem.ResidualVector);
             _widenings = 0;
-            _descent.Forget();
+            _allowed = null;
+            _descent.Restart();
         }
 
-        public override Outcome Step()
+        protected override Outcome Advance()
         {
-            _descent.Linearize();
-            while (true)
+            if (!_descent.TryLinearize())
+                return Outcome.Paused;
+            while (TryLowerBeta())
             {
-                double gradient = _descent.Measure();
-                double normalized = function.Normalize(_descent.Value);
-                double residual = Vectors.Norm(problem.ResidualVector);
-                bool isNearStationary = gradient <= Math.Min(normalized * normalized, GradientPerResidual * residual); // (27)
-                if (!_descent.HasStagnated && !(isNearStationary && options.Adaptive))
+                if (!_descent.IsPaused)
+                    _isNearStationary = IsNearStationary(_descent.Measure());
+                if (_descent.IsPaused || !(_descent.HasStagnated || (_isNearStationary && options.Adaptive)))
                 {
-                    if (_descent.Descend())
-                        return Outcome.Moved;
+                    Outcome outcome = _descent.Descend();
+                    if (outcome != Outcome.Stuck)
+                        return outcome;
                 }
 
                 if (!options.Adaptive || _widenings == MostWidenings)
                     return Outcome.Stuck;
-                Widen(normalized, isNearStationary);
+                Widen();
+                if (Problem.ShouldPauseAfterEvaluation())
+                    break;
             }
+
+            return Outcome.Paused;
+        }
+
+        private bool IsNearStationary(double gradient)
+        {
+            double normalized = function.Normalize(_descent.Value), residual = Vectors.Norm(Problem.ResidualVector);
+            return gradient <= Math.Min(normalized * normalized, GradientPerResidual * residual); // (27)
         }
 
         // Rule (23) raises α only while h is above a threshold, which falls only logarithmically. Unlike the paper, this also
         // raises α whenever descent has failed at a point that is not stationary.
-        private void Widen(double normalized, bool isNearStationary)
+        private void Widen()
         {
             _widenings++;
-            if (!isNearStationary || _descent.Value > _firstResidual / Math.Log(_widenings + 1)) // (23)
+            _allowed = (1 + (1.0 / _widenings / _widenings)) * function.Normalize(_descent.Value); // (26)
+            if (!_isNearStationary || _descent.Value > _firstResidual / Math.Log(_widenings + 1)) // (23)
                 function.Alpha *= Mu;
-            double allowed = (1 + (1.0 / _widenings / _widenings)) * normalized; // (26)
-            do
+            _descent.Forget();
+        }
+
+        // Finishes any widening. Returns false if time ran out first.
+        private bool TryLowerBeta()
+        {
+            while (_allowed is { } allowed)
             {
                 function.Beta *= Omega;
-                normalized = function.Normalize(function.Measure());
+                if (!(function.Normalize(function.Measure()) > allowed && function.Beta > LeastBeta))
+                    _allowed = null;
+                else if (Problem.ShouldPauseAfterEvaluation())
+                    return false;
             }
-            while (normalized > allowed && function.Beta > LeastBeta);
-            _descent.Forget();
+
+            return true;
         }
     }
 }

@@ -21,7 +21,7 @@ public sealed record DGapDerivativeFree : DGapMethod
         return new Run(problem, this, NewFunction(problem));
     }
 
-    private sealed class Run(Problem problem, DGapDerivativeFree options, DGapFunction function) : Iteration
+    private sealed class Run(Problem problem, DGapDerivativeFree options, DGapFunction function) : ResumableRun(problem)
     {
         // The choices of the paper's §6: the factors by which α and β move apart, and the ratio of the first e to ε.
         private const double AlphaGrowth = 2;
@@ -48,27 +48,35 @@ public sealed record DGapDerivativeFree : DGapMethod
         private double _epsilon;
         private double _restartBelow;
 
+        // While β is being lowered, the normalized h that it must get under.
+        private double? _allowed;
+
         private bool CanWiden => function.Alpha < WidestRatio * function.Beta;
 
-        public override void Begin()
+        protected override void BeginAnew()
         {
-            if (!problem.IsResumed)
-                _restartBelow = double.PositiveInfinity;
+            function.AbandonSearch();
+            _restartBelow = double.PositiveInfinity;
+            _allowed = null;
         }
 
-        public override Outcome Step()
+        protected override Outcome Advance()
         {
             // Descent slows as α and β move apart, so the algorithm starts afresh each time that it has halved the residual.
-            if (problem.Residual < _restartBelow)
+            if (Problem.Residual < _restartBelow)
             {
                 function.Alpha = options.Alpha;
                 function.Beta = options.Beta;
                 _epsilon = double.NaN;
-                _restartBelow = problem.Residual / 2;
+                _restartBelow = Problem.Residual / 2;
+                _allowed = null;
+                function.AbandonSearch();
             }
 
-            while (CanWiden)
+            while (TryLowerBeta())
             {
+                if (!CanWiden)
+                    return Outcome.Stuck;
                 double h = function.Measure();
                 Vectors.Subtract(function.BetaResidual, function.AlphaResidual, _direction);
                 function.WritePartialGradient(_gradient);
@@ -80,38 +88,43 @@ public sealed record DGapDerivativeFree : DGapMethod
                 // so here descent goes on for as long as it gains enough.
                 double reference = h * (1 - (e > _epsilon ? LeastGain : GainWorthHaving));
                 Vectors.AddScaled(_gradient, -LeastSlope / function.Alpha, _direction, _gradient);
-                if (function.Descend(_direction, _gradient, reference, Backtracking, options.StayInSet))
-                    return Outcome.Moved;
+                Outcome outcome = function.Descend(_direction, _gradient, reference, Backtracking, options.StayInSet);
+                if (outcome != Outcome.Stuck)
+                    return outcome;
 
-                Outcome outcome = ReturnToSet();
-                Widen(options.Theta * function.Normalize(h));
+                outcome = ReturnToSet();
                 if (outcome != Outcome.Moved)
                     return outcome;
+                _allowed = options.Theta * function.Normalize(h);
+                function.Alpha *= AlphaGrowth;
+                _epsilon = double.NaN;
             }
 
-            return Outcome.Stuck;
+            return Outcome.Paused;
         }
 
         private Outcome ReturnToSet()
         {
-            problem.X.Span.CopyTo(_direction);
-            problem.Project(_direction);
-            if (_direction.Span.SequenceEqual(problem.X))
+            Problem.X.Span.CopyTo(_direction);
+            Problem.Project(_direction);
+            if (_direction.Span.SequenceEqual(Problem.X))
                 return Outcome.Moved;
-            return problem.MoveTo(_direction);
+            return Problem.MoveTo(_direction);
         }
 
-        private void Widen(double allowed)
+        // Finishes any widening. Returns false if time ran out first.
+        private bool TryLowerBeta()
         {
-            function.Alpha *= AlphaGrowth;
-            double normalized;
-            do
+            while (_allowed is { } allowed)
             {
                 function.Beta /= BetaDecay;
-                normalized = function.Normalize(function.Measure());
+                if (!(function.Normalize(function.Measure()) > allowed && CanWiden)) // (21)
+                    _allowed = null;
+                else if (Problem.ShouldPauseAfterEvaluation())
+                    return false;
             }
-            while (normalized > allowed && CanWiden); // (21)
-            _epsilon = double.NaN;
+
+            return true;
         }
     }
 }

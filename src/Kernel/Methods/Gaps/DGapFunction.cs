@@ -18,6 +18,7 @@ internal sealed class DGapFunction(Problem problem)
     private readonly Buffer<double> _point = problem.NewVector();
     private readonly Buffer<double> _value = problem.NewVector();
     private readonly Buffer<double> _difference = problem.NewVector();
+    private double? _pausedStep;
 
     public double Alpha { get; set; }
 
@@ -39,36 +40,49 @@ internal sealed class DGapFunction(Problem problem)
     /// Armijo's search (37), (38): moves by the longest t·direction, with t = 1, shrink, shrink², …, that brings h under
     /// <paramref name="reference"/> by a small fraction of the fall that <paramref name="gradient"/> predicts.
     /// </summary>
-    public bool Descend(
+    /// <returns>Moved, stuck or paused. After a pause the next call goes on, unless the search is abandoned first.</returns>
+    public Outcome Descend(
         ReadOnlySpan<double> direction, ReadOnlySpan<double> gradient, double reference, double shrink, bool stayInSet)
     {
-        for (double t = 1; t > ShortestStep; t *= shrink)
+        double t = _pausedStep ?? 1;
+        _pausedStep = null;
+        while (!TryStep(t, direction, gradient, reference, stayInSet))
         {
-            Vectors.AddScaled(problem.X, t, direction, _point);
-            if (stayInSet)
-                problem.Project(_point);
-            Vectors.Subtract(_point, problem.X, _value);
-            double predictedChange = Vectors.Dot(gradient, _value);
-            if (!(predictedChange < 0))
-                continue;
-            if (!problem.Evaluate(_point, _value))
-                continue;
-            double h = Measure(_point, _value);
-            if (h <= reference + (SufficientDecrease * predictedChange))
+            t *= shrink;
+            if (t <= ShortestStep)
+                return Outcome.Stuck;
+            if (problem.ShouldPauseAfterEvaluation())
             {
-                problem.Accept(_point, _value);
-                return true;
+                _pausedStep = t;
+                return Outcome.Paused;
             }
         }
 
-        return false;
+        return Outcome.Moved;
     }
+
+    public void AbandonSearch() => _pausedStep = null;
 
     /// <summary>Writes (y_α − x)/α − (y_β − x)/β: the gradient (14) without its Jacobian term.</summary>
     public void WritePartialGradient(Span<double> result)
     {
         Vectors.Scale(BetaResidual, 1 / Beta, result);
         Vectors.AddScaled(result, -1 / Alpha, AlphaResidual, result);
+    }
+
+    private bool TryStep(double t, ReadOnlySpan<double> direction, ReadOnlySpan<double> gradient, double reference, bool project)
+    {
+        Vectors.AddScaled(problem.X, t, direction, _point);
+        if (project)
+            problem.Project(_point);
+        Vectors.Subtract(_point, problem.X, _value);
+        double predictedChange = Vectors.Dot(gradient, _value);
+        if (!(predictedChange < 0) || !problem.Evaluate(_point, _value))
+            return false;
+        if (!(Measure(_point, _value) <= reference + (SufficientDecrease * predictedChange)))
+            return false;
+        problem.Accept(_point, _value);
+        return true;
     }
 
     private double Measure(ReadOnlySpan<double> x, ReadOnlySpan<double> f)

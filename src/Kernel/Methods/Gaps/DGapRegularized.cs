@@ -1,4 +1,5 @@
 using ViRealtime.LinearAlgebra;
+using ViRealtime.LinearAlgebra.Normal;
 using ViRealtime.Operators;
 using ViRealtime.Sets;
 
@@ -21,19 +22,23 @@ public sealed record DGapRegularized : DGapMethod
     /// <summary>The factor in (0, 1) on δ after each inner problem.</summary>
     public double Reduction { get; init; } = 0.2;
 
-    internal override string? Misfit(IOperator map, ConvexSet set) => NeedsBox(set) ?? NeedsDense(set);
+    internal override bool FactorsNormalMatrix => true;
+
+    internal override string? Misfit(IOperator map, ConvexSet set) => NeedsBox(set) ?? NeedsDenseOrPattern(map);
 
     internal override Iteration Create(Problem problem)
     {
         Guard.Between(Reduction, 0, 1, nameof(Reduction));
         Guard.Positive(Delta, nameof(Delta));
-        var map = new RegularizedOperator(problem) { Delta = Delta };
+        var map = new RegularizedOperator.Differentiable(problem) { Delta = Delta };
         var inner = new Problem(problem.Pool, map, problem.Set, problem);
-        return new Run(problem, this, map, inner, new GaussNewton(inner, NewFunction(inner), StayInSet));
+        NormalMatrix matrix = NormalMatrix.Create(problem.Pool, problem.Size, inner.Pattern) ?? throw TooLargeToFactor();
+        return new Run(problem, this, map, inner, new GaussNewton(inner, NewFunction(inner), matrix, StayInSet));
     }
 
     private sealed class Run(
-        Problem problem, DGapRegularized options, RegularizedOperator map, Problem inner, GaussNewton descent) : Iteration
+        Problem problem, DGapRegularized options, RegularizedOperator map, Problem inner, GaussNewton descent)
+        : ResumableRun(problem)
     {
         // An inner problem ends when its residual is this fraction of the outer one, or after this many steps. Solving it more
         // accurately spends factorizations on a δ that is about to change.
@@ -46,16 +51,20 @@ public sealed record DGapRegularized : DGapMethod
         private bool _isPosed;
         private int _steps;
 
-        public override void Reset() => map.Delta = options.Delta;
+        public override void Reset()
+        {
+            base.Reset();
+            map.Delta = options.Delta;
+        }
 
-        public override void Begin()
+        protected override void BeginAnew()
         {
             // A δ that has all but vanished would not regularize the new data.
-            map.Delta = Math.Max(map.Delta, Math.Min(options.Delta, problem.Residual / (1 + Vectors.Largest(problem.X))));
+            map.Delta = Math.Max(map.Delta, Math.Min(options.Delta, Problem.Residual / (1 + Vectors.Largest(Problem.X))));
             _isPosed = false;
         }
 
-        public override Outcome Step()
+        protected override Outcome Advance()
         {
             while (map.Delta > LeastDelta)
             {
@@ -63,10 +72,13 @@ public sealed record DGapRegularized : DGapMethod
                     PoseInnerProblem();
                 if (!_isPosed)
                     return Outcome.Undefined;
-                if (TryInnerStep())
-                    return problem.MoveTo(inner.X);
+                Outcome outcome = StepInnerProblem();
+                if (outcome != Outcome.Stuck)
+                    return outcome == Outcome.Moved ? Problem.MoveTo(inner.X) : outcome;
                 map.Delta *= options.Reduction;
                 _isPosed = false;
+                if (Problem.ShouldPauseAfterEvaluation())
+                    return Outcome.Paused;
             }
 
             return Outcome.Stuck;
@@ -75,21 +87,26 @@ public sealed record DGapRegularized : DGapMethod
         private void PoseInnerProblem()
         {
             if (options.Proximal)
-                problem.X.Span.CopyTo(map.Center);
-            descent.Forget();
+                Problem.X.Span.CopyTo(map.Center);
+            descent.Restart();
             _steps = 0;
-            _isPosed = inner.StartAt(problem.X);
+            _isPosed = inner.StartAt(Problem.X);
         }
 
-        // False once the inner problem is solved well enough, or descent on it has failed.
-        private bool TryInnerStep()
+        // Stuck once the inner problem is solved well enough, or descent on it has failed.
+        private Outcome StepInnerProblem()
         {
-            // The inner residual stands for the left side of (35), as Note 9 allows.
-            if (inner.Residual <= InnerAccuracy * problem.Residual || _steps >= MostInnerSteps)
-                return false;
-            _steps++;
-            descent.Linearize();
-            descent.Measure();
+            if (!descent.IsPaused)
+            {
+                // The inner residual stands for the left side of (35), as Note 9 allows.
+                if (inner.Residual <= InnerAccuracy * Problem.Residual || _steps >= MostInnerSteps)
+                    return Outcome.Stuck;
+                if (!descent.TryLinearize())
+                    return Outcome.Paused;
+                _steps++;
+                descent.Measure();
+            }
+
             return descent.Descend();
         }
     }

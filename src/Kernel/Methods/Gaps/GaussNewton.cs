@@ -1,11 +1,12 @@
 using ViRealtime.LinearAlgebra;
+using ViRealtime.LinearAlgebra.Normal;
 using ViRealtime.Memory;
 using ViRealtime.Sets;
 
 namespace ViRealtime.Methods;
 
 /// <summary>The nonmonotone Gauss–Newton descent on the D-gap function of a box (Solodov and Tseng 2000, §6).</summary>
-internal sealed class GaussNewton(Problem problem, DGapFunction function, bool stayInSet)
+internal sealed class GaussNewton(Problem problem, DGapFunction function, NormalMatrix matrix, bool stayInSet)
 {
     // A step must improve on the worst of this many recent values of h. More lets it cross ridges, but also wander.
     private const int Remembered = 5;
@@ -26,19 +27,41 @@ internal sealed class GaussNewton(Problem problem, DGapFunction function, bool s
     private const double DampingGrowth = 30;
     private const double MostDamping = 1e3;
 
-    private readonly Buffer<double> _jacobian = problem.NewMatrix();
-    private readonly Buffer<double> _hessian = problem.NewMatrix();
-    private readonly BlockMatrix _left = new(problem.Pool, problem.Size);
-    private readonly BlockMatrix _right = new(problem.Pool, problem.Size);
-    private readonly CholeskyFactor _factor = new(problem.Pool, problem.Size);
+    private readonly JacobianMatrix _jacobian = new(problem);
     private readonly Buffer<double> _gradient = problem.NewVector();
     private readonly Buffer<double> _direction = problem.NewVector();
-    private readonly Buffer<double> _diagonalOfE = problem.NewVector();
     private readonly double[] _recent = new double[Remembered];
     private int _steps;
+    private bool _isLinearized;
+    private Phase _phase;
+    private Direction _tried;
+    private double _damping;
+
+    // How far the step in hand has come.
+    private enum Phase
+    {
+        None,
+        Building,
+        Factoring,
+        Searching,
+    }
+
+    // The paper's three directions, in the order in which they are tried.
+    private enum Direction
+    {
+        GaussNewton,
+        Damped,
+        Steepest,
+    }
 
     /// <summary>h, as of the last <see cref="Measure"/>.</summary>
     public double Value { get; private set; }
+
+    /// <summary>Whether the last few steps have together gained next to nothing.</summary>
+    public bool HasStagnated => _steps >= Remembered && Value > (1 - LeastGain) * Vectors.Largest(_recent);
+
+    /// <summary>Whether time ran out within <see cref="Descend"/>, whose next call goes on from there.</summary>
+    public bool IsPaused => _phase != Phase.None;
 
     /// <summary>Forgets the values of another function.</summary>
     public void Forget()
@@ -47,102 +70,138 @@ internal sealed class GaussNewton(Problem problem, DGapFunction function, bool s
         _steps = 0;
     }
 
-    public void Linearize() => problem.Jacobian(problem.X, problem.F, _jacobian);
+    /// <summary>Forgets the Jacobian and any paused step too, because the point or the operator has changed.</summary>
+    public void Restart()
+    {
+        Forget();
+        function.AbandonSearch();
+        _isLinearized = false;
+        _phase = Phase.None;
+    }
+
+    /// <summary>Takes the Jacobian at the problem's point, unless it is known. Returns false if time ran out first.</summary>
+    public bool TryLinearize()
+    {
+        if (!_isLinearized)
+            _isLinearized = _jacobian.Refresh();
+        return _isLinearized;
+    }
 
     /// <summary>Finds h and its gradient (14) at the linearized point, and returns the gradient's length.</summary>
     public double Measure()
     {
         Value = function.Measure();
         Vectors.Subtract(function.AlphaResidual, function.BetaResidual, _direction);
-        Dense.MultiplyTransposed(_jacobian, _direction, _gradient);
+        _jacobian.MultiplyTransposed(_direction, _gradient);
         function.WritePartialGradient(_direction);
         Vectors.AddScaled(_gradient, 1, _direction, _gradient);
         return Vectors.Norm(_gradient);
     }
 
-    /// <summary>Whether the last few steps have together gained next to nothing.</summary>
-    public bool HasStagnated => _steps >= Remembered && Value > (1 - LeastGain) * Vectors.Largest(_recent);
-
     /// <summary>Steps from the point just measured, along the first of the paper's three directions that descends.</summary>
-    public bool Descend()
+    /// <returns>Moved, stuck or paused.</returns>
+    public Outcome Descend()
+    {
+        if (_phase == Phase.None)
+            StartStep();
+        if (_phase == Phase.Building)
+        {
+            if (!matrix.ContinueBuilding(_jacobian.Values, problem.Pacer))
+                return Outcome.Paused;
+            StartDirection(Direction.GaussNewton);
+        }
+
+        Outcome outcome = FollowDirection();
+        while (outcome == Outcome.Stuck && _tried != Direction.Steepest)
+        {
+            StartDirection(_tried + 1);
+            outcome = FollowDirection();
+        }
+
+        if (outcome != Outcome.Paused)
+            _phase = Phase.None;
+        if (outcome == Outcome.Moved)
+            _isLinearized = false;
+        return outcome;
+    }
+
+    // V is the derivative of (14) without F's second derivatives. With D_γ marking where x − γF is strictly inside the box, and
+    // E = D_β − D_α:  V = Jᵀ(αD_α − βD_β)J + JᵀE + EJ + (I − D_β)/β − (I − D_α)/α.
+    private void StartStep()
     {
         _recent[_steps % Remembered] = Value;
         _steps++;
-        double norm = BuildHessian();
-        if (TryGaussNewtonStep())
-            return true;
-        if (TryDampedStep(norm))
-            return true;
-
-        Vectors.Scale(_gradient, -1, _direction);
-        return LineSearch();
-    }
-
-    private bool TryGaussNewtonStep()
-    {
-        bool isSolved = FindDirection(shift: 0, scale: 1);
-        isSolved &= _factor.Condition <= WorstCondition;
-
-        // Where the paper turns to truncated conjugate gradients, a slightly larger diagonal does the same job.
-        for (double damping = 1 / WorstCondition; !isSolved && damping < MostDamping; damping *= DampingGrowth)
-            isSolved = FindDirection(shift: 0, scale: 1, damping);
-        if (!isSolved || !IsDescentDirection())
-            return false;
-        return LineSearch();
-    }
-
-    private bool TryDampedStep(double hessianNorm)
-    {
-        bool isSolved = FindDirection(shift: 1, scale: DampedScale / hessianNorm);
-        if (!isSolved || !IsDescentDirection())
-            return false;
-        return LineSearch();
-    }
-
-    private bool IsDescentDirection() =>
-        Vectors.Dot(_direction, _gradient) <= -DescentFactor * Math.Pow(Vectors.Norm(_direction), DescentPower);
-
-    private bool LineSearch() => function.Descend(_direction, _gradient, Vectors.Largest(_recent), Backtracking, stayInSet);
-
-    // direction = −(shift·I + scale·V + damping·|diag V|)⁻¹ ∇h. Returns false if that matrix is not positive definite.
-    private bool FindDirection(double shift, double scale, double damping = 0)
-    {
-        _factor.Matrix.Load(problem.Size, _hessian, scale, shift);
-        for (int i = 0; i < problem.Size; i++)
-            _factor.Matrix[i, i] += damping * Math.Abs(_factor.Matrix[i, i]);
-        problem.Work.Factorizations++;
-        if (!_factor.Factor())
-            return false;
-        _gradient.Span.CopyTo(_direction);
-        _factor.Solve(_direction);
-        Vectors.Scale(_direction, -1, _direction);
-        return true;
-    }
-
-    // The derivative of (14) without F's second derivatives. With D_γ marking where x − γF is strictly inside the box, and
-    // E = D_β − D_α:  V = Jᵀ(αD_α − βD_β)J + JᵀE + EJ + (I − D_β)/β − (I − D_α)/α.  Returns V's Frobenius norm.
-    private double BuildHessian()
-    {
-        int n = problem.Size;
-        BlockMatrix product = _factor.Matrix;
-        _left.Load(n, _jacobian);
-        _right.Resize(n);
         double alpha = function.Alpha, beta = function.Beta;
-        for (int i = 0; i < n; i++)
+        for (int i = 0; i < problem.Size; i++)
         {
-            _diagonalOfE[i] = Inside(i, beta) - Inside(i, alpha);
-            Vectors.Scale(_left.Row(i), (alpha * Inside(i, alpha)) - (beta * Inside(i, beta)), _right.Row(i));
+            int insideAlpha = Inside(i, alpha), insideBeta = Inside(i, beta);
+            matrix.Weights[i] = (alpha * insideAlpha) - (beta * insideBeta);
+            matrix.Couplings[i] = insideBeta - insideAlpha;
+            matrix.Diagonal[i] = ((1 - insideBeta) / beta) - ((1 - insideAlpha) / alpha);
         }
 
-        product.SetToTransposedProduct(_left, _right);
-        for (int i = 0; i < n; i++)
+        matrix.StartBuilding();
+        _phase = Phase.Building;
+    }
+
+    private void StartDirection(Direction direction)
+    {
+        _tried = direction;
+        _damping = 0;
+        switch (direction)
         {
-            product[i, i] += ((1 - Inside(i, beta)) / beta) - ((1 - Inside(i, alpha)) / alpha);
-            for (int j = 0; j < n; j++)
-                _hessian[(i * n) + j] = product[i, j] + (_diagonalOfE[i] * _left[i, j]) + (_diagonalOfE[j] * _left[j, i]);
+            case Direction.GaussNewton:
+                StartFactoring(scale: 1, shift: 0);
+                break;
+            case Direction.Damped:
+                StartFactoring(scale: DampedScale / matrix.Norm, shift: 1);
+                break;
+            case Direction.Steepest:
+                Vectors.Scale(_gradient, -1, _direction);
+                _phase = Phase.Searching;
+                break;
+        }
+    }
+
+    private void StartFactoring(double scale, double shift)
+    {
+        problem.Work.Factorizations++;
+        matrix.StartFactoring(scale, shift, _damping);
+        _phase = Phase.Factoring;
+    }
+
+    private Outcome FollowDirection()
+    {
+        if (_phase == Phase.Factoring)
+        {
+            FactorStatus status = Factor();
+            if (status != FactorStatus.Done)
+                return status == FactorStatus.Paused ? Outcome.Paused : Outcome.Stuck;
+            Vectors.Scale(_gradient, -1, _direction);
+            matrix.Solve(_direction);
+            if (!(Vectors.Dot(_direction, _gradient) <= -DescentFactor * Math.Pow(Vectors.Norm(_direction), DescentPower)))
+                return Outcome.Stuck;
+            _phase = Phase.Searching;
         }
 
-        return Vectors.Norm(_hessian);
+        return function.Descend(_direction, _gradient, Vectors.Largest(_recent), Backtracking, stayInSet);
+    }
+
+    // Where the paper turns to truncated conjugate gradients, a slightly larger diagonal does the same job.
+    private FactorStatus Factor()
+    {
+        while (true)
+        {
+            FactorStatus status = matrix.ContinueFactoring(problem.Pacer);
+            if (status == FactorStatus.Paused || _tried != Direction.GaussNewton)
+                return status;
+            if (status == FactorStatus.Done && (_damping > 0 || matrix.Condition <= WorstCondition))
+                return status;
+            _damping = _damping > 0 ? _damping * DampingGrowth : 1 / WorstCondition;
+            if (_damping >= MostDamping)
+                return FactorStatus.Failed;
+            StartFactoring(scale: 1, shift: 0);
+        }
     }
 
     // Entry i of D_γ.

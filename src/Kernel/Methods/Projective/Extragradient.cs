@@ -35,7 +35,8 @@ public sealed record Extragradient : Method
 
         public override Outcome Step()
         {
-            double beta = step.Find();
+            if (step.Find() is not { } beta)
+                return Outcome.Paused;
             beta = _predictor.TryFixed(beta); // (31)
             if (beta == 0)
                 return Outcome.Undefined;

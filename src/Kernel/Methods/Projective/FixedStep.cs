@@ -15,34 +15,46 @@ internal sealed class FixedStep(Problem problem, double? given, string name)
     private readonly double? _given = given is { } step ? Guard.Positive(step, name) : null;
     private readonly Buffer<double> _point = problem.NewVector();
     private readonly Buffer<double> _direction = problem.NewVector();
-    private double? _estimate;
+    private int _probes;
+    private double _lipschitz;
 
-    /// <summary>The step. If none was given, the first call after a reset estimates it.</summary>
-    public double Find()
+    /// <summary>The step. If none was given, it is estimated after each reset; null if time ran out first.</summary>
+    public double? Find()
     {
-        if (_given is { } fixedStep)
-            return fixedStep;
-        _estimate ??= Estimate();
-        return _estimate.Value;
-    }
-
-    public void Reset() => _estimate = null;
-
-    // The power method on differences of F, from an irregular direction that is unlikely to miss the dominant one.
-    private double Estimate()
-    {
-        double length = ProbeLength * (1 + Vectors.Norm(problem.X)), lipschitz = 0;
-        for (int i = 0; i < problem.Size; i++)
-            _direction[i] = 1.5 + Math.Sin(i);
-        for (int probe = 0; probe < Probes; probe++)
+        if (_given is not null)
+            return _given;
+        while (_probes < Probes)
         {
-            Vectors.AddScaled(problem.X, length / Vectors.Norm(_direction), _direction, _point);
-            if (!problem.Evaluate(_point, _direction))
-                break;
-            Vectors.Subtract(_direction, problem.F, _direction);
-            lipschitz = Math.Max(lipschitz, Vectors.Norm(_direction) / length);
+            Probe();
+            if (problem.ShouldPauseAfterEvaluation())
+                return null;
         }
 
-        return lipschitz > 0 ? 0.5 / lipschitz : 1;
+        return _lipschitz > 0 ? 0.5 / _lipschitz : 1;
+    }
+
+    public void Reset()
+    {
+        _probes = 0;
+        _lipschitz = 0;
+    }
+
+    // A step of the power method on differences of F, from an irregular direction that is unlikely to miss the dominant one.
+    private void Probe()
+    {
+        if (_probes == 0)
+        {
+            for (int i = 0; i < problem.Size; i++)
+                _direction[i] = 1.5 + Math.Sin(i);
+        }
+
+        double length = ProbeLength * (1 + Vectors.Norm(problem.X));
+        Vectors.AddScaled(problem.X, length / Vectors.Norm(_direction), _direction, _point);
+        bool isDefined = problem.Evaluate(_point, _direction);
+        _probes = isDefined ? _probes + 1 : Probes;
+        if (!isDefined)
+            return;
+        Vectors.Subtract(_direction, problem.F, _direction);
+        _lipschitz = Math.Max(_lipschitz, Vectors.Norm(_direction) / length);
     }
 }

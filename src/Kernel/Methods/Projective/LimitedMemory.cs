@@ -60,8 +60,8 @@ public sealed record LimitedMemory : Method
 
         public override Outcome Step()
         {
-            if (!Search())
-                return Outcome.Undefined;
+            if (Search() is { } failure)
+                return failure;
 
             double phi = _predictor.Phi, alpha = options.Theta, mu = 1;
             _predictor.Direction.Span.CopyTo(_direction);
@@ -90,18 +90,20 @@ public sealed record LimitedMemory : Method
             return problem.MoveTo(_direction);
         }
 
-        private bool Search()
+        // Null if a step β was found, and otherwise how the step ends.
+        private Outcome? Search()
         {
             for (int trial = 0; trial < Predictor.MostTrials; trial++)
             {
-                if (trial > 0)
-                    _beta *= options.Mu;
                 bool isDefined = _predictor.Try(_beta);
                 if (isDefined && !(_predictor.Ratio > options.Lipschitz)) // (3.2)
-                    return true;
+                    return null;
+                _beta *= options.Mu;
+                if (problem.ShouldPauseAfterEvaluation())
+                    return Outcome.Paused;
             }
 
-            return false;
+            return Outcome.Undefined;
         }
     }
 

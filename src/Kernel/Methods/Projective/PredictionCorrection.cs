@@ -64,8 +64,8 @@ public sealed record PredictionCorrection : Method
 
         public override Outcome Step()
         {
-            if (!_predictor.Search(ref _beta, options.Nu)) // (36), (37)
-                return Outcome.Undefined;
+            if (_predictor.Search(ref _beta, options.Nu) is { } failure) // (36), (37)
+                return failure;
 
             double alpha = _beta;
             if ((options.Improvements & Improvements.CorrectionStep) != 0 && _predictor.ErrorSquare > 0)

@@ -66,17 +66,20 @@ internal sealed class Predictor(Problem problem)
     }
 
     /// <summary>Khobotov's search, He–Liao's Step 3: reduces β until r ≤ ν.</summary>
-    public bool Search(ref double beta, double nu)
+    /// <returns>Null if it did, and otherwise how the step ends. After a pause, β is the next one to try.</returns>
+    public Outcome? Search(ref double beta, double nu)
     {
         for (int trial = 0; trial < MostTrials; trial++)
         {
             bool isDefined = Try(beta);
             double ratio = isDefined ? Ratio : double.NaN;
             if (ratio <= nu)
-                return true;
+                return null;
             beta *= double.IsNaN(ratio) ? ReductionWhenUndefined : Reduction * Math.Clamp(1 / ratio, LeastInverseRatio, 1);
+            if (problem.ShouldPauseAfterEvaluation())
+                return Outcome.Paused;
         }
 
-        return false;
+        return Outcome.Undefined;
     }
 }

@@ -24,7 +24,8 @@ public sealed record Projection : Method
 
         public override Outcome Step()
         {
-            double beta = step.Find();
+            if (step.Find() is not { } beta)
+                return Outcome.Paused;
             problem.ProjectStep(problem.X, beta, problem.F, _next); // (14)
             return problem.MoveTo(_next);
         }

@@ -61,6 +61,10 @@ public sealed record ProximalPoint : Method
             for (int i = 0; i < MostInnerSteps; i++)
             {
                 Outcome outcome = _iteration.Step();
+
+                // Inner steps that were taken before a pause are kept, as an outer step that is less exact.
+                if (outcome == Outcome.Paused && i > 0)
+                    break;
                 if (outcome != Outcome.Moved)
                     return outcome;
                 double moved = Vectors.Distance(_inner.X, _problem.X);

@@ -24,7 +24,7 @@ public sealed record AffineDoubleProjection : Method
         NeedsAffine(map) ?? AffineProjection.NeedsEasyProjection(Scaling, set);
 
     internal override Iteration Create(Problem problem) =>
-        new Run(problem, new Metric(problem, Scaling), Guard.Between(Theta, 0, 2, nameof(Theta)));
+        new Run(problem, new Metric(problem, Scaling, this), Guard.Between(Theta, 0, 2, nameof(Theta)));
 
     private sealed class Run(Problem problem, Metric metric, double theta) : Iteration
     {

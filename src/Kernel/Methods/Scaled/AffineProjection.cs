@@ -41,7 +41,7 @@ public sealed record AffineProjection : Method
             return misfit;
         if (FinalProjection)
             return NeedsEasyProjection(ScalingFor(map), set);
-        return ScalingFor(map).IsDense ? NeedsDense(set) : null;
+        return ScalingFor(map) == Scaling.Full ? NeedsDenseOrPattern(map) : null;
     }
 
     internal override Iteration Create(Problem problem) =>
@@ -57,7 +57,7 @@ public sealed record AffineProjection : Method
         // The paper's choice in §4.
         private const double LargestScaledEntry = 10;
 
-        private readonly Metric _metric = new(problem, options.ScalingFor(affine));
+        private readonly Metric _metric = new(problem, options.ScalingFor(affine), options);
         private readonly Buffer<double> _residual = problem.NewVector();
         private readonly Buffer<double> _direction = problem.NewVector();
         private readonly double _scale = options.PriorScaling ? PriorScale(affine) : 1;

@@ -30,14 +30,14 @@ public sealed record MatrixSplitting : Method
     public double Theta { get; init; } = 1;
 
     internal override string? Misfit(IOperator map, ConvexSet set) =>
-        NeedsAffine(map) ?? NeedsBox(set) ?? (Scaling.IsDense ? NeedsDense(set) : null);
+        NeedsAffine(map) ?? NeedsBox(set) ?? (Scaling == Scaling.Full ? NeedsDenseOrPattern(map) : null);
 
     internal override Iteration Create(Problem problem)
     {
         RowMatrix m = ((AffineOperator)problem.Operator).Matrix;
         double nu = Guard.Positive(Nu ?? (m.Norm > 0 ? Vectors.Norm(m.Values) / Math.Sqrt(m.Size) : 1), nameof(Nu));
         RowMatrix b = SplittingMatrix(m, nu);
-        var metric = new Metric(problem, Scaling);
+        var metric = new Metric(problem, Scaling, this);
         Guard.Between(Theta, 0, 2, nameof(Theta));
         return new Run(problem, m, b, metric, Theta, nu);
     }

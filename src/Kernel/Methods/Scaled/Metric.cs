@@ -1,6 +1,6 @@
 using ViRealtime.LinearAlgebra;
+using ViRealtime.LinearAlgebra.Normal;
 using ViRealtime.Memory;
-using ViRealtime.Operators;
 
 namespace ViRealtime.Methods;
 
@@ -16,32 +16,38 @@ internal sealed class Metric
     private readonly Scaling _scaling;
     private readonly Buffer<double> _diagonal;
     private readonly Buffer<double> _scaled;
-    private readonly Buffer<double> _jacobian;
-    private readonly BlockMatrix? _root;
-    private readonly CholeskyFactor? _factor;
-    private bool _isReady;
-    private bool _isFactored;
+    private readonly JacobianMatrix? _jacobian;
+    private readonly NormalMatrix? _matrix;
+    private Phase _phase;
+    private double _step;
+    private int _summedRows;
 
-    public Metric(Problem problem, Scaling scaling)
+    /// <exception cref="ArgumentException">P has the wrong size, or is too large to factor.</exception>
+    public Metric(Problem problem, Scaling scaling, Method method)
     {
         Guard.Length(scaling.Given?.Size ?? problem.Size, problem.Size, "a row of the scaling matrix");
         _problem = problem;
         _scaling = scaling;
         _diagonal = problem.NewVector();
         _scaled = problem.NewVector();
-        if (NeedsMatrix(scaling, problem.Operator))
-            _jacobian = problem.NewMatrix();
-        if (scaling.IsDense)
-        {
-            _root = new BlockMatrix(problem.Pool, problem.Size);
-            _factor = new CholeskyFactor(problem.Pool, problem.Size);
-        }
+        if (scaling.IsFactored)
+            _matrix = scaling.NewMatrix(problem.Pool, problem.Size, problem.Pattern) ?? throw method.TooLargeToFactor();
+        if (scaling.NeedsJacobian)
+            _jacobian = new JacobianMatrix(problem);
     }
 
-    public static bool NeedsMatrix(Scaling scaling, IOperator map) =>
-        scaling.IsDense || (scaling == Scaling.Diagonal && map is not AffineOperator);
+    // How far P has been made ready. It ends in one of the last two.
+    private enum Phase
+    {
+        None,
+        Summing,
+        Building,
+        Factoring,
+        Diagonal,
+        Factored,
+    }
 
-    public void Reset() => _isReady = false;
+    public void Reset() => _phase = Phase.None;
 
     /// <summary>Moves to x − γP⁻¹d with γ = numerator / ‖P^(−1/2)d‖², projected onto the set if asked.</summary>
     /// <param name="direction">d.</param>
@@ -50,12 +56,16 @@ internal sealed class Metric
     /// <param name="project">Whether to project, which suits P only if it is the identity, or diagonal on a box.</param>
     public Outcome Move(ReadOnlySpan<double> direction, double numerator, double step, bool project = false)
     {
-        if (!_isReady)
-            Prepare(step);
-        if (_isFactored)
+        while (_phase is not (Phase.Diagonal or Phase.Factored))
+        {
+            if (!TryNextPhase(step))
+                return Outcome.Paused;
+        }
+
+        if (_phase == Phase.Factored)
         {
             direction.CopyTo(_scaled);
-            _factor!.Solve(_scaled);
+            _matrix!.Solve(_scaled);
         }
         else
         {
@@ -71,61 +81,70 @@ internal sealed class Metric
         return _problem.MoveTo(_scaled);
     }
 
-    private void Prepare(double step)
+    // Returns false if time ran out first.
+    private bool TryNextPhase(double step) => _phase switch
     {
-        int n = _problem.Size;
-        _isReady = true;
+        Phase.None => TryStart(step),
+        Phase.Summing => TrySumColumns(),
+        Phase.Building => TryBuild(),
+        Phase.Factoring => TryFactor(),
+        Phase.Diagonal or Phase.Factored => true,
+    };
+
+    private bool TryStart(double step)
+    {
+        if (_jacobian?.Refresh() == false)
+            return false;
+        _step = step;
+        _summedRows = 0;
         _diagonal.Span.Fill(1);
-        if (_scaling.Given is { } given)
+        if (_matrix is null)
         {
-            _jacobian.Span.Clear();
-            given.CopyTo(_jacobian);
-        }
-        else if (_jacobian.Length > 0)
-        {
-            _problem.Jacobian(_problem.X, _problem.F, _jacobian);
+            _phase = _scaling == Scaling.Diagonal ? Phase.Summing : Phase.Diagonal;
+            return true;
         }
 
-        if (_scaling == Scaling.Diagonal)
-            SumColumns(step);
-        if (_factor is null)
-            return;
-
-        if (_scaling == Scaling.Full)
-        {
-            _root!.Load(n, _jacobian, step, shift: 1);
-            _factor.Matrix.SetToTransposedProduct(_root, _root);
-        }
-        else
-        {
-            _factor.Matrix.Load(n, _jacobian);
-        }
-
-        // A singular I + M, which no monotone F has, leaves the identity in force.
-        _problem.Work.Factorizations++;
-        _isFactored = _factor.Factor();
+        _scaling.StartBuilding(_matrix, step);
+        _phase = Phase.Building;
+        return true;
     }
 
     // Entry j of the diagonal is the squared length of column j of I + M.
-    private void SumColumns(double step)
+    private bool TrySumColumns()
     {
-        RowMatrix? matrix = (_problem.Operator as AffineOperator)?.Matrix;
-        for (int i = 0, n = _problem.Size; i < n; i++)
+        while (_summedRows < _problem.Size)
         {
-            ReadOnlySpan<int> columns = [];
-            ReadOnlySpan<double> row;
-            if (matrix is null)
-                row = _jacobian.Slice(i * n, n);
-            else
-                row = matrix.Row(i, out columns);
+            int i = _summedRows++;
+            ReadOnlySpan<double> row = _jacobian!.Row(i, out ReadOnlySpan<int> columns);
             for (int k = 0; k < row.Length; k++)
-            {
-                int j = matrix is null ? k : columns[k];
-                _diagonal[j] += step * row[k] * ((step * row[k]) + (i == j ? 2 : 0));
-            }
+                _diagonal[columns[k]] += _step * row[k] * ((_step * row[k]) + (i == columns[k] ? 2 : 0));
+            if (_problem.Pacer.ShouldPauseAfter(row.Length))
+                return false;
         }
 
         foreach (ref double entry in _diagonal.Span)
             entry = Math.Max(entry, LeastDiagonal);
+        _phase = Phase.Diagonal;
+        return true;
+    }
+
+    private bool TryBuild()
+    {
+        if (!_matrix!.ContinueBuilding(_jacobian is null ? _scaling.Given!.Values : _jacobian.Values, _problem.Pacer))
+            return false;
+        _problem.Work.Factorizations++;
+        _matrix.StartFactoring();
+        _phase = Phase.Factoring;
+        return true;
+    }
+
+    // A singular I + M, which no monotone F has, leaves the identity in force.
+    private bool TryFactor()
+    {
+        FactorStatus status = _matrix!.ContinueFactoring(_problem.Pacer);
+        if (status == FactorStatus.Paused)
+            return false;
+        _phase = status == FactorStatus.Done ? Phase.Factored : Phase.Diagonal;
+        return true;
     }
 }

@@ -36,7 +36,8 @@ public sealed record ModifiedProjection : Method
     /// </summary>
     public bool PrintedStep { get; init; }
 
-    internal override string? Misfit(IOperator map, ConvexSet set) => Metric.NeedsMatrix(Scaling, map) ? NeedsDense(set) : null;
+    internal override string? Misfit(IOperator map, ConvexSet set) =>
+        Scaling == Scaling.Full || (Scaling == Scaling.Diagonal && map is not AffineOperator) ? NeedsDenseOrPattern(map) : null;
 
     internal override Iteration Create(Problem problem)
     {
@@ -51,7 +52,7 @@ public sealed record ModifiedProjection : Method
     private sealed class Run(Problem problem, ModifiedProjection options) : Iteration
     {
         private readonly Predictor _predictor = new(problem);
-        private readonly Metric _metric = new(problem, options.Scaling);
+        private readonly Metric _metric = new(problem, options.Scaling, options);
         private double _alpha = options.Step;
 
         public override void Reset()
@@ -62,31 +63,35 @@ public sealed record ModifiedProjection : Method
 
         public override Outcome Step()
         {
-            if (!Predict())
-                return Outcome.Undefined;
+            if (Predict() is { } failure)
+                return failure;
             double bound = options.Lambda is { } lambda ? 1 - (_alpha * lambda) : options.Rho;
             double numerator = options.PrintedStep ? bound * _predictor.ErrorSquare : _predictor.Phi; // (3.4), (3.10)
             return _metric.Move(_predictor.Direction, options.Theta * numerator, _alpha); // (3.2), (3.8)
         }
 
-        private bool Predict()
+        // Null if a prediction was found, and otherwise how the step ends.
+        private Outcome? Predict()
         {
             if (options.Lambda is null)
                 return Search();
             double taken = _predictor.TryFixed(_alpha);
-            return taken != 0;
+            return taken != 0 ? null : Outcome.Undefined;
         }
 
-        private bool Search()
+        private Outcome? Search()
         {
-            for (int trial = 0; trial < Predictor.MostTrials; trial++, _alpha *= options.Beta)
+            for (int trial = 0; trial < Predictor.MostTrials; trial++)
             {
                 bool isDefined = _predictor.Try(_alpha);
                 if (isDefined && _predictor.Phi >= options.Rho * _predictor.ErrorSquare) // (3.7)
-                    return true;
+                    return null;
+                _alpha *= options.Beta;
+                if (problem.ShouldPauseAfterEvaluation())
+                    return Outcome.Paused;
             }
 
-            return false;
+            return Outcome.Undefined;
         }
     }
 }

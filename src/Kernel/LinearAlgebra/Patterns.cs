@@ -1,6 +1,6 @@
 using ViRealtime.LinearAlgebra.Sparse;
 
-namespace ViRealtime.Operators;
+namespace ViRealtime.LinearAlgebra;
 
 /// <summary>Builds a <see cref="SparsePattern"/> from a list of entries, in time linear in their number.</summary>
 internal static class Patterns
