@@ -1,4 +1,5 @@
 using ViRealtime.LinearAlgebra;
+using ViRealtime.Methods;
 
 namespace ViRealtime;
 
@@ -16,22 +17,26 @@ internal sealed class MethodRun(Problem problem, Iteration method, double[] solu
     // An iterate this many times larger than the start has lost all of the start's digits.
     private const double DivergenceFactor = 1e16;
 
+    private readonly DeferredKkt? _deferred = method as DeferredKkt;
     private Progress _progress;
     private double _divergenceNorm;
     private bool _isObserved;
 
-    // If a deadline cut the last solve short: the residual at which it stopped, and the iterations of all its parts so far.
-    private double? _residualAtDeadline;
+    // If a deadline cut the last solve short: the mark of the point where it stopped, and the iterations of all its parts so far.
+    private double? _markAtDeadline;
     private long _earlierIterations;
+
+    // An operator can change between solves unannounced. This number then differs at the same point.
+    private double Mark => problem.Set.HasCostlyProjection ? Vectors.Norm(problem.F) : problem.Residual;
 
     public SolveResult Run(in SolveLoop loop, bool isObserved)
     {
-        // An operator can change between solves unannounced. Its residual at the same point then differs.
-        bool isSameSolve = problem.IsResumed && problem.Residual == _residualAtDeadline;
+        bool isSameSolve = problem.IsResumed && Mark == _markAtDeadline;
         if (!isSameSolve)
         {
             _progress = new Progress(GainFactor);
             _earlierIterations = 0;
+            problem.Interruption.Forget();
         }
 
         _divergenceNorm = DivergenceFactor * Math.Max(1, Vectors.Largest(problem.X));
@@ -40,7 +45,9 @@ internal sealed class MethodRun(Problem problem, Iteration method, double[] solu
         method.Begin();
 
         SolveResult result = loop.Run(this);
-        _residualAtDeadline = result.Status == SolveStatus.Deadline ? problem.Residual : null;
+        if (_deferred is not null && !problem.IsMeasured && result.Status != SolveStatus.Deadline)
+            result = result with { Status = MeasureLastPoint(result.Status) };
+        _markAtDeadline = result.Status == SolveStatus.Deadline ? Mark : null;
         _earlierIterations += result.Iterations;
         problem.Best.Span.CopyTo(solution);
         return result with { Error = problem.BestResidual };
@@ -49,23 +56,47 @@ internal sealed class MethodRun(Problem problem, Iteration method, double[] solu
     public Measurement Measure(int iteration, double tolerance)
     {
         problem.NoteBest();
+        double best = _deferred?.Estimate ?? problem.BestResidual;
         if (iteration > 0)
-            _progress.Note(problem.BestResidual);
+            _progress.Note(best);
         else
-            _progress.NoteIfGain(problem.BestResidual);
+            _progress.NoteIfGain(best);
         if (_isObserved)
             problem.X.Span.CopyTo(solution);
 
         long lastGain = _earlierIterations + iteration - _progress.SlowSteps;
         bool hasDiverged = problem.Residual > tolerance && Vectors.Largest(problem.X) > _divergenceNorm;
-        return new Measurement(problem.Residual)
+        return new Measurement(problem.IsMeasured || _deferred is null ? problem.Residual : best)
         {
+            IsProvisional = !problem.IsMeasured,
             Failure = hasDiverged ? SolveStatus.Diverged : null,
             HasStalled = _progress.SlowSteps > Patience + lastGain && method.CanStall,
         };
     }
 
-    public SolveStatus? Step(int iteration, double tolerance, in TimeBudget budget) => method.Step() switch
+    public SolveStatus? Step(int iteration, double tolerance, in TimeBudget budget)
+    {
+        if (problem.Interruption.IsCut)
+            return SolveStatus.Deadline;
+        Outcome outcome = method.Step();
+
+        // A step is complete even if the measurement of its new point was cut.
+        if (outcome == Outcome.Moved && (!problem.Interruption.IsCut || !problem.IsMeasured))
+        {
+            problem.Interruption.Forget();
+        }
+        else if (problem.Interruption.IsCut)
+        {
+            // Unless the method passed the pause on, it took the cut for a point where F is undefined, and learnt from that.
+            if (outcome != Outcome.Paused)
+                method.Reset();
+            return SolveStatus.Deadline;
+        }
+
+        return StatusOf(outcome);
+    }
+
+    private static SolveStatus? StatusOf(Outcome outcome) => outcome switch
     {
         Outcome.Moved => null,
         Outcome.Paused => SolveStatus.Deadline,
@@ -73,4 +104,14 @@ internal sealed class MethodRun(Problem problem, Iteration method, double[] solu
         Outcome.Undefined => SolveStatus.NotFinite,
         Outcome.NoSolution => SolveStatus.Infeasible,
     };
+
+    // The point may pass although the estimate did not. So a stall is not final until the point has been measured.
+    private SolveStatus MeasureLastPoint(SolveStatus status)
+    {
+        _deferred!.Measure();
+        problem.NoteBest();
+        if (problem.IsMeasured && problem.Residual <= problem.Tolerance)
+            return SolveStatus.Converged;
+        return status == SolveStatus.Stalled && !problem.IsMeasured ? SolveStatus.Deadline : status;
+    }
 }

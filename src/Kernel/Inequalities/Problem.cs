@@ -43,6 +43,7 @@ internal sealed class Problem
     {
         _root = outer?._root ?? this;
         Pacer = outer?.Pacer ?? new Pacer();
+        Interruption = outer?.Interruption ?? new Interruption();
         Pool = pool;
         Operator = map;
         Set = set;
@@ -53,6 +54,8 @@ internal sealed class Problem
         X = NewVector();
         F = NewVector();
         ResidualVector = NewVector();
+        Multipliers = pool.Rent<double>(outer is null ? set.RowCount : 0);
+        BestMultipliers = pool.Rent<double>(Multipliers.Length);
         _point = NewVector();
         _value = NewVector();
     }
@@ -89,22 +92,40 @@ internal sealed class Problem
     /// <summary>x − P(x − F(x)).</summary>
     public Buffer<double> ResidualVector { get; }
 
-    /// <summary>The infinity norm of <see cref="ResidualVector"/>.</summary>
+    /// <summary>The infinity norm of <see cref="ResidualVector"/>; <see cref="double.MaxValue"/> if it is not known.</summary>
     public double Residual { get; private set; }
+
+    /// <summary>In the root, the multipliers of the set's rows in the projection that gave the residual.</summary>
+    public Buffer<double> Multipliers { get; }
+
+    /// <summary>Whether a point's residual waits for a call of <see cref="Measure"/>.</summary>
+    public bool DefersResidual { get; init; }
+
+    /// <summary>False while the residual is deferred, or its projection is cut.</summary>
+    public bool IsMeasured { get; private set; }
 
     /// <summary>The point with the least residual that has been noted since <see cref="ForgetBest"/>.</summary>
     public Buffer<double> Best { get; }
 
     public double BestResidual { get; private set; }
 
+    public Buffer<double> BestMultipliers { get; }
+
     /// <summary>Whether this solve takes up one that was cut short.</summary>
     public bool IsResumed => _root._isResumed;
 
-    public double Tolerance => _root._tolerance;
+    public double Tolerance
+    {
+        get => _root._tolerance;
+        set => _root._tolerance = value;
+    }
 
     public bool IsOutOfTime => _root._budget.IsSpent;
 
     public Pacer Pacer { get; }
+
+    /// <summary>Once a projection is cut, F is undefined everywhere for the rest of the solve, so that the step ends.</summary>
+    public Interruption Interruption { get; init; }
 
     public ref WorkCounts Work => ref _root._work;
 
@@ -118,6 +139,7 @@ internal sealed class Problem
         _budget = budget;
         _tickCountAtStart = Environment.TickCount64;
         Pacer.Begin(budget);
+        Interruption.BeginSolve(budget, isResumed);
         _work = default;
         _isResumed = isResumed;
     }
@@ -131,16 +153,17 @@ internal sealed class Problem
 
     public void NoteBest()
     {
-        if (Residual >= BestResidual)
+        if (Residual > BestResidual || (Residual == BestResidual && IsMeasured))
             return;
         BestResidual = Residual;
         X.Span.CopyTo(Best);
+        Multipliers.Span.CopyTo(BestMultipliers);
     }
 
     /// <returns>Whether F is defined at the point.</returns>
     public bool Evaluate(ReadOnlySpan<double> x, Span<double> f)
     {
-        double size = Vectors.Largest(x);
+        double size = Interruption.IsCut ? double.NaN : Vectors.Largest(x);
         if (!double.IsFinite(size))
             return false;
 
@@ -196,6 +219,8 @@ internal sealed class Problem
     /// <summary>result = P(from − step · direction).</summary>
     public void ProjectStep(ReadOnlySpan<double> from, double step, ReadOnlySpan<double> direction, Span<double> result)
     {
+        if (Interruption.IsCut)
+            return;
         Vectors.AddScaled(from, -step, direction, result);
         Project(result);
     }
@@ -203,10 +228,27 @@ internal sealed class Problem
     /// <summary>Goes to a point whose F is known.</summary>
     public void Accept(ReadOnlySpan<double> x, ReadOnlySpan<double> f)
     {
+        if (Interruption.IsCut)
+            return;
         x.CopyTo(X);
         f.CopyTo(F);
-        double residual = Set.Residual(X, F, ResidualVector);
+        if (!DefersResidual)
+        {
+            Measure();
+            return;
+        }
+
+        Residual = double.MaxValue;
+        Multipliers.Span.Fill(double.NaN);
+        IsMeasured = false;
+    }
+
+    /// <summary>Finds the residual of the present point.</summary>
+    public void Measure()
+    {
+        double residual = Set.Residual(X, F, ResidualVector, Multipliers);
         Residual = double.IsFinite(residual) ? residual : double.MaxValue;
+        IsMeasured = !Interruption.IsCut;
     }
 
     /// <summary>Goes to a point. If F is undefined there, it tries the point's projection, and then ever shorter steps.</summary>
@@ -221,6 +263,8 @@ internal sealed class Problem
                 return Outcome.Moved;
             }
 
+            if (Interruption.IsCut)
+                return Outcome.Paused;
             if (attempt == 0)
             {
                 Project(_point);

@@ -17,7 +17,7 @@ internal sealed class ViData : IUpdatable<ViChange>
     {
         Operator = map is AffineOperator affine ? new AffineOperator(affine.Matrix, affine.Offset) : map;
         Set = set;
-        if (set is Box or ProductSet && LinearConstraints.Of(set) is { Rows.Count: 0 } bounds)
+        if (set is Box or ProductSet { RowCount: 0 } && LinearConstraints.Of(set) is { } bounds)
         {
             Set = new Box(bounds.Lower, bounds.Upper);
             _draft = new Box(bounds.Lower, bounds.Upper);

@@ -27,6 +27,7 @@ public sealed class ViSolver : ISolver, IUpdatable<ViChange>
     // Where the solve after a failure starts: the last solution, or else the first point.
     private readonly Buffer<double> _fallback;
     private readonly double[] _solution;
+    private readonly double[] _multipliers;
     private bool _wasCutShort;
 
     /// <summary>Prepares a problem for solving.</summary>
@@ -42,7 +43,8 @@ public sealed class ViSolver : ISolver, IUpdatable<ViChange>
         if (map.Dimension != set.Dimension)
             throw new ArgumentException($"the operator has {map.Dimension} dimensions, and the set {set.Dimension}");
         _guard = new UseGuard(this);
-        _data = new ViData(map, set.Unshared());
+        var interruption = new Interruption();
+        _data = new ViData(map, set.Unshared(_pool, interruption));
         method ??= new Auto();
         if (method.Misfit(_data.Operator, _data.Set) is { } misfit)
         {
@@ -53,19 +55,33 @@ public sealed class ViSolver : ISolver, IUpdatable<ViChange>
         _data.BoundFaults = method.BoundFaults;
 
         _solution = new double[set.Dimension];
-        _problem = new Problem(_pool, _data.Operator, _data.Set);
+        _multipliers = new double[set.RowCount];
+        LinearConstraints? costly = method is Auto && _data.Set.HasCostlyProjection ? LinearConstraints.Of(_data.Set) : null;
+        _problem = new Problem(_pool, _data.Operator, _data.Set)
+        {
+            Interruption = interruption,
+            DefersResidual = costly is not null,
+        };
         _fallback = _problem.NewVector();
-        _iteration = method.Create(_problem);
+        _iteration = costly is null ? method.Create(_problem) : new DeferredKkt(_problem, costly, method.Create);
         _run = new MethodRun(_problem, _iteration, _solution);
-        if (start.IsEmpty)
-            _data.Set.Project(_solution);
-        else
+
+        // This also lets a polyhedron inside a user's own set allocate its projector before the first solve.
+        _data.Set.Project(_solution);
+        if (!start.IsEmpty)
             Guard.Finite(start, set.Dimension, nameof(start)).CopyTo(_solution, 0);
         Restart(_solution);
     }
 
     /// <summary>The best point of the last solve. While an observer runs, it is the present iterate.</summary>
     public ReadOnlySpan<double> Solution => _solution;
+
+    /// <summary>
+    /// A multiplier λ for each of the set's rows A, as they were given, such that −(F + Aᵀλ) is normal to the bounds at a
+    /// solution. A polyhedron has its inequalities and then its equations, a half-space or a simplex has one row, and a product
+    /// has those of its sets. They come from the projection that measured <see cref="Solution"/>, and are NaN if none has.
+    /// </summary>
+    public ReadOnlySpan<double> Multipliers => _multipliers;
 
     /// <summary>The work of the last solve.</summary>
     public WorkCounts Work => _problem.Work;
@@ -98,6 +114,7 @@ public sealed class ViSolver : ISolver, IUpdatable<ViChange>
         start.CopyTo(_fallback);
         start.CopyTo(_problem.X);
         start.CopyTo(_solution);
+        Array.Fill(_multipliers, double.NaN);
         _wasCutShort = false;
         _iteration.Reset();
     }
@@ -111,8 +128,17 @@ public sealed class ViSolver : ISolver, IUpdatable<ViChange>
         var result = new SolveResult(SolveStatus.NotFinite, double.MaxValue, 0);
         try
         {
+            Array.Fill(_multipliers, double.NaN);
             if (_problem.StartAt(_problem.X))
+            {
                 result = _run.Run(loop, isObserved: options.Observer is not null);
+                _problem.BestMultipliers.Span.CopyTo(_multipliers);
+            }
+            else if (_problem.Interruption.IsCut)
+            {
+                result = result with { Status = SolveStatus.Deadline };
+            }
+
             return result;
         }
         finally

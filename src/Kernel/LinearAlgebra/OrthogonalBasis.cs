@@ -9,17 +9,6 @@ internal sealed class OrthogonalBasis(int dimension)
     private readonly double[][] _r = [.. Square(dimension), new double[dimension]];
     private int _count;
 
-    /// <summary>Gives another basis of the same dimension the vectors of this one.</summary>
-    public void CopyTo(OrthogonalBasis other)
-    {
-        other._count = _count;
-        for (int i = 0; i < _count; i++)
-        {
-            _q[i].CopyTo(other._q[i], 0);
-            _r[i].CopyTo(other._r[i], 0);
-        }
-    }
-
     /// <summary>
     /// Splits a vector into its coefficients on Q and a remainder, which it becomes. Returns the remainder's length.
     /// </summary>

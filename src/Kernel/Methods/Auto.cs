@@ -35,7 +35,7 @@ public sealed record Auto : Method
         return new FallbackChain(problem, new(first), new(fallback));
     }
 
-    private static FallbackChain SecondOrder(Problem problem)
+    internal static FallbackChain SecondOrder(Problem problem)
     {
         var linear = new Linearization(problem);
         int patience = problem.IsAffine ? PatienceWhenAffine : PatienceWhenNonlinear;

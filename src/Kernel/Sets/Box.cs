@@ -69,7 +69,8 @@ public sealed class Box : ConvexSet
     }
 
     // On a box, x − P(x − f) is f clamped between x − upper and x − lower. That form loses no digit of f, however large x is.
-    internal override double Residual(ReadOnlySpan<double> x, ReadOnlySpan<double> f, Span<double> residual)
+    internal override double Residual(
+        ReadOnlySpan<double> x, ReadOnlySpan<double> f, Span<double> residual, Span<double> multipliers = default)
     {
         ReadOnlySpan<Lanes> point = Vectors.Blocks(x), value = Vectors.Blocks(f);
         Span<Lanes> blocks = Vectors.Blocks(residual);

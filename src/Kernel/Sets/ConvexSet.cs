@@ -1,4 +1,5 @@
 using ViRealtime.LinearAlgebra;
+using ViRealtime.Memory;
 
 namespace ViRealtime.Sets;
 
@@ -24,6 +25,12 @@ public abstract class ConvexSet
     /// <summary>Whether the set is bounded, and so offers <see cref="MinimizeLinear"/>.</summary>
     public virtual bool IsBounded => false;
 
+    /// <summary>The number of its linear rows, each of which has a multiplier.</summary>
+    internal virtual int RowCount => 0;
+
+    /// <summary>Whether a projection may take as long as a whole solve, and so may be cut by a deadline.</summary>
+    internal virtual bool HasCostlyProjection => false;
+
     /// <summary>Replaces a point by the nearest one in the set.</summary>
     public abstract void Project(Span<double> x);
 
@@ -32,16 +39,28 @@ public abstract class ConvexSet
     public virtual void MinimizeLinear(ReadOnlySpan<double> cost, Span<double> x) =>
         throw new NotSupportedException("Only a bounded set can minimize a linear function.");
 
-    /// <summary>Writes the natural residual x − P(x − f), which may replace f, and returns its infinity norm or more.</summary>
-    internal virtual double Residual(ReadOnlySpan<double> x, ReadOnlySpan<double> f, Span<double> residual)
+    /// <summary>Projects a point, and writes the projection's multipliers unless their span is empty.</summary>
+    /// <returns>By how much the result may miss the conditions for a projection, beyond rounding.</returns>
+    internal virtual double Project(Span<double> x, Span<double> multipliers)
+    {
+        Project(x);
+        return 0;
+    }
+
+    /// <summary>
+    /// Writes the natural residual x − P(x − f), which may replace f, and returns its infinity norm or more. It also writes that
+    /// projection's multipliers, unless their span is empty.
+    /// </summary>
+    internal virtual double Residual(
+        ReadOnlySpan<double> x, ReadOnlySpan<double> f, Span<double> residual, Span<double> multipliers = default)
     {
         // Where x is huge, x − f rounds to x and any point would pass for a solution. So the norm returned is at least the part
         // of f that rounding could have hidden.
         double hidden = Math.Min(Vectors.Largest(f), Rounding * Vectors.Largest(x));
         Vectors.Subtract(x, f, residual);
-        Project(residual);
+        double error = Project(residual, multipliers);
         Vectors.Subtract(x, residual, residual);
-        return Math.Max(Vectors.Largest(residual), hidden);
+        return Math.Max(Vectors.Largest(residual) + error, hidden);
     }
 
     /// <summary>Writes x − P(x − step·f).</summary>
@@ -52,7 +71,12 @@ public abstract class ConvexSet
     }
 
     /// <summary>The same set for one solver alone, so that its results do not depend on what others have projected.</summary>
-    internal virtual ConvexSet Unshared() => this;
+    internal virtual ConvexSet Unshared(BufferPool pool, Interruption interruption) => this;
+
+    /// <summary>Offers a guess at the next projection, with multipliers for the rows that <see cref="Describe"/> gives.</summary>
+    internal virtual void Suggest(ReadOnlySpan<double> nearest, ReadOnlySpan<double> multipliers)
+    {
+    }
 
     /// <summary>Describes the set by bounds and linear rows, from a first coordinate on; false if it cannot be.</summary>
     internal virtual bool Describe(LinearConstraints constraints, int first) => false;

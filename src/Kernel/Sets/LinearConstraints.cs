@@ -3,18 +3,50 @@ namespace ViRealtime.Sets;
 /// <summary>A polyhedral set as bounds on the coordinates, and rows normal·x ≤ limit or normal·x = limit.</summary>
 internal sealed class LinearConstraints(int dimension)
 {
+    public int Dimension => dimension;
+
     public double[] Lower { get; } = [.. Enumerable.Repeat(double.NegativeInfinity, dimension)];
 
     public double[] Upper { get; } = [.. Enumerable.Repeat(double.PositiveInfinity, dimension)];
 
+    /// <summary>A row for each of the set's multipliers, in their order.</summary>
     public List<LinearRow> Rows { get; } = [];
+
+    /// <summary>The entries of all the normals.</summary>
+    public long EntryCount
+    {
+        get
+        {
+            long count = 0;
+            foreach (LinearRow row in Rows)
+                count += row.Columns.Length;
+            return count;
+        }
+    }
 
     public static LinearConstraints? Of(ConvexSet set)
     {
         var constraints = new LinearConstraints(set.Dimension);
         return set.Describe(constraints, 0) ? constraints : null;
     }
-}
 
-/// <summary>One linear constraint, whose normal starts at coordinate <paramref name="First"/> and is zero elsewhere.</summary>
-internal readonly record struct LinearRow(int First, double[] Normal, double Limit, bool IsEquality);
+    /// <summary>Moves a point within the bounds.</summary>
+    public void Clamp(Span<double> x)
+    {
+        for (int i = 0; i < x.Length; i++)
+            x[i] = Math.Clamp(x[i], Lower[i], Upper[i]);
+    }
+
+    /// <summary>The most by which a point misses a row.</summary>
+    public double Violation(ReadOnlySpan<double> x)
+    {
+        double worst = 0;
+        foreach (LinearRow row in Rows)
+        {
+            double excess = row.Dot(x) - row.Limit;
+            worst = Math.Max(worst, row.IsEquality ? Math.Abs(excess) : excess);
+        }
+
+        return worst;
+    }
+}

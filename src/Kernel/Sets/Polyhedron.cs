@@ -1,10 +1,11 @@
 using ViRealtime.LinearAlgebra;
+using ViRealtime.Memory;
 
 namespace ViRealtime.Sets;
 
 /// <summary>
-/// The points that meet linear inequalities, linear equations and bounds. Its projection is exact, and starts from the
-/// constraints that were active in the last one.
+/// The points that meet linear inequalities, linear equations and bounds. A limit of 1e20 or more is none, and so is a lower
+/// bound of −1e20 or less and an upper one of 1e20 or more. Its projection is exact but for rounding, and starts from the last.
 /// </summary>
 public sealed class Polyhedron : ConvexSet
 {
@@ -15,20 +16,22 @@ public sealed class Polyhedron : ConvexSet
     // A step that moves the point by less than this fraction of its length has not moved it.
     private const double StandstillFraction = 1e-12;
 
-    // A projection onto the recession cone that is shorter than this is zero but for rounding.
-    private const double LongestRayByRounding = 1e-10;
+    // If the search for a first point stops short, but within this fraction of that point's size, the set is not called empty.
+    private const double NearlyInside = 1e-6;
 
-    private readonly Box _bounds;
-    private readonly LinearRow[] _rows;
+    private readonly LinearConstraints _constraints;
 
     // The point nearest to the origin.
     private readonly double[] _inside;
+    private readonly Lazy<bool> _isBounded;
 
     // The lock is for callers that share the set directly, or inside a set of their own. A solver has its own copy.
     private readonly Lock _scratchLock = new();
-    private readonly PolyhedralProjector _projector;
     private readonly double[] _previous;
-    private readonly Lazy<bool> _isBounded;
+
+    // A shared sparse polyhedron makes its projector at the first direct call, as most never get one. The garbage collector
+    // frees that projector's pool.
+    private ResumableProjector? _projector;
 
     /// <summary>Copies the constraints.</summary>
     /// <param name="bounds">The bounds, which also give the dimension; <see cref="Box.Free"/> for none.</param>
@@ -39,43 +42,61 @@ public sealed class Polyhedron : ConvexSet
         Box bounds,
         IEnumerable<(double[] Normal, double Limit)> inequalities,
         IEnumerable<(double[] Normal, double Limit)>? equations = null)
-        : base(bounds.Dimension)
+        : this(PolyhedronReader.ReadDense(bounds, inequalities, equations ?? []))
     {
-        _rows = Read(Dimension, inequalities, equations ?? []);
-        _bounds = new Box(bounds.Lower, bounds.Upper);
-        _isBounded = new Lazy<bool>(() => _bounds.IsBounded || HasNoRay(_bounds, _rows));
-        _projector = new PolyhedralProjector(_bounds, _rows);
-        _previous = new double[Dimension];
-        _inside = new double[Dimension];
-        if (!_projector.Project(_inside))
-            throw new ArgumentException("the polyhedron is empty: no point meets all its constraints");
     }
 
-    private Polyhedron(Polyhedron original)
+    private Polyhedron(LinearConstraints constraints)
+        : base(constraints.Dimension)
+    {
+        _constraints = constraints;
+        _isBounded = new Lazy<bool>(() =>
+            (Vectors.IsFinite(constraints.Lower) && Vectors.IsFinite(constraints.Upper))
+            || RecessionCone.IsOnlyTheOrigin(constraints));
+        _previous = new double[Dimension];
+        _inside = new double[Dimension];
+
+        using var pool = new BufferPool();
+        Projector? dense = Projector.IsDense(constraints) ? new DenseProjector(constraints) : null;
+        _projector = dense is null ? null : new ResumableProjector(dense, constraints);
+        constraints.Clamp(_inside);
+        if (constraints.Violation(_inside) > 0)
+            FindInside(dense ?? new SparseProjector(constraints, pool));
+    }
+
+    private Polyhedron(Polyhedron original, BufferPool pool, Interruption interruption)
         : base(original.Dimension)
     {
-        _rows = original._rows;
-        _bounds = original._bounds;
+        _constraints = original._constraints;
         _isBounded = original._isBounded;
         _inside = original._inside;
         _previous = new double[Dimension];
-        lock (original._scratchLock)
-            _projector = original._projector.Copy();
+        _projector = new ResumableProjector(_constraints, pool, interruption);
     }
 
     /// <inheritdoc/>
     public override bool IsBounded => _isBounded.Value;
 
+    internal override int RowCount => _constraints.Rows.Count;
+
+    internal override bool HasCostlyProjection => !Projector.IsSmall(_constraints);
+
+    /// <summary>
+    /// Copies constraints whose rows list only some coordinates. Those count from 0, and may come in any order. The values of a
+    /// repeated one add up.
+    /// </summary>
+    /// <param name="bounds">The bounds, which also give the dimension; <see cref="Box.Free"/> for none.</param>
+    /// <param name="inequalities">Rows for which the sum of Values[k]·x[Indices[k]] is at most the limit.</param>
+    /// <param name="equations">Rows for which it equals the limit.</param>
+    /// <exception cref="ArgumentException">A row is malformed, or no point meets them all.</exception>
+    public static Polyhedron FromSparseRows(
+        Box bounds,
+        IEnumerable<(int[] Indices, double[] Values, double Limit)> inequalities,
+        IEnumerable<(int[] Indices, double[] Values, double Limit)>? equations = null) =>
+        new(PolyhedronReader.ReadSparse(bounds, inequalities, equations ?? []));
+
     /// <inheritdoc/>
-    public override void Project(Span<double> x)
-    {
-        Guard.Length(x.Length, Dimension, nameof(x));
-        lock (_scratchLock)
-        {
-            if (!_projector.Project(x))
-                x.Fill(double.NaN);
-        }
-    }
+    public override void Project(Span<double> x) => Project(x, []);
 
     /// <inheritdoc/>
     public override void MinimizeLinear(ReadOnlySpan<double> cost, Span<double> x)
@@ -93,8 +114,8 @@ public sealed class Polyhedron : ConvexSet
             {
                 x.CopyTo(_previous);
                 Vectors.AddScaled(x, -length / norm, cost, x);
-                Project(x);
-                if (Vectors.Distance(x, _previous) <= StandstillFraction * length)
+                double error = Project(x, []);
+                if (!(Vectors.Distance(x, _previous) > (StandstillFraction * length) + error))
                     break;
                 length *= StepGrowth;
             }
@@ -103,52 +124,50 @@ public sealed class Polyhedron : ConvexSet
         }
     }
 
-    internal override ConvexSet Unshared() => new Polyhedron(this);
+    internal override double Project(Span<double> x, Span<double> multipliers)
+    {
+        Guard.Length(x.Length, Dimension, nameof(x));
+        lock (_scratchLock)
+        {
+            _projector ??= CreateSharedProjector();
+            if (multipliers.IsEmpty && !x.ContainsAnyExcept(0))
+            {
+                _inside.CopyTo(x);
+                return 0;
+            }
+
+            double error = _projector.Project(x, multipliers);
+            GC.KeepAlive(_projector);
+            return error;
+        }
+    }
+
+    internal override ConvexSet Unshared(BufferPool pool, Interruption interruption) => new Polyhedron(this, pool, interruption);
+
+    internal override void Suggest(ReadOnlySpan<double> nearest, ReadOnlySpan<double> multipliers) =>
+        _projector!.Suggest(nearest, multipliers);
 
     internal override bool Describe(LinearConstraints constraints, int first)
     {
-        constraints.Rows.AddRange(_rows.Select(row => row with { First = first }));
-        return _bounds.Describe(constraints, first);
-    }
-
-    private static LinearRow[] Read(
-        int dimension, IEnumerable<(double[], double)> inequalities, IEnumerable<(double[], double)> equations)
-    {
-        Guard.That(dimension <= Dense.LargestSize, $"a polyhedron may have at most {Dense.LargestSize} dimensions");
-        return
-        [
-            .. inequalities.Select((row, i) => Normalize(row, dimension, $"{nameof(inequalities)}[{i}]", isEquality: false)),
-            .. equations.Select((row, i) => Normalize(row, dimension, $"{nameof(equations)}[{i}]", isEquality: true)),
-        ];
-    }
-
-    private static LinearRow Normalize((double[] Normal, double Limit) row, int dimension, string name, bool isEquality)
-    {
-        double[] normal = Guard.Finite(row.Normal, dimension, $"{name}.normal");
-        double length = Guard.Positive(Vectors.Norm(normal), $"the length of {name}.normal");
-        Guard.That(double.IsFinite(row.Limit), $"{name}.limit is not finite");
-        Vectors.Scale(normal, 1 / length, normal);
-        return new LinearRow(0, normal, row.Limit / length, isEquality);
-    }
-
-    // The set is bounded if its recession cone, the same constraints with every limit at zero, holds only the origin. Every
-    // direction is a non-negative mix of the axes and (−1, …, −1), so it is enough that each of those projects onto the origin.
-    private static bool HasNoRay(Box bounds, LinearRow[] rows)
-    {
-        static double[] AtZero(double[] bounds) => [.. bounds.Select(bound => double.IsFinite(bound) ? 0 : bound)];
-        var coneBounds = new Box(AtZero(bounds.Lower), AtZero(bounds.Upper));
-        var cone = new PolyhedralProjector(coneBounds, [.. rows.Select(row => row with { Limit = 0 })]);
-        var direction = new double[bounds.Dimension];
-        for (int axis = 0; axis <= direction.Length; axis++)
-        {
-            Array.Fill(direction, axis == direction.Length ? -1 : 0);
-            if (axis < direction.Length)
-                direction[axis] = 1;
-            bool isProjected = cone.Project(direction);
-            if (!isProjected || !(Vectors.Largest(direction) < LongestRayByRounding))
-                return false;
-        }
-
+        _constraints.Lower.CopyTo(constraints.Lower, first);
+        _constraints.Upper.CopyTo(constraints.Upper, first);
+        foreach (LinearRow row in _constraints.Rows)
+            constraints.Rows.Add(row with { First = first });
         return true;
+    }
+
+    private ResumableProjector CreateSharedProjector() => new(new SparseProjector(_constraints, new BufferPool()), _constraints);
+
+    private void FindInside(Projector projector)
+    {
+        Array.Clear(_inside);
+        ProjectionStatus status = projector.Solve(_inside);
+        if (status == ProjectionStatus.Solved)
+            return;
+        Guard.That(status != ProjectionStatus.Empty, "the polyhedron is empty: no point meets all its constraints");
+        _constraints.Clamp(_inside);
+        Guard.That(
+            _constraints.Violation(_inside) <= NearlyInside * Vectors.Largest(_inside),
+            "the polyhedron is empty, or too badly conditioned: no point was found that meets all its constraints");
     }
 }

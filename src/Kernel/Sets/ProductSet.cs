@@ -1,3 +1,5 @@
+using ViRealtime.Memory;
+
 namespace ViRealtime.Sets;
 
 /// <summary>Sets side by side: the first holds the first coordinates, the second the next, and so on.</summary>
@@ -8,6 +10,10 @@ public sealed class ProductSet(params IReadOnlyList<ConvexSet> sets) : ConvexSet
 
     /// <inheritdoc/>
     public override bool IsBounded => Array.TrueForAll(_sets, set => set.IsBounded);
+
+    internal override int RowCount { get; } = sets.Sum(set => set.RowCount);
+
+    internal override bool HasCostlyProjection { get; } = sets.Any(set => set.HasCostlyProjection);
 
     /// <inheritdoc/>
     public override void Project(Span<double> x)
@@ -31,14 +37,17 @@ public sealed class ProductSet(params IReadOnlyList<ConvexSet> sets) : ConvexSet
         }
     }
 
-    internal override double Residual(ReadOnlySpan<double> x, ReadOnlySpan<double> f, Span<double> residual)
+    internal override double Residual(
+        ReadOnlySpan<double> x, ReadOnlySpan<double> f, Span<double> residual, Span<double> multipliers = default)
     {
         double largest = 0;
         int first = 0;
         foreach (ConvexSet set in _sets)
         {
             Range part = first..(first + set.Dimension);
-            double norm = set.Residual(x[part], f[part], residual[part]);
+            int rows = multipliers.IsEmpty ? 0 : set.RowCount;
+            double norm = set.Residual(x[part], f[part], residual[part], multipliers[..rows]);
+            multipliers = multipliers[rows..];
             largest = Math.Max(largest, norm);
             first += set.Dimension;
         }
@@ -46,7 +55,18 @@ public sealed class ProductSet(params IReadOnlyList<ConvexSet> sets) : ConvexSet
         return largest;
     }
 
-    internal override ConvexSet Unshared() => new ProductSet(Array.ConvertAll(_sets, set => set.Unshared()));
+    internal override ConvexSet Unshared(BufferPool pool, Interruption interruption) =>
+        new ProductSet(Array.ConvertAll(_sets, set => set.Unshared(pool, interruption)));
+
+    internal override void Suggest(ReadOnlySpan<double> nearest, ReadOnlySpan<double> multipliers)
+    {
+        foreach (ConvexSet set in _sets)
+        {
+            set.Suggest(nearest[..set.Dimension], multipliers[..set.RowCount]);
+            nearest = nearest[set.Dimension..];
+            multipliers = multipliers[set.RowCount..];
+        }
+    }
 
     internal override bool Describe(LinearConstraints constraints, int first)
     {

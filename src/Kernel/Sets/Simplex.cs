@@ -14,15 +14,28 @@ public sealed class Simplex(int dimension, double total = 1) : ConvexSet(dimensi
     /// <inheritdoc/>
     public override bool IsBounded => true;
 
+    internal override int RowCount => 1;
+
     /// <inheritdoc/>
-    public override void Project(Span<double> x)
+    public override void Project(Span<double> x) => Project(x, []);
+
+    /// <inheritdoc/>
+    public override void MinimizeLinear(ReadOnlySpan<double> cost, Span<double> x)
+    {
+        int cheapest = TensorPrimitives.IndexOfMin(cost);
+        x.Clear();
+        x[cheapest] = _total;
+    }
+
+    internal override double Project(Span<double> x, Span<double> multipliers)
     {
         Guard.Length(x.Length, Dimension, nameof(x));
 
         // The projection is max(x − threshold, 0), for the threshold that makes it add up to the total. Michelot's method (1986)
         // finds that without sorting: it fits the threshold to the coordinates above it, until no more of them drop out.
         // Measuring from the largest coordinate keeps the total from being lost in rounding.
-        TensorPrimitives.Subtract(x, TensorPrimitives.Max<double>(x), x);
+        double largest = TensorPrimitives.Max<double>(x);
+        TensorPrimitives.Subtract(x, largest, x);
         double threshold = -_total, lastCount = Dimension + 1;
         while (true)
         {
@@ -35,20 +48,15 @@ public sealed class Simplex(int dimension, double total = 1) : ConvexSet(dimensi
 
         TensorPrimitives.Subtract(x, threshold, x);
         TensorPrimitives.Max(x, 0, x);
-    }
-
-    /// <inheritdoc/>
-    public override void MinimizeLinear(ReadOnlySpan<double> cost, Span<double> x)
-    {
-        int cheapest = TensorPrimitives.IndexOfMin(cost);
-        x.Clear();
-        x[cheapest] = _total;
+        multipliers.Fill(largest + threshold);
+        return 0;
     }
 
     internal override bool Describe(LinearConstraints constraints, int first)
     {
         constraints.Lower.AsSpan(first, Dimension).Clear();
-        constraints.Rows.Add(new LinearRow(first, [.. Enumerable.Repeat(1.0, Dimension)], _total, IsEquality: true));
+        var sum = LinearRow.Of([.. Enumerable.Repeat(1.0, Dimension)], _total, isEquality: true);
+        constraints.Rows.Add(sum with { First = first });
         return true;
     }
 

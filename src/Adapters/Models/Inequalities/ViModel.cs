@@ -1,6 +1,7 @@
 using MathNet.Numerics.LinearAlgebra;
 using ViRealtime.Adapters.Formats.Text;
 using ViRealtime.Analysis;
+using ViRealtime.Memory;
 using ViRealtime.Methods;
 using ViRealtime.Operators;
 using ViRealtime.Sets;
@@ -72,7 +73,8 @@ internal sealed class ViModel(
 
     private Fact[] MeritAtStart(double modulus)
     {
-        ConvexSet own = set.Unshared();
+        using var pool = new BufferPool();
+        ConvexSet own = set.Unshared(pool, new Interruption());
         double[] x = start.Length > 0 ? [.. start] : new double[map.Dimension];
         own.Project(x);
         var merit = new Merit(map, own, x);
