@@ -127,6 +127,10 @@ internal sealed class GaussNewton(Problem problem, DGapFunction function, Normal
 
     // V is the derivative of (14) without F's second derivatives. With D_γ marking where x − γF is strictly inside the box, and
     // E = D_β − D_α:  V = Jᵀ(αD_α − βD_β)J + JᵀE + EJ + (I − D_β)/β − (I − D_α)/α.
+    //
+    // A row that is inside for β alone adds the negative term −β·(Jᵢ − eᵢ/β)ᵀ(Jᵢ − eᵢ/β). A large problem nearly always has such
+    // a row, and the damping that V then needs leaves only short steps. So where there is a pattern, unlike the paper, this
+    // leaves those terms out, by counting the row as outside. V is then positive semidefinite.
     private void StartStep()
     {
         _recent[_steps % Remembered] = Value;
@@ -135,6 +139,8 @@ internal sealed class GaussNewton(Problem problem, DGapFunction function, Normal
         for (int i = 0; i < problem.Size; i++)
         {
             int insideAlpha = Inside(i, alpha), insideBeta = Inside(i, beta);
+            if (_jacobian.Pattern is not null)
+                insideBeta = Math.Min(insideBeta, insideAlpha);
             matrix.Weights[i] = (alpha * insideAlpha) - (beta * insideBeta);
             matrix.Couplings[i] = insideBeta - insideAlpha;
             matrix.Diagonal[i] = ((1 - insideBeta) / beta) - ((1 - insideAlpha) / alpha);
