@@ -24,17 +24,6 @@ internal static class Experiments
     /// <summary>Wang, Cai and Han, Table 4: the iterations from each start of the two-person game.</summary>
     public static readonly int[] TwoPersonGameIterations = [158, 136, 66, 106, 93];
 
-    /// <summary>Solodov and Tseng 1996, Table 1.</summary>
-    public static IEnumerable<AffineRow> LinearPrograms =>
-    [
-        new(RanLp(100, 200), 738, 2776, 5056),
-        new(RanLp(100, 300), 599, 2811, 8380),
-        new(RanLp(100, 400), 697, 3326, 3058),
-        new(RanLp(200, 400), 790, 3174, 3005),
-        new(RanLp(200, 600), 691, 2301, 2980),
-        new(RanLp(200, 800), 875, 3215, 4496),
-    ];
-
     /// <summary>Solodov and Tseng 1996, Table 2.</summary>
     public static IEnumerable<AffineRow> Lcps =>
     [
@@ -97,12 +86,23 @@ internal static class Experiments
     /// <summary>Every problem of the five papers, but for the linear programs that they take from Netlib.</summary>
     public static IEnumerable<TestProblem> All =>
     [
-        .. LinearPrograms.Concat(Lcps).Select(row => row.Problem),
+        .. LinearPrograms(scaleCosts: false).Concat(Lcps).Select(row => row.Problem),
         .. DGapProblems.Select(row => row.Problem),
         .. Constrained.Select(row => row.Problem),
         .. LimitedMemoryProblems.Select(row => row.FromSeed(1)),
         HeLiao(200, hard: false), HeLiao(200, hard: true), HeLiao(500, hard: false), HeLiao(500, hard: true),
         Rotation, Spiral(1), NeedsRowScaling, Triangle, ThreeRoads, TwoPersonGame, MatrixGame(10, 12), KojimaShindo, Nash5,
+    ];
+
+    /// <summary>Solodov and Tseng 1996, Table 1, with the costs as printed or divided by the largest.</summary>
+    public static IEnumerable<AffineRow> LinearPrograms(bool scaleCosts) =>
+    [
+        new(RanLp(100, 200, scaleCosts: scaleCosts), 738, 2776, 5056),
+        new(RanLp(100, 300, scaleCosts: scaleCosts), 599, 2811, 8380),
+        new(RanLp(100, 400, scaleCosts: scaleCosts), 697, 3326, 3058),
+        new(RanLp(200, 400, scaleCosts: scaleCosts), 790, 3174, 3005),
+        new(RanLp(200, 600, scaleCosts: scaleCosts), 691, 2301, 2980),
+        new(RanLp(200, 800, scaleCosts: scaleCosts), 875, 3215, 4496),
     ];
 
     /// <summary>The paper keeps its iterates in the orthant where F is undefined or far from monotone outside it.</summary>

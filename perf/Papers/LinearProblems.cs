@@ -86,12 +86,14 @@ internal static class LinearProblems
         return Planted($"RanLCP, ω = {omega}", m, Solution);
     }
 
-    /// <summary>min cᵀy with A·y = b and y ≥ 0, with its free multipliers.</summary>
-    public static TestProblem RanLp(int rows, int columns, int seed = 1)
+    /// <summary>min cᵀy with A·y = b and y ≥ 0, with its free multipliers. Scaled costs are divided by the largest.</summary>
+    public static TestProblem RanLp(int rows, int columns, int seed = 1, bool scaleCosts = false)
     {
         var random = new Random(seed);
         Matrix<double> m = Build.Sparse(columns + rows, columns + rows);
-        double[] q = [.. Uniform(random, columns, 1, 100), .. new double[rows]];
+        double[] costs = Uniform(random, columns, 1, 100);
+        double unit = scaleCosts ? costs.Max() : 1;
+        double[] q = [.. costs.Select(cost => cost / unit), .. new double[rows]];
         int[] order = [.. Enumerable.Range(columns, rows)];
         for (int column = 0; column < columns; column++)
         {

@@ -14,7 +14,8 @@ internal static class PaperReport
         var command = new Command("papers", "Reproduce the experiments of the five papers");
         command.SetAction(_ =>
         {
-            AffineTable("Linear program", LinearPrograms, ForLinearPrograms);
+            AffineTable("Linear program", LinearPrograms(scaleCosts: false), ForLinearPrograms);
+            AffineTable("Linear program, costs scaled", LinearPrograms(scaleCosts: true), ForLinearPrograms);
             AffineTable("LCP", Lcps, new AffineProjection());
             ConstrainedTable();
             HeLiaoTable();
