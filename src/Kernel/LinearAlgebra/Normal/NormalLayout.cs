@@ -75,7 +75,7 @@ internal sealed class NormalLayout
     public static NormalLayout? Of(SparsePattern plain, bool hasProduct, double mostCost = double.PositiveInfinity)
     {
         double cost = RowCost * plain.Size;
-        if (cost > mostCost)
+        if (cost > mostCost || plain.Count > MostEntries)
             return null;
 
         var layout = new NormalLayout(plain, hasProduct);
