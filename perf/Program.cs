@@ -30,6 +30,7 @@ return new RootCommand("Measures ViRealtime. Run it from the repository's root."
     TrafficComparison.Command(),
     CountTimings.Command(),
     InequalityTimings.Command(),
+    SparseTimings.Command(),
     MarketTimings.Command(),
     PaperReport.Command(),
     SoakTest.Command(),
