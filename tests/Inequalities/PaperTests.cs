@@ -27,6 +27,19 @@ public class PaperTests
         Assert.InRange(run.Iterations, published - 3, published + 3);
     }
 
+    [Fact]
+    public void Algorithm_2_1_comes_near_Table_1_only_with_the_costs_scaled()
+    {
+        Experiments.AffineRow scaled = Experiments.LinearPrograms(scaleCosts: true).First();
+        Counts coarse = scaled.Problem.Euclidean(Experiments.ForLinearPrograms, 1e-2);
+        Counts fine = scaled.Problem.Euclidean(Experiments.ForLinearPrograms, 1e-3);
+        Counts printed = RanLp(100, 200).Euclidean(Experiments.ForLinearPrograms, 1e-2);
+        Assert.True(coarse.Converged && fine.Converged && printed.Converged);
+        Assert.InRange(coarse.Iterations, scaled.Coarse / 2, 2 * scaled.Coarse);
+        Assert.InRange(fine.Iterations, scaled.Fine / 2, 2 * scaled.Fine);
+        Assert.True(printed.Iterations > 40 * scaled.Coarse);
+    }
+
     // Table 3 has 93 for Nash10 and 38 for Kojima–Shindo, which neither version reproduces.
     [Theory]
     [InlineData(false)]
@@ -125,6 +138,15 @@ public class PaperTests
         Assert.Equal(7.5, merit.RegularizedGap(1));
         Assert.Equal(3.5, merit.DGap(1, 0.5));
         Assert.Equal(2, merit.ErrorBound(2));
+    }
+
+    // Each firm that produces has x³ + 3x = 14.
+    [Fact]
+    public void The_sparse_example_prints_the_closed_form()
+    {
+        var output = new StringWriter { NewLine = "\n" };
+        Samples.SparseExample.Run(output);
+        Assert.Equal("Converged: 2.000 of 10000\n", output.ToString());
     }
 
     [Fact]
