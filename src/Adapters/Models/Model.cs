@@ -40,6 +40,9 @@ public abstract class Model
     /// <inheritdoc cref="ReadingReport.HasCorrectedReading"/>
     internal bool HasCorrectedReading { get; }
 
+    /// <summary>Whether a solve's error is a relative one, so that it takes no relative tolerance.</summary>
+    internal virtual bool HasRelativeError => false;
+
     /// <summary>How its changes are read and written.</summary>
     internal abstract ChangeFormat Changes { get; }
 

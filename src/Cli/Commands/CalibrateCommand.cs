@@ -35,7 +35,7 @@ internal static class CalibrateCommand
         model.CheckMethod(settings.Method);
         Action<StudyReport>? save = parsed.GetValue(Out) is { } path ? Saver(path, source, options) : null;
 
-        var study = new Study(model, settings.ToOptions(), settings.ThreadCount, ReportProgress);
+        var study = new Study(model, settings.ToOptions(model), settings.ThreadCount, ReportProgress);
         var report = new StudyReport(study);
         if (study.Before.Solution.Warning is { } unserved)
             Terminal.Warn(model, unserved);

@@ -20,6 +20,9 @@ internal static class CommonOptions
     private static readonly Option<double?> Tolerance =
         Number<double>("--tolerance", "The gap or residual to reach [default: 1e-6 for traffic, else 1e-8]", "--gap");
 
+    private static readonly Option<double?> RelativeTolerance =
+        Number<double>("--relative-tolerance", "Also accept a residual of this fraction of the problem's scale; not for traffic");
+
     private static readonly Option<double?> Deadline =
         Number<double>("--deadline-ms", "Give the best solution so far after this long");
 
@@ -31,7 +34,7 @@ internal static class CommonOptions
     private static readonly Option<string> Method =
         Text("--method", "NAME", "The method; 'inspect' lists those that fit [default: auto]");
 
-    public static Option[] ForSolver => [Tolerance, Deadline, MaxIterations, Threads, Method];
+    public static Option[] ForSolver => [Tolerance, RelativeTolerance, Deadline, MaxIterations, Threads, Method];
 
     /// <summary>What an <see cref="OfflineRun"/> reads, beside the model's path and <see cref="Out"/>.</summary>
     public static Option[] ForOfflineRun => [.. ForSolver, .. ModelFlags.All, .. FeedOptions.All];
@@ -69,6 +72,7 @@ internal static class CommonOptions
     public static SolverSettings SolverSettings(this ParseResult parsed) => new()
     {
         Tolerance = parsed.GetValue(Tolerance),
+        RelativeTolerance = parsed.GetValue(RelativeTolerance),
         DeadlineMs = parsed.GetValue(Deadline),
         MaxIterations = parsed.GetValue(MaxIterations),
         Threads = parsed.GetValue(Threads),

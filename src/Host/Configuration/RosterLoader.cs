@@ -71,6 +71,7 @@ internal sealed class RosterLoader(
         string path = settings.Path ?? throw new InputException($"{place}: Path is missing");
         _ = InputException.At(place, settings.ToOptions);
         var model = Model.Load(Path.Combine(Root, path), settings.Options.From(Root));
+        _ = InputException.At(place, () => settings.ToOptions(model));
         return new ModelEntry(model, settings) { Feeds = _feeds.Create(settings.Feeds, model, place) };
     }
 

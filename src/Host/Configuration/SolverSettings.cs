@@ -12,6 +12,9 @@ public record SolverSettings
     /// <summary>The gap or residual to reach: by default 1e-6 for traffic, and 1e-8 otherwise.</summary>
     public double? Tolerance { get; set; }
 
+    /// <inheritdoc cref="SolveOptions.RelativeTolerance"/>
+    public double? RelativeTolerance { get; set; }
+
     /// <summary>After this many milliseconds, the best solution so far is published.</summary>
     public double? DeadlineMs { get; set; }
 
@@ -28,16 +31,26 @@ public record SolverSettings
 
     internal bool SolvesAs(SolverSettings other) =>
         (Tolerance, DeadlineMs, MaxIterations, Threads, Method)
-        == (other.Tolerance, other.DeadlineMs, other.MaxIterations, other.Threads, other.Method);
+        == (other.Tolerance, other.DeadlineMs, other.MaxIterations, other.Threads, other.Method)
+        && RelativeTolerance == other.RelativeTolerance;
 
     /// <summary>Takes the values that other settings give, in place of its own.</summary>
     internal void Override(SolverSettings other)
     {
         Tolerance = other.Tolerance ?? Tolerance;
+        RelativeTolerance = other.RelativeTolerance ?? RelativeTolerance;
         DeadlineMs = other.DeadlineMs ?? DeadlineMs;
         MaxIterations = other.MaxIterations ?? MaxIterations;
         Threads = other.Threads ?? Threads;
         Method = other.Method ?? Method;
+    }
+
+    /// <exception cref="InputException">A value is out of range, or does not fit the model.</exception>
+    internal SolveOptions ToOptions(Model model)
+    {
+        if (RelativeTolerance is not null && model.HasRelativeError)
+            throw new InputException($"{model.Name}: a relative tolerance does not fit, as the gap is relative already");
+        return ToOptions();
     }
 
     /// <exception cref="InputException">A value is out of range.</exception>
@@ -45,6 +58,8 @@ public record SolverSettings
     {
         if (Tolerance is not (null or (>= 0 and < double.PositiveInfinity)))
             throw new InputException("the tolerance must be finite and not negative");
+        if (RelativeTolerance is not (null or (>= 0 and < 1)))
+            throw new InputException("the relative tolerance must be at least 0, and under 1");
         if (DeadlineMs is not (null or (>= 0 and <= LongestDeadline)))
             throw new InputException("the deadline must be from 0 to 1e12 milliseconds");
         if (MaxIterations < 0)
@@ -54,6 +69,7 @@ public record SolverSettings
         return new SolveOptions
         {
             Tolerance = Tolerance,
+            RelativeTolerance = RelativeTolerance,
             MaxIterations = MaxIterations,
             Deadline = DeadlineMs is { } milliseconds ? TimeSpan.FromMilliseconds(milliseconds) : null,
         };

@@ -39,7 +39,7 @@ internal sealed class ModelEngine : ISolveObserver, IDisposable
     /// <exception cref="InputException">The settings do not fit.</exception>
     public ModelEngine(Model model, SolverSettings settings, bool refines)
     {
-        _options = settings.ToOptions() with { Observer = this };
+        _options = settings.ToOptions(model) with { Observer = this };
         _refines = refines;
         Model = model;
         Live = model.Start(settings.Method, settings.ThreadCount);

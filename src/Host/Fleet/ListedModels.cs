@@ -33,7 +33,7 @@ internal sealed class ListedModels(Broker broker, ModelFactory factory)
     public void Put(ModelEntry entry)
     {
         // The solver is created only when the node takes the model over, but wrong settings must show at once.
-        _ = entry.Settings.ToOptions();
+        _ = entry.Settings.ToOptions(entry.Model);
         entry.Model.CheckMethod(entry.Settings.Method);
         string fingerprint = entry.Model.Fingerprint;
         lock (Gate)

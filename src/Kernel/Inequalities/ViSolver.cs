@@ -23,6 +23,7 @@ public sealed class ViSolver : ISolver, IUpdatable<ViChange>
     private readonly Problem _problem;
     private readonly Iteration _iteration;
     private readonly MethodRun _run;
+    private readonly RelativeScale _scale;
 
     // Where the solve after a failure starts: the last solution, or else the first point.
     private readonly Buffer<double> _fallback;
@@ -65,6 +66,7 @@ public sealed class ViSolver : ISolver, IUpdatable<ViChange>
         _fallback = _problem.NewVector();
         _iteration = costly is null ? method.Create(_problem) : new DeferredKkt(_problem, costly, method.Create);
         _run = new MethodRun(_problem, _iteration, _solution);
+        _scale = new RelativeScale(_problem);
 
         // This also lets a polyhedron inside a user's own set allocate its projector before the first solve.
         _data.Set.Project(_solution);
@@ -125,26 +127,21 @@ public sealed class ViSolver : ISolver, IUpdatable<ViChange>
         using UseGuard.Use use = _guard.Change();
         var loop = new SolveLoop(options, DefaultTolerance, DefaultMaxIterations, cancellation);
         _problem.BeginSolve(loop.Tolerance, loop.Budget, _wasCutShort);
-        var result = new SolveResult(SolveStatus.NotFinite, double.MaxValue, 0);
+        Array.Fill(_multipliers, double.NaN);
+        SolveStatus? methodStatus = SolveStatus.NotFinite;
         try
         {
-            Array.Fill(_multipliers, double.NaN);
-            if (_problem.StartAt(_problem.X))
-            {
-                result = _run.Run(loop, isObserved: options.Observer is not null);
-                _problem.BestMultipliers.Span.CopyTo(_multipliers);
-            }
-            else if (_problem.Interruption.IsCut)
-            {
-                result = result with { Status = SolveStatus.Deadline };
-            }
-
-            return result;
+            SolveResult? result = TryRun(loop, options);
+            methodStatus = result?.Status;
+            if (result is null)
+                _problem.X.Span.CopyTo(_solution);
+            return result ?? new SolveResult(SolveStatus.Deadline, double.MaxValue, 0);
         }
         finally
         {
             // An exception from the user's code may leave a step half done. It counts as a failure, which resets the method.
-            PrepareNextSolve(result.Status);
+            if (methodStatus is not null)
+                PrepareNextSolve(methodStatus.Value);
         }
     }
 
@@ -153,6 +150,28 @@ public sealed class ViSolver : ISolver, IUpdatable<ViChange>
     {
         if (_guard.Close())
             _pool.Dispose();
+    }
+
+    // Null if time ran out before the method could begin.
+    private SolveResult? TryRun(SolveLoop loop, in SolveOptions options)
+    {
+        if (options.RelativeTolerance is > 0 and { } fraction)
+        {
+            if (_scale.Find() is not { } scale)
+                return null;
+            loop = loop with { Tolerance = Math.Max(loop.Tolerance, fraction * scale) };
+            _problem.Tolerance = loop.Tolerance;
+        }
+
+        if (!_problem.StartAt(_problem.X))
+        {
+            SolveStatus status = _problem.Interruption.IsCut ? SolveStatus.Deadline : SolveStatus.NotFinite;
+            return new SolveResult(status, double.MaxValue, 0);
+        }
+
+        SolveResult result = _run.Run(loop, isObserved: options.Observer is not null);
+        _problem.BestMultipliers.Span.CopyTo(_multipliers);
+        return result;
     }
 
     private void PrepareNextSolve(SolveStatus status)

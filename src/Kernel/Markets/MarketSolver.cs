@@ -73,10 +73,11 @@ public sealed class MarketSolver : ISolver, IUpdatable<MarketChange>
     public SolveResult Solve(in SolveOptions options = default, CancellationToken cancellation = default)
     {
         using UseGuard.Use use = _guard.Change();
+        SolveOptions absolute = options.RelativeTolerance is null ? options : WithToleranceInForce(options);
         if (_structured is null)
-            return SolveGenerally(options, cancellation);
+            return SolveGenerally(absolute, cancellation);
 
-        SolveResult result = _structured.Solve(new SolveLoop(options, ViSolver.DefaultTolerance, int.MaxValue, cancellation));
+        SolveResult result = _structured.Solve(new SolveLoop(absolute, ViSolver.DefaultTolerance, int.MaxValue, cancellation));
         Obstacle = _structured.Obstacle;
         return result;
     }
@@ -130,6 +131,23 @@ public sealed class MarketSolver : ISolver, IUpdatable<MarketChange>
     }
 
     private static Box Bounds(MarketData data) => new(data.Lower[..data.Layout.Size], data.Upper[..data.Layout.Size]);
+
+    // The scale is about the residual when nothing is produced. An isoelastic curve has no price there, so each zone has the
+    // price that it was given: its intercept, or the one that its curve goes through.
+    private SolveOptions WithToleranceInForce(in SolveOptions options)
+    {
+        double scale = 0;
+        foreach (Group group in Data.Layout.Groups)
+        {
+            (double intercept, double through, _) = Data.Demand(group.Zone);
+            double price = Data.Layout.Curves[group.Zone] == Curve.Linear ? intercept : through;
+            for (int unit = group.Start; unit < group.End; unit++)
+                scale = Math.Max(scale, Math.Min(Data.Upper[unit] - Data.Lower[unit], price - Data.Cost[unit]));
+        }
+
+        double tolerance = Math.Max(options.Tolerance ?? ViSolver.DefaultTolerance, options.RelativeTolerance!.Value * scale);
+        return options with { Tolerance = tolerance, RelativeTolerance = null };
+    }
 
     private SolveResult SolveGenerally(in SolveOptions options, CancellationToken cancellation)
     {

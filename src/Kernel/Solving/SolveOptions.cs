@@ -12,6 +12,19 @@ public readonly record struct SolveOptions
             : throw new ArgumentOutOfRangeException(nameof(Tolerance), value, "The tolerance must be finite and not negative.");
     }
 
+    /// <summary>
+    /// Raises the tolerance to this fraction of the problem's scale, where that is more. The scale of a variational inequality is
+    /// its residual at the point of the set nearest to zero. A market's is the largest, over its units, of the lesser of a
+    /// unit's range of output and its zone's price as given less its cost. Traffic refuses it, as a gap is relative already.
+    /// </summary>
+    public double? RelativeTolerance
+    {
+        get;
+        init => field = value is null or (>= 0 and < 1)
+            ? value
+            : throw new ArgumentOutOfRangeException(nameof(RelativeTolerance), value, "It must be at least 0, and under 1.");
+    }
+
     /// <summary>The most iterations that a solve may take.</summary>
     public int? MaxIterations
     {

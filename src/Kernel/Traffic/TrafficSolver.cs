@@ -132,8 +132,10 @@ public sealed partial class TrafficSolver : ISolver, IUpdatable<TrafficChange>
     }
 
     /// <inheritdoc/>
+    /// <exception cref="ArgumentException">The options have a relative tolerance.</exception>
     public SolveResult Solve(in SolveOptions options = default, CancellationToken cancellation = default)
     {
+        Guard.That(options.RelativeTolerance is null, "traffic takes no RelativeTolerance: its gap is relative already");
         using UseGuard.Use use = _guard.Change();
         if (_isUnsettled)
             _assignment.Recover();

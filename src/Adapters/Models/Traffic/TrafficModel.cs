@@ -10,6 +10,8 @@ internal sealed class TrafficModel(string name, RoadNetwork network, ReadingRepo
 
     public RoadNetwork Network => network;
 
+    internal override bool HasRelativeError => true;
+
     public RoadFinder Finder { get; } = new(network);
 
     internal override IReadOnlyList<string> Methods => ["auto"];
