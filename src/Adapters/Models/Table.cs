@@ -6,6 +6,9 @@ internal sealed record Table(string Name, int Rows, params Column[] Columns)
     /// <summary>Whether JSON gives only the last column, as a plain list.</summary>
     public bool IsList { get; init; }
 
+    /// <summary>Whether CSV omits it, as a second table would change the columns that readers of the first rely on.</summary>
+    public bool IsLeftOutOfCsv { get; init; }
+
     public Column this[string name] => Columns.First(column => column.Name == name);
 }
 

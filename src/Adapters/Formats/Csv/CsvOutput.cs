@@ -10,6 +10,7 @@ internal static class CsvOutput
     /// <summary>Several tables share one header, and a first column that says which table a row is from.</summary>
     public static ReadOnlyMemory<byte> Write(params IReadOnlyList<Table> tables)
     {
+        tables = [.. tables.Where(table => !table.IsLeftOutOfCsv)];
         string[] headings = [.. tables.SelectMany(table => table.Columns).Select(column => column.Heading).Distinct()];
         string[] lead = tables.Count > 1 ? ["table"] : [];
         using var text = new StringWriter { NewLine = "\n" };

@@ -108,6 +108,12 @@ internal sealed class JsonObject : Record
         return numbers;
     }
 
+    /// <summary>Reads a list of numbers, or one number that stands for all of them.</summary>
+    public static double[] ToNumbersOrOne(JsonElement value, string path, int length, double whenNull) =>
+        value.ValueKind == JsonValueKind.Array
+            ? ToNumbers(value, path, length, whenNull)
+            : [.. Enumerable.Repeat(ToNumber(value, path, whenNull), length)];
+
     /// <summary>Creates something from this object's values, and blames the object if the kernel refuses them.</summary>
     public T Checked<T>(Func<T> create)
     {

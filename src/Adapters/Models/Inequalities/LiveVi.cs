@@ -4,5 +4,7 @@ namespace ViRealtime.Adapters.Models.Inequalities;
 internal sealed class LiveVi(ViSolver solver, ViChanges format, Func<ViData> load)
     : LiveModel<ViChange>(format, solver, solver, load)
 {
-    public override Solution Capture(Summary summary) => new ViSolution(summary, solver.Solution.ToArray());
+    public double[] CopyMultipliers() => solver.Multipliers.ToArray();
+
+    public override Solution Capture(Summary summary) => new ViSolution(summary, solver.Solution.ToArray(), CopyMultipliers());
 }

@@ -2,6 +2,7 @@ using System.Text.Json;
 using ViRealtime.Adapters.Formats.Json;
 using ViRealtime.Adapters.Formats.Matrices;
 using ViRealtime.Sets;
+using SparseRow = (int[] Indices, double[] Values, double Limit);
 
 namespace ViRealtime.Adapters.Models.Inequalities;
 
@@ -12,7 +13,8 @@ internal static class SetJson
 
     /// <param name="json">The set's object.</param>
     /// <param name="dimension">Its dimension; null for a factor of a product, which must show its own.</param>
-    public static ConvexSet Read(JsonObject json, int? dimension)
+    /// <param name="rows">The reader of a polyhedron's rows.</param>
+    public static ConvexSet Read(JsonObject json, int? dimension, RowsJson rows)
     {
         string type = json.Id("type").ToLowerInvariant();
         dimension = json.OptionalWhole("dimension", 1, MatrixMarket.LargestSize) ?? dimension;
@@ -24,8 +26,8 @@ internal static class SetJson
             "simplex" => new Simplex(Known(json, dimension), json.OptionalNumber("total") ?? 1),
             "ball" => ReadBall(json, dimension),
             "halfspace" or "half-space" => ReadHalfSpace(json, dimension),
-            "polyhedron" => ReadPolyhedron(json, dimension),
-            "product" => new ProductSet([.. json.Objects("sets", MostParts).Select(part => Read(part, dimension: null))]),
+            "polyhedron" => ReadPolyhedron(json, dimension, rows),
+            "product" => new ProductSet([.. json.Objects("sets", MostParts).Select(part => Read(part, dimension: null, rows))]),
             _ => throw json.Fault(
                 "type",
                 $"{InputException.Quote(type)} is not free, orthant, box, simplex, ball, half-space, polyhedron or product"),
@@ -46,29 +48,23 @@ internal static class SetJson
 
     private static HalfSpace ReadHalfSpace(JsonObject json, int? dimension)
     {
-        (double[] normal, double limit) = ReadRow(json, dimension);
+        (int[] indices, double[] values, double limit) = RowsJson.ReadRow(json, ref dimension);
+        json.RefuseUnread();
+        var normal = new double[Known(json, dimension)];
+        for (int i = 0; i < indices.Length; i++)
+            normal[indices[i]] += values[i];
         return new HalfSpace(normal, limit);
     }
 
-    private static Polyhedron ReadPolyhedron(JsonObject json, int? dimension)
+    private static Polyhedron ReadPolyhedron(JsonObject json, int? dimension, RowsJson rows)
     {
-        (double[] Normal, double Limit)[] Rows(string name) =>
-            json.Has(name) ? [.. json.Objects(name, MostParts).Select(row => ReadRow(row, dimension))] : [];
-
-        (double[] Normal, double Limit)[] inequalities = Rows("inequalities");
-        (double[] Normal, double Limit)[] equations = Rows("equations");
-        Box bounds = ReadBounds(json, dimension ?? inequalities.Concat(equations).FirstOrDefault().Normal?.Length);
+        SparseRow[] inequalities = rows.Read(json, "inequalities", ref dimension);
+        SparseRow[] equations = rows.Read(json, "equations", ref dimension);
+        Box bounds = ReadBounds(json, dimension);
 
         // Building it can take long, and a misspelt field is the likelier cause of an empty one.
         json.RefuseUnread();
-        return new Polyhedron(bounds, inequalities, equations);
-    }
-
-    private static (double[] Normal, double Limit) ReadRow(JsonObject json, int? dimension)
-    {
-        (double[], double) row = (json.Numbers("normal", dimension), json.Number("limit"));
-        json.RefuseUnread();
-        return row;
+        return Polyhedron.FromSparseRows(bounds, inequalities, equations);
     }
 
     // A bound is one number for all coordinates, or a list; null is no bound.
@@ -79,13 +75,9 @@ internal static class SetJson
         int size = Known(json, dimension ?? LengthOf(lower) ?? LengthOf(upper));
         return new Box(Read(lower, "lower", double.NegativeInfinity), Read(upper, "upper", double.PositiveInfinity));
 
-        double[] Read(JsonElement? bound, string name, double none)
-        {
-            if (bound is { ValueKind: JsonValueKind.Array } list)
-                return JsonObject.ToNumbers(list, json.PathOf(name), size, none);
-            double uniform = bound is null ? none : JsonObject.ToNumber(bound.Value, json.PathOf(name), none);
-            return [.. Enumerable.Repeat(uniform, size)];
-        }
+        double[] Read(JsonElement? bound, string name, double none) => bound is null
+            ? [.. Enumerable.Repeat(none, size)]
+            : JsonObject.ToNumbersOrOne(bound.Value, json.PathOf(name), size, none);
     }
 
     private static int? LengthOf(JsonElement? bound) =>

@@ -17,6 +17,9 @@ internal sealed class ViKind : ModelKind
 
     public override IReadOnlyList<string> ViewScripts => ["inequality.js"];
 
+    public override IReadOnlyList<Topic> Topics { get; } =
+        [new(ViSolution.Multipliers, "the multipliers of a set's linear rows", ViSolution.Multipliers, [], AskMultipliers)];
+
     public override string SummarySchema => """{"residual": {"type": "number"}}""";
 
     public override Model ReadJson(JsonObject json, string name, string folder, ModelOptions options, ReadingReport report)
@@ -24,10 +27,20 @@ internal sealed class ViKind : ModelKind
         RowMatrix matrix = ReadMatrix(json, folder);
         JsonElement setJson = json.Required("set");
         var map = new AffineOperator(matrix, json.Numbers("offset", matrix.Size));
-        ConvexSet set = SetJson.Read(new JsonObject(setJson, "set"), matrix.Size);
+        var rows = new RowsJson(folder);
+        ConvexSet set = SetJson.Read(new JsonObject(setJson, "set"), matrix.Size, rows);
         string setText = string.Concat(setJson.GetRawText().Where(letter => !char.IsWhiteSpace(letter)));
         double[] start = json.Has("start") ? json.Numbers("start", matrix.Size) : [];
-        return new ViModel(name, map, set, setText, start, report);
+        return new ViModel(name, map, set, setText + string.Concat(rows.FileDigests), start, report);
+    }
+
+    private static Func<LiveModel, Answer> AskMultipliers(Model model, Question question)
+    {
+        if (model is not ViModel { RowCount: > 0 and var rows })
+            throw question.Fault($"{model.Name} is not a variational inequality whose set has linear rows");
+        if (rows > question.MostRows)
+            throw question.Fault($"the answer has {rows} rows, and at most {question.MostRows} are given; read the solution");
+        return live => new Answer(ViSolution.TableOf(((LiveVi)live).CopyMultipliers()));
     }
 
     private static RowMatrix ReadMatrix(JsonObject json, string folder)

@@ -17,6 +17,8 @@ internal sealed class ViModel(
 
     public override string Kind => ViKind.Id;
 
+    public int RowCount => set.RowCount;
+
     internal override IReadOnlyList<string> Methods => field ??= [.. Method.Fitting(map, set).Select(method => method.Name)];
 
     internal override ViChanges Changes => field ??= new ViChanges(new ViData(map, set));
@@ -29,6 +31,7 @@ internal sealed class ViModel(
             new("unknowns", size),
             new("entries", map.Matrix.Values.Length),
             new("sparse", map.Matrix.IsSparse),
+            .. RowCount > 0 ? new Fact[] { new("rows", RowCount) } : [],
             new("bounded", set.IsBounded),
         ];
         if (size > LargestAnalysed)
