@@ -48,7 +48,7 @@ public sealed class SecurityTests : IDisposable
             // The model is not a road network.
             int allowed = Path.GetFileName(path) switch
             {
-                "skims" or "routes" or "select-link" or "select-link-flows" => 400,
+                "skims" or "routes" or "select-link" or "select-link-flows" or "multipliers" => 400,
                 "updates" or "set-aside" => 202,
                 "{overlay}" => 404,
                 _ => 200,
