@@ -96,7 +96,7 @@ public sealed class PolyhedronFileTests : IDisposable
             {"kind":"vi","matrix":[[1]],"offset":[-1],"set":{"type":"free"},"start":[1.25]}
             """);
         Assert.Equal(0.25, (double)Virealtime.Run("solve", model, "--json", "--relative-tolerance", "0.3").Json["residual"]);
-        Virealtime.Run("solve", Folders.Sample("riverton/riverton_net.tntp"), "--relative-tolerance", "1e-9")
+        Virealtime.Run("solve", Folders.Sample("city/riverton_net.tntp"), "--relative-tolerance", "1e-9")
             .IsRefused("a relative tolerance does not fit");
     }
 
