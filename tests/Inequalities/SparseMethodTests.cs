@@ -65,9 +65,11 @@ public class SparseMethodTests
     [InlineData("full", 20_000, true)]
     [InlineData("diagonal", 1100, false)]
     [InlineData("steepest-descent", 20_000, true)]
+    [InlineData("prediction-correction", 70_000, false)]
+    [InlineData("projection", 20_000, false)]
     public void Solves_with_no_time_add_up_to_the_solve_without_a_deadline(string name, int size, bool isDeclared)
     {
-        Method method = Methods[name];
+        Method method = Named(name);
         var chain = new Chain(size, HasDenseRow: false);
         using var solver = new ViSolver(isDeclared ? chain : Operator.From(size, chain.Evaluate), SetFor(method, size), method);
         double[] start = solver.Solution.ToArray();
@@ -174,7 +176,7 @@ public class SparseMethodTests
     {
         const int Side = 100;
         var bratu = new ObstacleBratu(Side, convection);
-        Method method = Method.All.Single(method => method.Name == name);
+        Method method = Named(name);
         using var solver = new ViSolver(hasValues ? bratu : bratu.WithoutValues(), bratu.Set, method);
         SolveResult result = SolveWithoutAllocating(solver);
         Assert.True(result.Converged, $"{result}");
@@ -193,6 +195,9 @@ public class SparseMethodTests
 
         Assert.InRange(solution.Count(u => u > ObstacleBratu.Ceiling - 1e-8), 100, 5000);
     }
+
+    private static Method Named(string name) =>
+        Methods.GetValueOrDefault(name) ?? Method.All.Single(method => method.Name == name);
 
     private static Box SetFor(Method method, int size) => method is SteepestDescent ? Box.Free(size) : Box.Uniform(size, 0, 0.4);
 
