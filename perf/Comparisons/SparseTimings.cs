@@ -21,18 +21,18 @@ internal static class SparseTimings
         var command = new Command("sparse", "Time large sparse inequalities, cold and warm") { paths, tolerance, seconds, peer };
         command.SetAction(parsed =>
         {
-            var options = new SolveOptions
-            {
-                Tolerance = parsed.GetValue(tolerance),
-                Deadline = TimeSpan.FromSeconds(parsed.GetValue(seconds)),
-            };
             try
             {
+                var options = new SolveOptions
+                {
+                    Tolerance = parsed.GetValue(tolerance),
+                    Deadline = TimeSpan.FromSeconds(parsed.GetValue(seconds)),
+                };
                 Dictionary<string, double?> peerTimes = parsed.GetValue(peer) is { } path ? ReadPeer(path) : [];
                 Run([.. parsed.GetRequiredValue(paths).SelectMany(FilesIn)], options, peerTimes);
                 return 0;
             }
-            catch (Exception e) when (e is InputException or IOException)
+            catch (Exception e) when (e is InputException or IOException or ArgumentException)
             {
                 Console.Error.WriteLine(e.Message);
                 return 2;
