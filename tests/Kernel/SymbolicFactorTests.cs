@@ -53,7 +53,7 @@ public class SymbolicFactorTests
         var pattern = new SparsePattern([.. Enumerable.Range(0, Size + 1).Select(row => row * Bands)], columns);
         long before = GC.GetAllocatedBytesForCurrentThread();
         Assert.Null(SymbolicFactor.Of(pattern));
-        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 1 << 20);
+        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 32L * pattern.Count);
     }
 
     [Fact]

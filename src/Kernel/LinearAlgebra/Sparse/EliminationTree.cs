@@ -8,7 +8,7 @@ namespace ViRealtime.LinearAlgebra.Sparse;
 /// </summary>
 internal readonly struct EliminationTree
 {
-    public EliminationTree(BufferPool pool, Graph graph, Buffer<int> order)
+    public EliminationTree(BufferPool pool, SparsePattern graph, Buffer<int> order)
     {
         int size = graph.Size;
         Vertex = pool.RentUninitialized<int>(size);
@@ -54,14 +54,14 @@ internal readonly struct EliminationTree
     public double Operations { get; }
 
     // Liu (1986), with path compression.
-    private static Buffer<int> FindParents(BufferPool pool, Graph graph, Buffer<int> order, Buffer<int> column)
+    private static Buffer<int> FindParents(BufferPool pool, SparsePattern graph, Buffer<int> order, Buffer<int> column)
     {
         int size = graph.Size;
         Buffer<int> parent = pool.RentUninitialized<int>(size), ancestor = pool.RentUninitialized<int>(size);
         for (int row = 0; row < size; row++)
         {
             parent[row] = ancestor[row] = size;
-            foreach (int neighbor in graph.Neighbors(order[row]))
+            foreach (int neighbor in graph.Row(order[row]))
             {
                 for (int at = column[neighbor]; at < row;)
                 {
@@ -100,17 +100,17 @@ internal readonly struct EliminationTree
 
     // Gilbert, Ng and Peyton (1994). A row's entries form a subtree. With +1 at each of its leaves, and −1 at its root and where
     // the paths from successive leaves meet, the sum over a column's descendants is 1 if it holds that row and 0 if not.
-    private void CountColumns(BufferPool pool, Graph graph, Buffer<int> column, Buffer<int> firstDescendant)
+    private void CountColumns(BufferPool pool, SparsePattern graph, Buffer<int> column, Buffer<int> firstDescendant)
     {
         int size = Size;
         Buffer<int> lastLeaf = pool.RentUninitialized<int>(size), ancestor = pool.RentUninitialized<int>(size), below = Below;
         lastLeaf.Span.Fill(-1);
         for (int j = 0; j < size; j++)
         {
-            foreach (int neighbor in graph.Neighbors(Vertex[j]))
+            foreach (int neighbor in graph.Row(Vertex[j]))
             {
                 int row = column[neighbor], leaf = lastLeaf[row];
-                if (row < j || leaf >= firstDescendant[j])
+                if (row <= j || leaf >= firstDescendant[j])
                     continue;
                 lastLeaf[row] = j;
                 below[j]++;

@@ -9,7 +9,7 @@ namespace ViRealtime.LinearAlgebra.Sparse;
 /// </summary>
 internal sealed class FactorLayout
 {
-    public FactorLayout(BufferPool scratch, SparsePattern pattern, Graph graph, EliminationTree tree)
+    public FactorLayout(BufferPool scratch, SparsePattern pattern, SparsePattern graph, EliminationTree tree)
     {
         int size = pattern.Size;
         var partition = new ColumnPartition(scratch, tree);
@@ -42,7 +42,7 @@ internal sealed class FactorLayout
             Panels[index] = panel;
             PanelOf.AsSpan(first - Scalars, width).Fill(index);
             rows += panel.PaddedHeight;
-            Length += panel.PaddedHeight * width;
+            Length = checked(Length + (panel.PaddedHeight * width));
             MostHeight = Math.Max(MostHeight, panel.PaddedHeight);
             MostWidth = Math.Max(MostWidth, width);
             first = end;

@@ -43,11 +43,11 @@ internal readonly struct LayoutFiller
         }
     }
 
-    public void Fill(SparsePattern pattern, Graph graph)
+    public void Fill(SparsePattern pattern, SparsePattern graph)
     {
         for (int row = 0; row < _layout.Size; row++)
         {
-            int reached = AppendRow(row, graph.Neighbors(_layout.Order[row]));
+            int reached = AppendRow(row, graph.Row(_layout.Order[row]));
             FindTargets(reached);
             FindLowerSlots(pattern, row);
         }

@@ -6,19 +6,27 @@ namespace ViRealtime.LinearAlgebra.Sparse;
 /// <summary>
 /// The approximate minimum degree order of Amestoy, Davis and Duff (1996). It eliminates on a quotient graph, in which a pivot
 /// becomes an element that stands for the clique of its neighbors. A variable lists its elements, then its adjacent variables.
+/// It can also choose pivots by their approximate mean fill, as in Rothberg and Eisenstat (1998).
 /// </summary>
 internal sealed class MinimumDegree
 {
     private const int None = -1;
 
-    // A vertex with more neighbors than this many times the root of the size goes last, or each step would scan its list.
-    private const int DenseFactor = 10;
+    // A vertex goes last if its degree passes these multiples of both the root of the size and the mean degree. Otherwise
+    // most steps would scan its list.
+    private const int DenseByRoot = 3;
+    private const int DenseByMean = 2;
+
+    // Up to this score, a variable queues behind the first of its equals. A chain is then eliminated from both ends in turn,
+    // and the processor works on both halves at once.
+    private const int LastScoreThatWaits = 4;
 
     private readonly BufferPool _pool;
-    private readonly Buffer<Node> _nodes;
-    private readonly Buffer<Link> _links;
-    private readonly Buffer<int> _firstOfScore;
-    private readonly Buffer<int> _firstOfHash;
+    private readonly bool _byFill;
+    private Buffer<Node> _nodes;
+    private Buffer<Link> _links;
+    private Buffer<int> _firstOfScore;
+    private Buffer<int> _firstOfHash;
     private readonly Buffer<int> _order;
     private Buffer<int> _lists;
     private int _used;
@@ -28,10 +36,11 @@ internal sealed class MinimumDegree
     private int _lastMark;
     private long _entries;
 
-    private MinimumDegree(BufferPool pool, Graph graph, Buffer<int> order)
+    private MinimumDegree(BufferPool pool, SparsePattern graph, bool byFill, Buffer<int> order)
     {
         int size = graph.Size;
         _pool = pool;
+        _byFill = byFill;
         _order = order;
         _nodes = pool.RentUninitialized<Node>(size);
         _links = pool.RentUninitialized<Link>(size);
@@ -39,13 +48,13 @@ internal sealed class MinimumDegree
         _firstOfScore.Span.Fill(None);
         _firstOfHash = pool.RentUninitialized<int>(2 * size);
         _firstOfHash.Span.Fill(None);
-        _lists = pool.RentUninitialized<int>((2 * graph.Arcs) + size);
+        _lists = pool.RentUninitialized<int>((2 * graph.Count) + size);
 
-        int denseDegree = (int)(DenseFactor * Math.Sqrt(size));
+        double denseDegree = Math.Max(DenseByRoot * Math.Sqrt(size), DenseByMean * (double)graph.Count / size);
         _remaining = size;
         for (int vertex = 0; vertex < size; vertex++)
         {
-            bool isDense = graph.Neighbors(vertex).Length > denseDegree;
+            bool isDense = graph.Row(vertex).Length > denseDegree;
             _nodes[vertex] = new Node { Weight = isDense ? 0 : 1, Stamp = None };
             _links[vertex] = new Link { NextMember = None, LastMember = vertex };
             if (isDense)
@@ -58,24 +67,51 @@ internal sealed class MinimumDegree
             if (node.Weight == 0)
                 continue;
             node.Start = _used;
-            foreach (int neighbor in graph.Neighbors(vertex))
-            {
-                _lists[_used] = neighbor;
-                _used += _nodes[neighbor].Weight;
-            }
-
-            node.Length = node.Degree = _used - node.Start;
-            Enqueue(vertex, node.Degree);
+            node.Length = node.Degree = ListNeighbors(ref node, graph.Row(vertex));
+            _used += node.Length;
+            Enqueue(vertex, _byFill ? MeanFillScore(node, 0) : node.Degree);
         }
     }
 
     /// <summary>Writes the vertices in their order. Gives up as soon as the factor is known to pass so many entries.</summary>
-    public static bool TryOrder(BufferPool pool, Graph graph, long mostEntries, Buffer<int> order)
+    public static bool TryOrder(BufferPool pool, SparsePattern graph, bool byFill, long mostEntries, Buffer<int> order)
     {
-        var ordering = new MinimumDegree(pool, graph, order);
+        var ordering = new MinimumDegree(pool, graph, byFill, order);
         while (ordering._remaining > 0 && ordering._entries <= mostEntries)
             ordering.EliminateNext();
+        ordering.ReturnBuffers();
         return ordering._entries <= mostEntries;
+    }
+
+    private void ReturnBuffers()
+    {
+        _pool.Return(ref _nodes);
+        _pool.Return(ref _links);
+        _pool.Return(ref _firstOfScore);
+        _pool.Return(ref _firstOfHash);
+        _pool.Return(ref _lists);
+    }
+
+    // The pairs of its neighbors that the latest clique has not joined, for each vertex that it stands for. The root of that
+    // is less than the degree, so it fits the same queues.
+    private static int MeanFillScore(in Node node, long joined) =>
+        (int)Math.Sqrt((double)((node.Degree * (node.Degree - 1L)) - (joined * (joined - 1))) / node.Weight);
+
+    // Those of weight 0 are left out: the dense ones, and for this moment the vertex itself.
+    private int ListNeighbors(ref Node node, ReadOnlySpan<int> neighbors)
+    {
+        Buffer<Node> nodes = _nodes;
+        Buffer<int> list = _lists.From(node.Start);
+        int length = 0;
+        node.Weight = 0;
+        foreach (int neighbor in neighbors)
+        {
+            list[length] = neighbor;
+            length += nodes[neighbor].Weight;
+        }
+
+        node.Weight = 1;
+        return length;
     }
 
     private void EliminateNext()
@@ -282,7 +318,7 @@ internal sealed class MinimumDegree
             ref Node node = ref nodes[variable];
             node.Weight = -node.Weight;
             node.Degree = Math.Min(node.Degree + cliqueWeight, _remaining) - node.Weight;
-            Enqueue(variable, node.Degree);
+            Enqueue(variable, _byFill ? MeanFillScore(node, cliqueWeight - node.Weight) : node.Degree);
         }
 
         nodes[pivot].Length = count;
@@ -309,12 +345,15 @@ internal sealed class MinimumDegree
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Enqueue(int variable, int score)
     {
-        int next = _firstOfScore[score];
+        int first = _firstOfScore[score];
+        bool waits = score <= LastScoreThatWaits && first != None;
+        ref int place = ref waits ? ref _links[first].Next : ref _firstOfScore[score];
+        int next = place;
         _links[variable].Next = next;
-        _links[variable].Previous = ~score;
+        _links[variable].Previous = waits ? first : ~score;
         if (next != None)
             _links[next].Previous = variable;
-        _firstOfScore[score] = variable;
+        place = variable;
         _leastScore = Math.Min(_leastScore, score);
     }
 

@@ -11,7 +11,11 @@ internal sealed class SymbolicFactor
     /// <summary>The most entries that L may have: a gibibyte of numbers.</summary>
     public const long MostEntries = 1 << 27;
 
-    private SymbolicFactor(BufferPool scratch, SparsePattern pattern, Graph graph, EliminationTree tree)
+    // The order by mean fill often saves a third of the work on meshes, but is worse on other patterns. A score of factorizations
+    // pay for trying it if each takes so many multiply-adds for each entry of the pattern.
+    private const int OperationsWorthSecondOrder = 200;
+
+    private SymbolicFactor(BufferPool scratch, SparsePattern pattern, SparsePattern graph, EliminationTree tree)
     {
         Pattern = pattern;
         Entries = tree.Entries;
@@ -33,11 +37,21 @@ internal sealed class SymbolicFactor
     public static SymbolicFactor? Of(SparsePattern pattern)
     {
         using var scratch = new BufferPool();
-        var graph = Graph.Of(scratch, pattern);
-        Buffer<int> order = scratch.RentUninitialized<int>(pattern.Size);
-        if (!MinimumDegree.TryOrder(scratch, graph, MostEntries, order))
+        SparsePattern graph = SymmetricPattern.Of(scratch, pattern);
+        if (Order(scratch, graph, byFill: false) is not { } tree)
+            return null;
+        bool isCostly = tree.Operations > OperationsWorthSecondOrder * ((double)graph.Count + graph.Size);
+        if (isCostly && Order(scratch, graph, byFill: true) is { } other && other.Operations < tree.Operations)
+            tree = other;
+        return new SymbolicFactor(scratch, pattern, graph, tree);
+    }
+
+    private static EliminationTree? Order(BufferPool scratch, SparsePattern graph, bool byFill)
+    {
+        Buffer<int> order = scratch.RentUninitialized<int>(graph.Size);
+        if (!MinimumDegree.TryOrder(scratch, graph, byFill, MostEntries, order))
             return null;
         var tree = new EliminationTree(scratch, graph, order);
-        return tree.Entries > MostEntries ? null : new SymbolicFactor(scratch, pattern, graph, tree);
+        return tree.Entries <= MostEntries ? tree : null;
     }
 }
