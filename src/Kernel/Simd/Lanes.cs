@@ -89,8 +89,13 @@ internal readonly struct Lanes
 
     /// <summary>A comparison that holds from the given lane on.</summary>
     [MethodImpl(AggressiveInlining)]
-    public static Lanes From(int lane) =>
-        GreaterThan(new Lanes(Vector256.Create(1.0, 2, 3, 4), Vector256.Create(5.0, 6, 7, 8)), new Lanes(lane));
+    public static Lanes From(int lane)
+    {
+        var first = Vector256.Create((long)lane);
+        return new Lanes(
+            Vector256.GreaterThan(Vector256.Create(1L, 2, 3, 4), first).AsDouble(),
+            Vector256.GreaterThan(Vector256.Create(5L, 6, 7, 8), first).AsDouble());
+    }
 
     /// <summary>The smaller of each pair. Neither may be NaN.</summary>
     [MethodImpl(AggressiveInlining)]

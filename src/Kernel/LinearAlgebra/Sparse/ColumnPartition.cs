@@ -9,19 +9,19 @@ namespace ViRealtime.LinearAlgebra.Sparse;
 internal readonly struct ColumnPartition
 {
     // A scalar column lists a slot for each of its multiply-adds. Up to this length that beats the set-up of a panel.
-    private const int LongestScalar = 12;
+    private const int LongestScalar = 20;
 
-    // A factor with more entries has shorter scalar columns, so that those lists stay smaller than its numbers.
-    private const int LargeFactor = 1 << 23;
+    // Where those lists would pass a quarter of a gibibyte, only the shortest columns are scalar.
+    private const int MostTargets = 1 << 26;
     private const int LongestScalarOfLargeFactor = 3;
 
     // To end a panel costs about as much as to store so many zeros for each of its rows, and so many besides.
-    private const int ZerosPerRow = 2;
-    private const int ZerosPerPanel = 32;
+    private const int ZerosPerRow = 5;
+    private const int ZerosPerPanel = 128;
 
     public ColumnPartition(BufferPool pool, EliminationTree tree)
     {
-        int size = tree.Size, longest = tree.Entries > LargeFactor ? LongestScalarOfLargeFactor : LongestScalar;
+        int size = tree.Size, longest = CountTargets(tree) > MostTargets ? LongestScalarOfLargeFactor : LongestScalar;
 
         // A column's level is its height in the tree, or past any height if it is not scalar.
         Buffer<int> level = pool.Rent<int>(size + 1), parent = tree.Parent, below = tree.Below;
@@ -47,12 +47,10 @@ internal readonly struct ColumnPartition
         pool.Return(ref unsorted);
 
         PanelEnds = pool.RentUninitialized<int>(size - scalars);
-        for (int first = scalars, end = scalars + 1; end <= size; end++)
+        for (int first = scalars; first < size; Panels++)
         {
-            if (end < size && Joins(tree, Columns[end - 1], Columns[end], end - first))
-                continue;
-            PanelEnds[Panels++] = end;
-            first = end;
+            first += PanelWidth(tree, Columns.Slice(first, size - first));
+            PanelEnds[Panels] = first;
         }
     }
 
@@ -66,13 +64,28 @@ internal readonly struct ColumnPartition
     /// <summary>The column after the last of each panel.</summary>
     public Buffer<int> PanelEnds { get; }
 
-    // Relaxed supernodes, as in Ashcraft and Grimes (1989): a panel takes in its parent if that stores few zeros.
-    private static bool Joins(EliminationTree tree, int last, int next, int width)
+    private static long CountTargets(EliminationTree tree)
     {
-        int newRows = tree.Below[next] + 1 - tree.Below[last];
-        return tree.Parent[last] == next
-            && width < Panel.MostWidth
-            && width * newRows <= (ZerosPerRow * tree.Below[last]) + ZerosPerPanel;
+        long targets = 0;
+        foreach (int below in tree.Below.Slice(0, tree.Size))
+            targets += below <= LongestScalar ? (below * (below + 1)) >> 1 : 0;
+        return targets;
+    }
+
+    // Relaxed supernodes, as in Ashcraft and Grimes (1989): a panel takes in its parent as long as it stores few zeros.
+    private static int PanelWidth(EliminationTree tree, ReadOnlySpan<int> columns)
+    {
+        int width = 1;
+        for (int zeros = 0; width < Math.Min(columns.Length, Panel.MostWidth); width++)
+        {
+            int last = columns[width - 1], next = columns[width];
+            int newRows = tree.Below[next] + 1 - tree.Below[last];
+            zeros += width * newRows;
+            if (tree.Parent[last] != next || (newRows > 0 && zeros > (ZerosPerRow * tree.Below[next]) + ZerosPerPanel))
+                break;
+        }
+
+        return width;
     }
 
     private static void SortBy(BufferPool pool, Buffer<int> key, int keys, ReadOnlySpan<int> columns, Buffer<int> sorted)

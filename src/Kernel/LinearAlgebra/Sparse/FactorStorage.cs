@@ -23,13 +23,14 @@ internal sealed class FactorStorage
         Sides = isSymmetric ? 1 : 2;
 
         // A product's padding may reach a block past either end of the sums, where it adds zeros.
-        int sideLength = layout.Length + (layout.MostHeight * layout.MostWidth) + Lanes.Count;
+        int sideLength = checked(layout.Length + (layout.MostHeight * layout.MostWidth) + Lanes.Count);
         UpperStart = isSymmetric ? 0 : sideLength;
-        Numbers = pool.RentUninitialized<double>(Sides * sideLength);
+        Numbers = pool.RentUninitialized<double>(checked(Sides * sideLength));
         HugePages.Prefer(Numbers.Span);
         Pivots = pool.RentUninitialized<double>(layout.Size);
         Inverses = pool.RentUninitialized<double>(layout.Size);
         IsKept = pool.RentUninitialized<bool>(layout.Size);
+        IsPanelKept = pool.RentUninitialized<bool>(layout.Panels.Length);
         Signs = pool.RentUninitialized<double>(layout.Size);
         for (int i = 0; i < layout.Size; i++)
             Signs[i] = signs.IsEmpty ? 1 : signs[i];
@@ -57,6 +58,9 @@ internal sealed class FactorStorage
     /// <summary>For each coordinate.</summary>
     public Buffer<bool> IsKept { get; }
 
+    /// <summary>Whether any column of a panel is kept. The others are never factored or read.</summary>
+    public Buffer<bool> IsPanelKept { get; }
+
     /// <summary>For each coordinate, the sign by which its row of A is multiplied.</summary>
     public Buffer<double> Signs { get; }
 
@@ -71,8 +75,8 @@ internal sealed class FactorStorage
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Pivot(int coordinate, double diagonal)
     {
-        double sign = Signs[coordinate];
-        return sign * _rule.Accept((sign * diagonal) + _shift[coordinate], _leastPivots[coordinate]);
+        double sign = Signs[coordinate], pivot = diagonal + (sign * _shift[coordinate]), least = _leastPivots[coordinate];
+        return _rule.IsOrdinary(sign * pivot, least) ? pivot : sign * _rule.Accept(sign * pivot, least);
     }
 
     private static void CopyOrFill<T>(ReadOnlySpan<T> source, Buffer<T> destination, T filler)

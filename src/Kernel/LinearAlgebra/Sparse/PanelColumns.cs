@@ -50,21 +50,28 @@ internal sealed class PanelColumns(BufferPool pool, FactorStorage storage)
     {
         _current = panel;
         _nextBlock = 0;
-        if (!IsDone)
-            _update.SetTarget(_panels[panel]);
+        if (IsDone)
+            return;
+        storage.IsPanelKept[panel] = HasKeptColumn(_panels[panel]);
+        _update.SetTarget(_panels[panel]);
     }
 
     private long Eliminate()
     {
         ref Panel panel = ref _panels[_current];
+        if (!storage.IsPanelKept[_current])
+        {
+            Begin(_current + 1);
+            return panel.Height;
+        }
+
         int first = _nextBlock, end = Math.Min(first + BlocksPerStep, panel.Blocks);
         for (int block = first; block < end; block++)
             _elimination.Eliminate(panel, block);
         _nextBlock = end;
         if (end == panel.Blocks)
         {
-            if (HasKeptColumn(panel))
-                Enlist(_current, panel.Width);
+            Enlist(_current, panel.Width);
             Begin(_current + 1);
         }
 
@@ -73,9 +80,9 @@ internal sealed class PanelColumns(BufferPool pool, FactorStorage storage)
 
     private bool HasKeptColumn(in Panel panel)
     {
-        foreach (double pivot in storage.Pivots.Slice(panel.First, panel.Width))
+        foreach (int coordinate in _layout.Order.AsSpan(panel.First, panel.Width))
         {
-            if (pivot != 0)
+            if (storage.IsKept[coordinate])
                 return true;
         }
 

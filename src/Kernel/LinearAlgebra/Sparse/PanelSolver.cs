@@ -13,8 +13,12 @@ internal sealed class PanelSolver(BufferPool pool, FactorStorage storage)
     /// <summary>Their part of x ← L⁻¹·x. The padding rows must have a place in x.</summary>
     public void SolveForward(Buffer<double> x)
     {
-        foreach (ref Panel panel in _layout.Panels.AsSpan())
-            SolveForward(panel, x);
+        Panel[] panels = _layout.Panels;
+        for (int i = 0; i < panels.Length; i++)
+        {
+            if (storage.IsPanelKept[i])
+                SolveForward(panels[i], x);
+        }
     }
 
     /// <summary>Their part of x ← U⁻¹·D⁻¹·x.</summary>
@@ -22,7 +26,10 @@ internal sealed class PanelSolver(BufferPool pool, FactorStorage storage)
     {
         Panel[] panels = _layout.Panels;
         for (int i = panels.Length - 1; i >= 0; i--)
-            SolveBackward(panels[i], x);
+        {
+            if (storage.IsPanelKept[i])
+                SolveBackward(panels[i], x);
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -87,18 +94,17 @@ internal sealed class PanelSolver(BufferPool pool, FactorStorage storage)
         for (; top >= 0; top -= Lanes.Count)
         {
             Buffer<double> entries = upper.From(top * width);
-            int rowStart = panel.RowStart + top;
+            Lanes known = Lanes.Gather(x, rows, panel.RowStart + top);
+
+            // A column is zero in its own lane and those before, so what they hold until they are solved doesn't matter.
             for (int k = Math.Min(top + Lanes.Count, width) - 1; k >= top; k--)
             {
-                double sum = (own[k] * inverses[k]) - sums[k].Sum();
-                for (int lane = Lanes.Count - 1; lane > k - top; lane--)
-                    sum -= entries[(k * Lanes.Count) + lane] * x[rows.At(rowStart + lane)];
-                own[k] = sum;
+                double sum = Lanes.MultiplyAdd(entries.LanesAt(k * Lanes.Count), known, sums[k]).Sum();
+                double solved = (own[k] * inverses[k]) - sum;
+                own[k] = solved;
+                known = Lanes.Select(Lanes.From(k - top + 1), known, new Lanes(solved));
             }
 
-            if (top == 0)
-                break;
-            Lanes known = Lanes.Gather(x, rows, rowStart);
             for (int k = Math.Min(top, width) - 1; k >= 0; k--)
                 sums[k] = Lanes.MultiplyAdd(entries.LanesAt(k * Lanes.Count), known, sums[k]);
         }

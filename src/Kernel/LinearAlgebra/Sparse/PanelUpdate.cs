@@ -10,7 +10,7 @@ namespace ViRealtime.LinearAlgebra.Sparse;
 /// </summary>
 internal sealed class PanelUpdate
 {
-    // So many blocks of the source stay in the second cache while the target's columns go by.
+    // With the widest panels, about a slice of the pacer.
     private const int BlocksPerStep = 32;
 
     // What it costs to add a product to its sum, in multiply-adds.
@@ -27,6 +27,7 @@ internal sealed class PanelUpdate
     private readonly Buffer<double> _scaled;
     private readonly int _scaledLength;
     private readonly Buffer<Column> _columns;
+    private readonly Buffer<double> _products;
     private Panel _target;
     private Panel _source;
     private int _firstRow;
@@ -42,6 +43,7 @@ internal sealed class PanelUpdate
         _scaledLength = (Lanes.BlocksFor(_layout.MostWidth) + 1) * Lanes.Count * _layout.MostWidth;
         _scaled = pool.RentUninitialized<double>(storage.Sides * _scaledLength);
         _columns = pool.RentUninitialized<Column>(_layout.MostWidth + Tile.Width);
+        _products = pool.RentUninitialized<double>((_layout.MostWidth + Tile.Width) * Lanes.Count);
     }
 
     public bool IsDone => _nextBlock >= _source.Blocks;
@@ -90,26 +92,43 @@ internal sealed class PanelUpdate
         _nextBlock = end;
         for (int side = 0; side < sides; side++)
         {
-            Buffer<double> numbers = _storage.Numbers.From(side * _storage.UpperStart);
-            Buffer<double> scaled = _scaled.From((sides - 1 - side) * _scaledLength);
-            for (int column = 0; column < _columnCount; column += Tile.Width)
-                AddTiles(numbers, scaled, column, Math.Max(first, _columns[column].Index / Lanes.Count), end);
+            for (int block = first, count = 0; block < end; block++)
+            {
+                // Columns past the block's last row would give entries above the diagonal.
+                while (count < _columnCount && _columns[count].Index < (block + 1) * Lanes.Count)
+                    count++;
+                AddBlock(side, block, count);
+            }
         }
 
         return (long)sides * (end - first) * Lanes.Count * (_columnCount + Tile.Width) * (_source.Width + AddingCost);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Scatter(Buffer<double> sums, Buffer<int> indices, in Lanes product)
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void Scatter(ref double sums, Buffer<int> indices, Span<Column> columns, ref double products)
     {
-        sums[indices[0]] += Lanes.Of(product, 0);
-        sums[indices[1]] += Lanes.Of(product, 1);
-        sums[indices[2]] += Lanes.Of(product, 2);
-        sums[indices[3]] += Lanes.Of(product, 3);
-        sums[indices[4]] += Lanes.Of(product, 4);
-        sums[indices[5]] += Lanes.Of(product, 5);
-        sums[indices[6]] += Lanes.Of(product, 6);
-        sums[indices[7]] += Lanes.Of(product, 7);
+        nint a = indices[0], b = indices[1], c = indices[2], d = indices[3];
+        nint e = indices[4], f = indices[5], g = indices[6], h = indices[7];
+        foreach (ref Column column in columns)
+        {
+            ref double sum = ref Unsafe.Add(ref sums, column.Sums);
+            Unsafe.Add(ref sum, a) += products;
+            Unsafe.Add(ref sum, b) += Unsafe.Add(ref products, 1);
+            Unsafe.Add(ref sum, c) += Unsafe.Add(ref products, 2);
+            Unsafe.Add(ref sum, d) += Unsafe.Add(ref products, 3);
+            Unsafe.Add(ref sum, e) += Unsafe.Add(ref products, 4);
+            Unsafe.Add(ref sum, f) += Unsafe.Add(ref products, 5);
+            Unsafe.Add(ref sum, g) += Unsafe.Add(ref products, 6);
+            Unsafe.Add(ref sum, h) += Unsafe.Add(ref products, 7);
+            products = ref Unsafe.Add(ref products, Lanes.Count);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void AddRun(Buffer<double> sums, Span<Column> columns, Buffer<double> products)
+    {
+        for (int i = 0; i < columns.Length; i++)
+            sums.LanesAt(columns[i].Sums) += products.LanesAt(i * Lanes.Count);
     }
 
     // The rows before the first, in its block, and the padding rows add zeros. So they can extend the runs beside them.
@@ -143,41 +162,36 @@ internal sealed class PanelUpdate
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private void AddTiles(Buffer<double> numbers, Buffer<double> scaled, int firstColumn, int firstBlock, int endBlock)
+    private void Multiply(Buffer<double> block, Buffer<double> scaled, int count)
     {
-        Buffer<Column> columns = _columns.From(firstColumn);
-        Buffer<double> sums = numbers.From(_storage.SumsStart - Lanes.Count);
-        int count = _columnCount - firstColumn;
-        (int, int, int, int) starts = (columns[0].Scaled, columns[1].Scaled, columns[2].Scaled, columns[3].Scaled);
-        for (int block = firstBlock; block < endBlock; block++)
+        Buffer<double> products = _products;
+        for (int first = 0; first < count; first += Tile.Width)
         {
-            Tile.Multiply(numbers.From(_source.BlockStart(block)), _source.Width, scaled, starts, out Tile tile);
-            if (block * Lanes.Count < _firstRow)
-                tile.Keep(Lanes.From(_firstRow % Lanes.Count));
-            Buffer<int> indices = _indices.From(block * Lanes.Count);
-            int top = indices[0];
-            if (indices[Lanes.Count - 1] - top == Lanes.Count - 1)
-            {
-                sums.LanesAt(columns[0].Sums + top) += tile.A;
-                if (count > 1)
-                    sums.LanesAt(columns[1].Sums + top) += tile.B;
-                if (count > 2)
-                    sums.LanesAt(columns[2].Sums + top) += tile.C;
-                if (count > 3)
-                    sums.LanesAt(columns[3].Sums + top) += tile.D;
-                continue;
-            }
-
-            // Only this copy has to be in memory.
-            Tile stored = tile;
-            Scatter(sums.From(columns[0].Sums), indices, stored.A);
-            if (count > 1)
-                Scatter(sums.From(columns[1].Sums), indices, stored.B);
-            if (count > 2)
-                Scatter(sums.From(columns[2].Sums), indices, stored.C);
-            if (count > 3)
-                Scatter(sums.From(columns[3].Sums), indices, stored.D);
+            Buffer<Column> columns = _columns.From(first);
+            (int, int, int, int) starts = (columns[0].Scaled, columns[1].Scaled, columns[2].Scaled, columns[3].Scaled);
+            ref Tile product = ref Unsafe.As<Lanes, Tile>(ref products.LanesAt(first * Lanes.Count));
+            Tile.Multiply(block, _source.Width, scaled, starts, out product);
         }
+    }
+
+    private void AddBlock(int side, int block, int count)
+    {
+        Buffer<double> numbers = _storage.Numbers.From(side * _storage.UpperStart);
+        Multiply(numbers.From(_source.BlockStart(block)), _scaled.From((_storage.Sides - 1 - side) * _scaledLength), count);
+        int top = block * Lanes.Count;
+        if (top < _firstRow)
+        {
+            Lanes mask = Lanes.From(_firstRow - top);
+            for (int i = 0; i < count; i++)
+                _products.LanesAt(i * Lanes.Count) &= mask;
+        }
+
+        Buffer<double> sums = numbers.From(_storage.SumsStart - Lanes.Count);
+        Buffer<int> indices = _indices.From(top);
+        if (indices[Lanes.Count - 1] - indices[0] == Lanes.Count - 1)
+            AddRun(sums.From(indices[0]), _columns.Slice(0, count), _products);
+        else
+            Scatter(ref sums[0], indices, _columns.Slice(0, count), ref _products[0]);
     }
 
     /// <summary>A kept column of the target: its index in the source, and where its scaled row and its sums start.</summary>

@@ -28,15 +28,12 @@ internal sealed class PivotRule
         HasFailed = false;
     }
 
-    /// <summary>The pivot to use in place of the one that elimination gave.</summary>
+    /// <summary>Whether <see cref="Accept"/> would change nothing, as for most pivots: the tally already covers it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double Accept(double pivot, double leastPivot)
-    {
-        // Most pivots are positive and within the range of those before them.
-        return pivot >= leastPivot && pivot >= _least && pivot <= _largest ? pivot : AcceptUnusual(pivot, leastPivot);
-    }
+    public bool IsOrdinary(double pivot, double leastPivot) => pivot >= leastPivot && pivot >= _least && pivot <= _largest;
 
     /// <summary>Counts a pivot that is used as it is.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Tally(double pivot)
     {
         if (pivot < 0)
@@ -46,11 +43,13 @@ internal sealed class PivotRule
         _largest = double.MaxNative(_largest, Math.Abs(pivot));
     }
 
-    private double AcceptUnusual(double pivot, double leastPivot)
+    /// <summary>The pivot to use in place of the one that elimination gave.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double Accept(double pivot, double leastPivot)
     {
         if (Math.Abs(pivot) < leastPivot || (pivot < 0 && ForcesPositive))
         {
-            pivot = Math.Max(Math.Abs(pivot), leastPivot);
+            pivot = double.MaxNative(Math.Abs(pivot), leastPivot);
             Replaced++;
         }
 

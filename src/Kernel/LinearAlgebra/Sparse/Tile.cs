@@ -41,14 +41,4 @@ internal struct Tile
         product.C = sumC;
         product.D = sumD;
     }
-
-    /// <summary>Sets the rows outside a mask to zero.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Keep(Lanes mask)
-    {
-        A &= mask;
-        B &= mask;
-        C &= mask;
-        D &= mask;
-    }
 }
