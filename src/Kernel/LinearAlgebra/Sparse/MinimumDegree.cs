@@ -34,6 +34,7 @@ internal sealed class MinimumDegree
     private int _remaining;
     private int _leastScore;
     private int _lastMark;
+    private int _lastDegree;
     private long _entries;
 
     private MinimumDegree(BufferPool pool, SparsePattern graph, bool byFill, Buffer<int> order)
@@ -73,14 +74,17 @@ internal sealed class MinimumDegree
         }
     }
 
-    /// <summary>Writes the vertices in their order. Gives up as soon as the factor is known to pass so many entries.</summary>
+    // Each edge that remains will be an entry too, and no vertex has much fewer than a pivot of least degree.
+    private long ExpectedEntries => _entries + (_byFill ? 0 : (long)_remaining * _lastDegree / 2);
+
+    /// <summary>Writes the vertices in their order. Gives up as soon as the factor is set to pass so many entries.</summary>
     public static bool TryOrder(BufferPool pool, SparsePattern graph, bool byFill, long mostEntries, Buffer<int> order)
     {
         var ordering = new MinimumDegree(pool, graph, byFill, order);
-        while (ordering._remaining > 0 && ordering._entries <= mostEntries)
+        while (ordering._remaining > 0 && ordering.ExpectedEntries <= mostEntries)
             ordering.EliminateNext();
         ordering.ReturnBuffers();
-        return ordering._entries <= mostEntries;
+        return ordering.ExpectedEntries <= mostEntries;
     }
 
     private void ReturnBuffers()
@@ -131,7 +135,8 @@ internal sealed class MinimumDegree
         Requeue(pivot, clique);
 
         long width = _ordered - orderedBefore;
-        _entries += (width * _nodes[pivot].Degree) + (width * (width - 1) / 2);
+        _lastDegree = _nodes[pivot].Degree;
+        _entries += (width * _lastDegree) + (width * (width - 1) / 2);
     }
 
     /// <summary>Puts a variable, and all that were merged into it, next in the order.</summary>
