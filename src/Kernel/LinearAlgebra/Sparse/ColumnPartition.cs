@@ -15,7 +15,7 @@ internal readonly struct ColumnPartition
     private const int MostTargets = 1 << 26;
     private const int LongestScalarOfLargeFactor = 3;
 
-    // To end a panel costs about as much as to store so many zeros for each of its rows, and so many besides.
+    // One more panel costs about as much time as so many stored zeros for each of its rows, and so many besides.
     private const int ZerosPerRow = 5;
     private const int ZerosPerPanel = 128;
 

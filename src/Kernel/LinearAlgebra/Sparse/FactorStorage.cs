@@ -52,7 +52,7 @@ internal sealed class FactorStorage
     /// <summary>D, for the columns of panels; 0 for one that is not kept.</summary>
     public Buffer<double> Pivots { get; }
 
-    /// <summary>The same of D⁻¹. A scalar column has it in the slot of its diagonal.</summary>
+    /// <summary>The same for D⁻¹. A scalar column holds its own, in the slot of its diagonal.</summary>
     public Buffer<double> Inverses { get; }
 
     /// <summary>For each coordinate.</summary>

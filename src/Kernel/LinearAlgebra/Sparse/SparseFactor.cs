@@ -23,7 +23,7 @@ internal abstract class SparseFactor
 
     protected PivotRule Pivots { get; } = new();
 
-    /// <summary>Copies A, in the pattern's order. It is kept for any number of factorizations.</summary>
+    /// <summary>Copies A, in the pattern's order. It is kept for any factorizations that start after this.</summary>
     public abstract void Load(ReadOnlySpan<double> values);
 
     /// <summary>Begins to factor a principal submatrix of A + diag(shift). The arguments are copied.</summary>

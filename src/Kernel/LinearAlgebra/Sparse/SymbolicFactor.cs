@@ -11,8 +11,8 @@ internal sealed class SymbolicFactor
     /// <summary>The most entries that L may have: a gibibyte of numbers.</summary>
     public const long MostEntries = 1 << 27;
 
-    // The order by mean fill often saves a third of the work on meshes, but is worse on other patterns. A score of factorizations
-    // pay for trying it if each takes so many multiply-adds for each entry of the pattern.
+    // The order by mean fill often saves a third of the work on meshes, but is worse on other patterns. Twenty
+    // factorizations pay for trying it if each takes so many multiply-adds for each entry of the pattern.
     private const int OperationsWorthSecondOrder = 200;
 
     private SymbolicFactor(BufferPool scratch, SparsePattern pattern, SparsePattern graph, EliminationTree tree)
