@@ -36,7 +36,9 @@ internal sealed class MinimumDegree
         _nodes = pool.RentUninitialized<QuotientNode>(size);
         _queue = new ScoreQueue(pool, size);
         _supervariables = new Supervariables(pool, _nodes);
-        _lists = pool.RentUninitialized<int>((2 * graph.Count) + size);
+
+        // Room for the graph and one more element, and a half to spare so that compaction is rare.
+        _lists = pool.RentUninitialized<int>(graph.Count + size + (graph.Count / 2));
 
         double denseDegree = Math.Max(DenseByRoot * Math.Sqrt(size), DenseByMean * (double)graph.Count / size);
         _remaining = size;
