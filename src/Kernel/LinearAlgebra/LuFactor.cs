@@ -9,20 +9,35 @@ internal sealed class LuFactor(BufferPool pool, int capacity)
 {
     private readonly Buffer<int> _pivots = pool.Rent<int>(capacity + Block);
 
-    /// <summary>Holds the matrix before <see cref="Factor"/>, and its factors after.</summary>
+    // The first column of the next panel.
+    private int _start;
+
+    /// <summary>Holds the matrix before it is factored, and its factors after.</summary>
     public BlockMatrix Matrix { get; } = new(pool, capacity);
 
+    /// <summary>Factors without a pause.</summary>
     /// <returns>False if a pivot is zero or not finite.</returns>
     public bool Factor()
     {
+        Start();
+        return Continue(pacer: null) == FactorStatus.Done;
+    }
+
+    /// <summary>Begins to factor what has been written to <see cref="Matrix"/>.</summary>
+    public void Start() => _start = 0;
+
+    /// <summary>Goes on factoring. It fails if a pivot is zero or not finite.</summary>
+    public FactorStatus Continue(Pacer? pacer)
+    {
         BlockMatrix m = Matrix;
-        for (int start = 0; start < m.PaddedSize; start += Block)
+        while (_start < m.PaddedSize)
         {
             // The panel is the next eight columns. Subtract what the finished factors contribute to it, and factor it.
+            int start = _start;
             for (int row = start; row < m.PaddedSize && start > 0; row += Block)
                 m.SubtractProduct(row, start, start, m, transposeA: false, m);
             if (!FactorPanel(start))
-                return false;
+                return FactorStatus.Failed;
 
             // Do the same for the eight rows to the panel's right, which forward substitution then turns into rows of U.
             for (int column = start + Block; column < m.PaddedSize && start > 0; column += Block)
@@ -32,9 +47,13 @@ internal sealed class LuFactor(BufferPool pool, int capacity)
                 for (int above = start; above < row; above++)
                     m.AddRow(row, -m[row, above], above, start + Block);
             }
+
+            _start += Block;
+            if (pacer?.ShouldPauseAfter(2L * Block * _start * (m.PaddedSize - start)) == true)
+                return FactorStatus.Paused;
         }
 
-        return true;
+        return FactorStatus.Done;
     }
 
     /// <summary>Replaces b by the solution of M·x = b.</summary>
