@@ -19,6 +19,9 @@ internal sealed class Pacer
         _operations = 0;
     }
 
+    /// <summary>Counts work that has been done, in multiply-adds, where there is no place to pause.</summary>
+    public void Count(long operations) => _operations += operations;
+
     /// <summary>Counts work that has been done, in multiply-adds, and says whether to pause before doing more.</summary>
     public bool ShouldPauseAfter(long operations)
     {
