@@ -11,6 +11,9 @@ internal abstract class Iteration
     {
     }
 
+    /// <summary>Forgets the course that it was on, before it takes over from another method. It may keep a warm start.</summary>
+    public virtual void Rewind() => Reset();
+
     /// <summary>Starts a solve. The problem's data may have changed since the last step.</summary>
     public virtual void Begin()
     {

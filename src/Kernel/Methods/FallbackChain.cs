@@ -13,14 +13,15 @@ internal sealed class FallbackChain(Problem problem, params FallbackChain.Stage[
             stage.Iteration.Reset();
     }
 
-    // A solve that was cut short goes on in the stage where it stopped. Any other starts with the first stage, which keeps its
-    // warm state only if the last solve never left it.
+    // A solve that was cut short goes on in the stage where it stopped. Any other starts with the first stage, which is
+    // rewound if the last solve left it.
     public override void Begin()
     {
         if (!problem.IsResumed)
         {
             if (_current > 0)
-                Reset();
+                stages[0].Iteration.Rewind();
+            _current = 0;
             _stepsInStage = 0;
         }
 
@@ -55,7 +56,7 @@ internal sealed class FallbackChain(Problem problem, params FallbackChain.Stage[
         Stage stage = stages[_current];
         if (stage.FromBest)
             problem.StartAt(problem.Best);
-        stage.Iteration.Reset();
+        stage.Iteration.Rewind();
         stage.Iteration.Begin();
     }
 
