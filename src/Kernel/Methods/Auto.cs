@@ -4,7 +4,7 @@ using ViRealtime.Sets;
 namespace ViRealtime.Methods;
 
 /// <summary>
-/// Picks from the problem's structure. On a box or a polyhedral set small enough for a dense matrix, it tries
+/// Picks from the problem's structure. On a box or a polyhedral set, if the Jacobian can be factored, it tries
 /// <see cref="Newton"/>, then an interior-point method, then <see cref="DGap"/>. On a stall, and for any other problem, it uses
 /// <see cref="PredictionCorrection"/>, which converges whenever F is monotone and there is a solution.
 /// </summary>
@@ -16,7 +16,7 @@ public sealed record Auto : Method
     private const int PatienceWhenNonlinear = 10;
     private const int PatienceWhenFinishing = 20;
 
-    // Each D-gap step factors a dense matrix, so more of them delay the cheap last resort.
+    // Each D-gap step factors a matrix, so more of them delay the cheap last resort.
     private const int MostDGapSteps = 200;
 
     /// <inheritdoc/>
@@ -25,29 +25,42 @@ public sealed record Auto : Method
     internal override Iteration Create(Problem problem)
     {
         Iteration fallback = new PredictionCorrection().Create(problem);
-        if (problem.Size > Dense.LargestSize || LinearConstraints.Of(problem.Set) is not { } constraints
-            || problem.Size + constraints.Rows.Count > Dense.LargestSize)
-        {
+        bool hasJacobian = problem.Pattern is not null || problem.Size <= Dense.LargestSize;
+        if (!hasJacobian)
             return fallback;
-        }
-
-        Iteration first = problem.Set is Box ? SecondOrder(problem) : new KktReformulation(problem, constraints, SecondOrder);
-        return new FallbackChain(problem, new(first), new(fallback));
+        if (problem.Set is Box)
+            return new FallbackChain(problem, new(SecondOrder(problem)), new(fallback));
+        if (LinearConstraints.Of(problem.Set) is not { } constraints)
+            return fallback;
+        return new FallbackChain(problem, new(new KktReformulation(problem, constraints, SecondOrder)), new(fallback));
     }
 
-    internal static FallbackChain SecondOrder(Problem problem)
+    /// <summary>The methods for a box that factor its Jacobian. If that is too large, they are stuck at once.</summary>
+    internal static Iteration SecondOrder(Problem problem)
     {
-        var linear = new Linearization(problem);
+        if (NewtonSystem.For(problem) is not { } system)
+            return new NoMethod();
+        var activeSet = new ActiveSet(problem, system);
+        var blockPivoting = new BlockPivoting(activeSet);
+
+        // A dense pivot factors only the free coordinates, and so is far cheaper than an interior step. A sparse one is not.
+        IPivotRule firstRule = system is SparseNewtonSystem ? new HastyPivoting(problem, system, activeSet) : blockPivoting;
         int patience = problem.IsAffine ? PatienceWhenAffine : PatienceWhenNonlinear;
         List<FallbackChain.Stage> stages =
         [
-            new(new Newton { Patience = patience }.Create(problem, linear)),
-            new(new InteriorPoint(problem, linear)),
-            new(new FarkasTest(problem, linear), FromBest: false),
-            new(new Newton { Patience = PatienceWhenFinishing }.Create(problem, linear)),
+            new(new Newton { Patience = patience }.Create(problem, system, activeSet, firstRule)),
+            new(new InteriorPoint(problem, system, activeSet)),
+            new(new Newton { Patience = PatienceWhenFinishing }.Create(problem, system, activeSet, blockPivoting)),
         ];
-        if (!problem.IsAffine)
-            stages.Add(new(new DGap { StayInSet = true }.Create(problem), MostSteps: MostDGapSteps));
+        if (FirstOrderTrial.IsWorthwhile(system))
+            stages.Insert(0, new(new FirstOrderTrial(problem, system, activeSet)));
+        if (!problem.IsAffine && new DGap { StayInSet = true }.TryCreate(problem) is { } descent)
+            stages.Add(new(descent, MostSteps: MostDGapSteps));
         return new FallbackChain(problem, [.. stages]);
+    }
+
+    private sealed class NoMethod : Iteration
+    {
+        public override Outcome Step() => Outcome.Stuck;
     }
 }

@@ -50,9 +50,6 @@ public abstract record Method
 
     private protected static string? NeedsBox(ConvexSet set) => set is Box ? null : "needs a box";
 
-    private protected static string? NeedsDense(ConvexSet set) =>
-        set.Dimension <= Dense.LargestSize ? null : $"needs a dense matrix, and so at most {Dense.LargestSize} unknowns";
-
     private protected static string? NeedsDenseOrPattern(IOperator map) =>
         map.Dimension <= Dense.LargestSize || map is ISparseOperator or AffineOperator { Matrix.Compressed: not null }
             ? null

@@ -100,7 +100,7 @@ internal sealed class CentralPath(BufferPool pool, MarketData data, Conditions c
         if (!(length > ShortestStep))
             return false;
 
-        _barrier.Advance(length);
+        _barrier.Advance(new StepLengths(length, length));
         Span<Lanes> x = conditions.X.Blocks(), step = _barrier.Step.Blocks();
         Span<Lanes> lower = Vectors.Blocks(data.Lower), upper = Vectors.Blocks(data.Upper);
         for (int i = 0; i < x.Length; i++)

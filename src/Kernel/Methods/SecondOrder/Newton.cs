@@ -18,14 +18,19 @@ public sealed record Newton : Method
     /// <summary>How many steps in a row may fail to halve the residual before the method gives up.</summary>
     public int Patience { get; init; } = 100;
 
-    internal override string? Misfit(IOperator map, ConvexSet set) => NeedsBox(set) ?? NeedsDense(set);
+    internal override string? Misfit(IOperator map, ConvexSet set) => NeedsBox(set) ?? NeedsDenseOrPattern(map);
 
-    internal override Iteration Create(Problem problem) => Create(problem, new Linearization(problem));
+    internal override Iteration Create(Problem problem)
+    {
+        NewtonSystem system = NewtonSystem.For(problem) ?? throw TooLargeToFactor();
+        var activeSet = new ActiveSet(problem, system);
+        return Create(problem, system, activeSet, new BlockPivoting(activeSet));
+    }
 
-    internal Iteration Create(Problem problem, Linearization linear) =>
-        new Run(problem, linear, (int)Guard.Positive(Patience, nameof(Patience)));
+    internal Iteration Create(Problem problem, NewtonSystem system, ActiveSet activeSet, IPivotRule rule) =>
+        new Run(problem, system, activeSet, rule, (int)Guard.Positive(Patience, nameof(Patience)));
 
-    private sealed class Run(Problem problem, Linearization linear, int patience) : Iteration
+    private sealed class Run(Problem problem, NewtonSystem system, ActiveSet activeSet, IPivotRule rule, int patience) : Iteration
     {
         // An old Jacobian is kept while each step cuts the residual to this fraction. A larger one saves Jacobians and
         // factorizations, but takes more steps.
@@ -49,21 +54,38 @@ public sealed record Newton : Method
         // A step is slow if it does not halve the residual of the last step that was not.
         private const double GainFactor = 0.5;
 
-        private readonly BlockPivoting _pivoting = new(problem, linear);
         private readonly Buffer<double> _point = problem.NewVector();
         private readonly Buffer<double> _value = problem.NewVector();
         private readonly Buffer<double> _residual = problem.NewVector();
-        private bool _hasActiveSet;
         private bool _isConvergingFast;
+        private bool _isJacobianFresh;
         private double _shift;
         private Progress _progress = new(GainFactor);
+        private Phase _phase;
+
+        // Where a step goes on after a pause.
+        private enum Phase
+        {
+            Start,
+            Linearize,
+            Guess,
+            Pivot,
+        }
 
         public override void Reset()
         {
-            _hasActiveSet = false;
+            Rewind();
+            activeSet.IsTrusted = false;
+            system.Reset();
+            rule.Reset();
+        }
+
+        public override void Rewind()
+        {
             _isConvergingFast = false;
             _shift = 0;
             _progress = new Progress(GainFactor);
+            _phase = Phase.Start;
         }
 
         public override void Begin()
@@ -71,62 +93,94 @@ public sealed record Newton : Method
             if (problem.IsResumed)
                 return;
             _progress = new Progress(GainFactor);
-            _isConvergingFast = _hasActiveSet;
+            _isConvergingFast = activeSet.IsTrusted && _phase != Phase.Linearize;
+            _phase = Phase.Start;
         }
 
         public override Outcome Step()
         {
             double residual = Vectors.Norm(problem.ResidualVector);
-            _progress.Note(residual);
-            bool isJacobianFresh = problem.IsAffine || !_isConvergingFast;
-            if (isJacobianFresh)
-                linear.Refresh();
-
-            // If a step fails, the first remedy is a fresh Jacobian, and the next ever larger shifts.
-            while (_progress.SlowSteps < patience && _shift <= MostShift)
+            if (_phase == Phase.Start)
             {
-                bool hasMoved = TryStep(residual, isJacobianFresh ? MostHalvings : 0);
-                if (hasMoved || problem.IsOutOfTime)
-                    return Outcome.Moved;
-                if (isJacobianFresh)
-                {
-                    _shift = Math.Max(ShiftGrowth * _shift, LeastShift);
-                    _progress.NoteFailure();
-                    _hasActiveSet = false;
-                }
-                else
-                {
-                    linear.Refresh();
-                    isJacobianFresh = true;
-                }
+                _progress.Note(residual);
+                _isJacobianFresh = problem.IsAffine || !_isConvergingFast;
+                _phase = _isJacobianFresh ? Phase.Linearize : Phase.Guess;
             }
 
+            while (_progress.SlowSteps < patience && _shift <= MostShift)
+            {
+                FactorStatus status = SolveLinearized();
+                if (status == FactorStatus.Paused)
+                    return Outcome.Paused;
+                bool isSolved = status == FactorStatus.Done;
+                activeSet.IsTrusted = isSolved;
+                if (isSolved && TryMove(residual))
+                    return Outcome.Moved;
+                if (_isJacobianFresh && rule.IsHasty && (!isSolved || problem.IsAffine))
+                    break;
+                TakeRemedy();
+            }
+
+            _phase = Phase.Start;
             return Outcome.Stuck;
         }
 
-        private bool TryStep(double residual, int mostHalvings)
+        // If a step fails, the first remedy is a fresh Jacobian, and the next ever larger shifts.
+        private void TakeRemedy()
         {
-            if (!_hasActiveSet)
-                _pivoting.GuessActiveSet();
-            _hasActiveSet = _pivoting.Solve(_shift);
-            if (!_hasActiveSet)
-                return false;
-            if (!LineSearch(residual, mostHalvings))
-                return false;
+            if (!_isJacobianFresh)
+            {
+                _isJacobianFresh = true;
+                _phase = Phase.Linearize;
+                return;
+            }
 
+            _shift = Math.Max(ShiftGrowth * _shift, LeastShift);
+            _progress.NoteFailure();
+            activeSet.IsTrusted = false;
+            _phase = Phase.Guess;
+        }
+
+        private bool TryMove(double residual)
+        {
+            if (!LineSearch(residual, _isJacobianFresh ? MostHalvings : 0))
+                return false;
             _isConvergingFast = Vectors.Norm(problem.ResidualVector) <= FastRate * residual;
             if (!_isConvergingFast)
                 _shift = _shift < ShiftDecay * LeastShift ? 0 : _shift / ShiftDecay;
+            _phase = Phase.Start;
             return true;
+        }
+
+        private FactorStatus SolveLinearized()
+        {
+            if (_phase == Phase.Linearize)
+            {
+                if (!system.Linearize())
+                    return FactorStatus.Paused;
+                _phase = Phase.Guess;
+            }
+
+            if (_phase == Phase.Guess)
+            {
+                bool hasGuess = activeSet.IsTrusted || activeSet.Guess();
+                if (!hasGuess)
+                    return FactorStatus.Paused;
+                activeSet.Begin(_shift);
+                rule.Begin();
+                _phase = Phase.Pivot;
+            }
+
+            return activeSet.Settle(rule);
         }
 
         private bool LineSearch(double residual, int mostHalvings)
         {
-            double allowed = problem.IsAffine && _shift > 0 && !problem.IsOutOfTime ? ProximalRise * residual : residual;
+            double allowed = problem.IsAffine && _shift > 0 ? ProximalRise * residual : residual;
             double t = 1;
             for (int halvings = 0; halvings <= mostHalvings; halvings++, t /= 2)
             {
-                Vectors.AddScaled(problem.X, t, _pivoting.Step, _point);
+                Vectors.AddScaled(problem.X, t, activeSet.Step.Slice(0, problem.Size), _point);
                 problem.Project(_point);
                 if (!problem.Evaluate(_point, _value))
                     continue;
