@@ -26,9 +26,29 @@ internal static class Vectors
     public static double Distance(ReadOnlySpan<double> a, ReadOnlySpan<double> b) => TensorPrimitives.Distance(a, b);
 
     /// <summary>The infinity norm; NaN if any entry is.</summary>
-    public static double Largest(ReadOnlySpan<double> a) => a.IsEmpty ? 0 : Math.Abs(TensorPrimitives.MaxMagnitude(a));
+    public static double Largest(ReadOnlySpan<double> a)
+    {
+        // The processor's maximum may drop a NaN, but a sum keeps it.
+        Lanes largestLanes = default, sumLanes = default;
+        ReadOnlySpan<Lanes> blocks = Blocks(a);
+        for (int i = 0; i < blocks.Length; i++)
+        {
+            var size = Lanes.Abs(blocks[i]);
+            largestLanes = Lanes.Max(largestLanes, size);
+            sumLanes += size;
+        }
 
-    public static bool IsFinite(ReadOnlySpan<double> a) => a.IsEmpty || TensorPrimitives.IsFiniteAll(a);
+        double largest = largestLanes.Largest(), sum = sumLanes.Sum();
+        for (int i = blocks.Length * Lanes.Count; i < a.Length; i++)
+        {
+            largest = double.MaxNative(largest, Math.Abs(a[i]));
+            sum += Math.Abs(a[i]);
+        }
+
+        return double.IsNaN(sum) ? sum : largest;
+    }
+
+    public static bool IsFinite(ReadOnlySpan<double> a) => double.IsFinite(Largest(a));
 
     /// <summary>result = a + factor · b.</summary>
     public static void AddScaled(ReadOnlySpan<double> a, double factor, ReadOnlySpan<double> b, Span<double> result) =>
