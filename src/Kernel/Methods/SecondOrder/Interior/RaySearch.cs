@@ -22,7 +22,7 @@ internal sealed class RaySearch(Problem problem, NewtonSystem system, Limits lim
     private bool _isTesting;
     private bool _isLastChance;
 
-    // Each test that is run in vain makes the wait for the next a step longer.
+    // The steps to wait for the next search: those of SuspectSlowSteps, and one more for each test that has been run in vain.
     private int _failures;
     private int _wait;
 
@@ -38,7 +38,7 @@ internal sealed class RaySearch(Problem problem, NewtonSystem system, Limits lim
     {
         _progress.Note(problem.Residual);
         _wait--;
-        return _wait < 0 && (_progress.SlowSteps >= SuspectSlowSteps || growth > SuspectGrowth);
+        return _wait <= 0 && (_progress.SlowSteps >= SuspectSlowSteps || growth > SuspectGrowth);
     }
 
     public void Begin(bool isLastChance)
@@ -46,6 +46,7 @@ internal sealed class RaySearch(Problem problem, NewtonSystem system, Limits lim
         _isLastChance = isLastChance;
         _isTesting = false;
         _candidate = 0;
+        _wait = SuspectSlowSteps + _failures;
     }
 
     /// <summary>It is done if it has proved that there is no solution.</summary>
@@ -60,7 +61,6 @@ internal sealed class RaySearch(Problem problem, NewtonSystem system, Limits lim
             if (status != FactorStatus.Failed)
                 return status;
             _isTesting = false;
-            _wait = _failures;
             _failures++;
         }
 
