@@ -92,7 +92,9 @@ internal sealed class JacobianMatrix
     /// <summary>y = J·x.</summary>
     public void Multiply(ReadOnlySpan<double> x, Span<double> y)
     {
-        if (Pattern is null)
+        if (_problem.Sliced is { } sliced)
+            sliced.Multiply(x, y);
+        else if (Pattern is null)
             Dense.Multiply(Values, x, y);
         else
             Pattern.Multiply(Values, x, y);

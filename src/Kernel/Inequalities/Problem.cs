@@ -28,6 +28,9 @@ internal sealed class Problem
     // free to read, the deadline is checked after every one.
     private const int MillisecondsUnchecked = 5;
 
+    // Fewer rows fill too few slices to gain from them.
+    private const int LeastSizeToSlice = 32;
+
     // For each attempt of StartAt, the entries of the constant vector.
     private readonly double[] _startConstants = [0, 0, 1, -1, 1e3, -1e3, 1e6];
     private readonly Problem _root;
@@ -51,6 +54,8 @@ internal sealed class Problem
         Declared = map is ISparseOperator sparse ? new DeclaredPattern(sparse) : null;
         Best = NewVector();
         IsAffine = map is AffineOperator;
+        if (map is AffineOperator { Dimension: >= LeastSizeToSlice, Matrix.Compressed: { } matrix })
+            Sliced = new SlicedMatrix(pool, matrix.Pattern!, matrix.Values);
         X = NewVector();
         F = NewVector();
         ResidualVector = NewVector();
@@ -84,6 +89,9 @@ internal sealed class Problem
 
     /// <summary>Whether this is the user's problem, and not an inner one. Only the root counts evaluations of F.</summary>
     public bool IsRoot => _root == this;
+
+    /// <summary>A sparse affine operator's matrix, laid out for products.</summary>
+    public SlicedMatrix? Sliced { get; }
 
     public Buffer<double> X { get; }
 
@@ -171,13 +179,17 @@ internal sealed class Problem
         if (IsRoot)
             Work.Evaluations++;
 
-        // A user's operator may add up its terms in f.
-        if (Operator is not AffineOperator)
-            f.Clear();
-        if (Operator is AffineOperator affine && ProductRounding * affine.Matrix.Norm * size > Tolerance)
-            affine.Matrix.MultiplyAddPrecisely(x, affine.Offset, f);
+        if (Operator is AffineOperator affine)
+        {
+            EvaluateAffine(affine, x, isPrecise: ProductRounding * affine.Matrix.Norm * size > Tolerance, f);
+        }
         else
+        {
+            // A user's operator may add up its terms in f.
+            f.Clear();
             Operator.Evaluate(x, f);
+        }
+
         return Vectors.IsFinite(f);
     }
 
@@ -308,5 +320,26 @@ internal sealed class Problem
     {
         _point[coordinate] = position;
         return Evaluate(_point, _value);
+    }
+
+    private void EvaluateAffine(AffineOperator affine, ReadOnlySpan<double> x, bool isPrecise, Span<double> f)
+    {
+        if (Sliced is null && isPrecise)
+        {
+            affine.Matrix.MultiplyAddPrecisely(x, affine.Offset, f);
+        }
+        else if (Sliced is null)
+        {
+            affine.Evaluate(x, f);
+        }
+        else if (isPrecise)
+        {
+            Sliced.MultiplyAddPrecisely(x, affine.Offset, f);
+        }
+        else
+        {
+            Sliced.Multiply(x, f);
+            Vectors.AddScaled(f, 1, affine.Offset, f);
+        }
     }
 }

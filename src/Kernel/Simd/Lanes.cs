@@ -115,6 +115,11 @@ internal readonly struct Lanes
     public static Lanes MultiplyAdd(Lanes a, Lanes b, Lanes c) =>
         new(Vector256.MultiplyAddEstimate(a._low, b._low, c._low), Vector256.MultiplyAddEstimate(a._high, b._high, c._high));
 
+    /// <summary>The exact a·b less its rounded value, on any processor.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes ProductError(Lanes a, Lanes b, Lanes rounded) => new(
+        Vector256.FusedMultiplyAdd(a._low, b._low, -rounded._low), Vector256.FusedMultiplyAdd(a._high, b._high, -rounded._high));
+
     [MethodImpl(AggressiveInlining)]
     public static Lanes Ceiling(Lanes a) => new(Vector256.Ceiling(a._low), Vector256.Ceiling(a._high));
 
