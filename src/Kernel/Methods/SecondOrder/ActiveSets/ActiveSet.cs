@@ -141,36 +141,21 @@ internal sealed class ActiveSet(Problem problem, NewtonSystem system)
     {
         while (true)
         {
-            FactorStatus status = Solve();
-            if (status != FactorStatus.Done || _infeasibleCount == 0)
-                return status;
-            if (!rule.TryPivot())
-                return FactorStatus.Failed;
-        }
-    }
-
-    // Finds the step and its infeasible coordinates.
-    private FactorStatus Solve()
-    {
-        if (_phase == Phase.Ask)
-        {
-            if (_shift > 0 && !system.Equilibration.Find())
+            if (_phase == Phase.Ask && !TryAsk())
                 return FactorStatus.Paused;
-            Ask();
-            _phase = Phase.Solve;
-        }
-
-        while (true)
-        {
             FactorStatus status = system.Solve();
             if (status != FactorStatus.Done)
                 return status;
             FindInfeasible();
 
-            // Only a step that may be the last is worth refining.
-            bool isFinished = _infeasibleCount > 0 || _phase == Phase.Sharpen || !problem.IsAffine || !system.AskToSharpen();
-            _phase = isFinished ? Phase.Ask : Phase.Sharpen;
-            if (isFinished)
+            // A sparse system's steps are proximal ones, and only the last is refined. What that leaves infeasible is for the
+            // next linearization: to pivot on it here could go back and forth between the two problems.
+            if (_phase == Phase.Sharpen)
+                return FactorStatus.Done;
+            _phase = _infeasibleCount > 0 ? Phase.Ask : Phase.Sharpen;
+            if (_infeasibleCount > 0 && !rule.TryPivot())
+                return FactorStatus.Failed;
+            if (_phase == Phase.Sharpen && !system.AskToSharpen())
                 return FactorStatus.Done;
         }
     }
@@ -185,8 +170,11 @@ internal sealed class ActiveSet(Problem problem, NewtonSystem system)
             system.Toggle(i);
     }
 
-    private void Ask()
+    // Returns false if time ran out first.
+    private bool TryAsk()
     {
+        if (_shift > 0 && !system.Equilibration.Find())
+            return false;
         int n = problem.Size;
         if (!_isPosed)
         {
@@ -214,13 +202,15 @@ internal sealed class ActiveSet(Problem problem, NewtonSystem system)
         }
 
         system.Ask(Refinement.Regularized);
+        _phase = Phase.Solve;
+        return true;
     }
 
     private void FindInfeasible()
     {
         Span<Lanes> sides = Sides.Blocks(), least = LeastStep.Blocks(), most = MostStep.Blocks(), step = Step.Blocks();
         Span<Lanes> boundStep = _boundStep.Blocks(), freeStep = system.Solution.Blocks(), basic = BasicValues.Blocks();
-        Span<Lanes> residual = system.Residual.Blocks(), shift = system.Shift.Blocks();
+        Span<Lanes> residual = system.Residual.Blocks(), shift = system.SolvedShift.Blocks();
         Span<Lanes> units = system.Equilibration.Units.Blocks();
         var slack = new Lanes(SlackPerTolerance * problem.Tolerance);
         Lanes one = new(1), known = new(system.Equilibration.IsKnown ? 1 : 0);

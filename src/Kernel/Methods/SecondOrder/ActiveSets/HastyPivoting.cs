@@ -58,7 +58,8 @@ internal sealed class HastyPivoting(Problem problem, NewtonSystem system, Active
     {
         int infeasible = activeSet.Infeasible.Length;
         bool hasGained = infeasible <= Math.Max(GainFactor * _lastInfeasible, Few);
-        if (!hasGained || _pivots > MostBlockPivots)
+        bool isLost = activeSet.IsTrusted && system.IsSingular;
+        if (!hasGained || isLost || _pivots > MostBlockPivots)
         {
             _haveBlocksFailed = true;
             return false;

@@ -61,6 +61,9 @@ internal abstract class NewtonSystem
     /// <summary>d.</summary>
     public Buffer<double> Solution { get; }
 
+    /// <summary>The shift of the system that was solved: with any regularization, unless refinement has removed that.</summary>
+    public virtual Buffer<double> SolvedShift => Shift;
+
     /// <summary>right − J·d in the rows that are not kept.</summary>
     public Buffer<double> Residual { get; }
 
@@ -77,7 +80,8 @@ internal abstract class NewtonSystem
     {
         double denseOperations = Math.Pow(problem.Size, 3) / 3;
         bool fitsDense = problem.Size <= Dense.LargestSize;
-        SymbolicFactor? symbolic = problem.Pattern is { } pattern ? SymbolicFactor.Of(pattern) : null;
+        bool mayBeSparse = problem.Pattern is not null && denseOperations > SparseOverhead;
+        SymbolicFactor? symbolic = mayBeSparse ? SymbolicFactor.Of(problem.Pattern!) : null;
         if (symbolic is null && !fitsDense)
             return null;
 

@@ -25,9 +25,6 @@ internal sealed class RegularizedFactor
     // Each update adds a pass over a vector to every solve. With this many, those take about as long as the sparsest factors.
     private const int MostUpdates = 32;
 
-    // An update takes about as long as this many operations of a factorization, for each operation of a solve.
-    private const double UpdateCost = 2;
-
     private readonly Problem _problem;
     private readonly NewtonSystem _system;
     private readonly SparseFactor _static;
@@ -128,7 +125,8 @@ internal sealed class RegularizedFactor
     /// <summary>Solves in place.</summary>
     public void Solve(Span<double> b) => _updates.Solve(_factor, b);
 
-    private bool AreUpdatesCheaper(int count) => count * UpdateCost * SolveOperations <= _system.Operations;
+    // An update takes one solve.
+    private bool AreUpdatesCheaper(int count) => count * SolveOperations <= _system.Operations;
 
     private void Use(SparseFactor factor)
     {

@@ -49,6 +49,8 @@ internal sealed class SparseNewtonSystem : NewtonSystem
         _product = problem.Pool.RentColumn(problem.Size);
     }
 
+    public override Buffer<double> SolvedShift => _refinement == Refinement.Exact ? Shift : _factor.Diagonal;
+
     public override void Reset()
     {
         base.Reset();
@@ -86,10 +88,13 @@ internal sealed class SparseNewtonSystem : NewtonSystem
 
     public override bool AskToSharpen()
     {
+        // A nonlinear problem's step is further off than that in any case.
+        if (_error <= 0 || !Problem.IsAffine)
+            return false;
         _refinement = Refinement.Exact;
         _accuracy = 0;
         _isSharpening = true;
-        return _error > 0;
+        return true;
     }
 
     public override FactorStatus Solve()
