@@ -10,8 +10,8 @@ namespace ViRealtime.Methods;
 /// </summary>
 internal sealed class Growth(Problem problem, NewtonSystem system)
 {
-    // The weights are tilted once the two sizes differ by this factor.
-    private const double Imbalance = 10;
+    // The weights are tilted once the two sizes differ by this factor. Sooner would more often mistake a drift for growth.
+    private const double Imbalance = 100;
 
     private readonly Buffer<double> _point = problem.Pool.RentColumn(problem.Size);
 
@@ -22,6 +22,14 @@ internal sealed class Growth(Problem problem, NewtonSystem system)
     /// <summary>How many times the iterates have outgrown the start, in the kind that has grown more.</summary>
     public double Factor { get; private set; }
 
+    /// <summary>
+    /// Whether it may tilt. That does harm where one kind has only drifted along a face of solutions, as it holds back the other.
+    /// </summary>
+    public bool MayTilt { get; set; }
+
+    /// <summary>Whether it has tilted since the start.</summary>
+    public bool HasTilted { get; private set; }
+
     /// <summary>Takes the problem's point as the start.</summary>
     /// <param name="least">A size that the start is known to have, such as that of its slacks.</param>
     public void Start(double least)
@@ -30,6 +38,7 @@ internal sealed class Growth(Problem problem, NewtonSystem system)
         _firstPrimal = Math.Max(primal, least);
         _firstDual = Math.Max(dual, least);
         Factor = 1;
+        HasTilted = false;
     }
 
     /// <summary>Measures the problem's point.</summary>
@@ -41,10 +50,11 @@ internal sealed class Growth(Problem problem, NewtonSystem system)
         dual = Math.Max(dual, _firstDual);
         Factor = Math.Max(primal / _firstPrimal, dual / _firstDual);
         double ratio = dual / primal;
-        if (!system.HasDuals || ratio is > 1 / Imbalance and < Imbalance)
+        if (!system.HasDuals || !MayTilt || ratio is > 1 / Imbalance and < Imbalance)
             return false;
 
         system.Equilibration.Tilt(system.IsDual, system.Equilibration.TiltFactor * ratio);
+        HasTilted = true;
         _firstPrimal *= Math.Sqrt(ratio);
         _firstDual /= Math.Sqrt(ratio);
         return true;

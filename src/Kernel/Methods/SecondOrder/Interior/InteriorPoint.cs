@@ -71,6 +71,7 @@ internal sealed class InteriorPoint : Iteration
     {
         _phase = Phase.Start;
         _start.Rewind();
+        _growth.MayTilt = true;
     }
 
     // Each phase returns how the step has ended, or null if it goes on in another phase.
@@ -86,11 +87,25 @@ internal sealed class InteriorPoint : Iteration
                 Phase.CrossOver => CrossOver(),
                 Phase.SearchForRay or Phase.LastSearchForRay => SearchForRay(),
             };
-            if (outcome == Outcome.Stuck && _start.WasWarm)
-                _phase = Phase.Start;
-            else if (outcome is not null)
+            if (outcome == Outcome.Stuck && TryAnotherRun())
+                continue;
+            if (outcome is not null)
                 return outcome.Value;
         }
+    }
+
+    // A warm run that jams is followed by a cold one, and a cold run that has tilted its weights by one that does not.
+    private bool TryAnotherRun()
+    {
+        if (!_start.WasWarm)
+        {
+            if (_phase == Phase.Start || !_growth.HasTilted)
+                return false;
+            _growth.MayTilt = false;
+        }
+
+        _phase = Phase.Start;
+        return true;
     }
 
     private Outcome Start()
