@@ -18,9 +18,6 @@ internal sealed class Problem
     // Where rounding in M·x, about this fraction of ‖M‖·‖x‖, could exceed the tolerance, a slower and more precise sum is used.
     private const double ProductRounding = 1e-15;
 
-    // About the square root of a double's precision, which balances a forward difference's truncation against its rounding.
-    private const double DifferenceStep = 1.5e-8;
-
     // The pacer is told of this many operations for each unknown in an evaluation, which is about the least that one can cost.
     private const int OperationsPerUnknown = 16;
 
@@ -193,35 +190,6 @@ internal sealed class Problem
         return Vectors.IsFinite(f);
     }
 
-    /// <summary>Writes the Jacobian at a point where F is <paramref name="f"/>.</summary>
-    public void Jacobian(ReadOnlySpan<double> x, ReadOnlySpan<double> f, Span<double> jacobian)
-    {
-        if (_root == this)
-            Work.Jacobians++;
-        if (Operator is IDifferentiableOperator differentiable)
-        {
-            jacobian.Clear();
-            differentiable.Jacobian(x, jacobian);
-            if (Vectors.IsFinite(jacobian))
-                return;
-        }
-
-        // Differences also stand in where a derivative is infinite, as a square root's is at zero.
-        x.CopyTo(_point);
-        for (int j = 0; j < Size; j++)
-        {
-            double step = DifferenceStep * Math.Max(1, Math.Abs(x[j]));
-            if (Set is Box box && x[j] + step > box.Upper[j])
-                step = -step;
-            bool isDefined = EvaluateAlong(j, x[j] + step);
-            if (!isDefined)
-                isDefined = EvaluateAlong(j, x[j] - step);
-            for (int i = 0; i < Size; i++)
-                jacobian[(i * Size) + j] = isDefined ? (_value[i] - f[i]) / (_point[j] - x[j]) : 0;
-            _point[j] = x[j];
-        }
-    }
-
     public void Project(Span<double> x)
     {
         Work.Projections++;
@@ -314,12 +282,6 @@ internal sealed class Problem
         if (isDefined)
             Accept(_point, _value);
         return isDefined;
-    }
-
-    private bool EvaluateAlong(int coordinate, double position)
-    {
-        _point[coordinate] = position;
-        return Evaluate(_point, _value);
     }
 
     private void EvaluateAffine(AffineOperator affine, ReadOnlySpan<double> x, bool isPrecise, Span<double> f)
