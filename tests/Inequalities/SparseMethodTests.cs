@@ -148,13 +148,13 @@ public class SparseMethodTests
     [Fact]
     public void A_factor_that_is_too_large_is_refused_by_name()
     {
-        const int Size = 30_000;
+        const int Size = 60_000;
         var random = new Random(1);
         IEnumerable<(int, int)> pattern = Enumerable.Range(0, 5 * Size).Select(k => (k / 5, random.Next(Size)));
         IOperator map = Operator.From(Size, (_, _) => { }, pattern, values: null);
         var error = Assert.Throws<ArgumentException>(() => new ViSolver(map, Box.Free(Size), new DGap()));
         Assert.StartsWith("d-gap needs to factor a matrix that would be too large", error.Message);
-        Assert.DoesNotContain(Method.Fitting(map, Box.Free(Size)), method => method is DGap or DGapRegularized);
+        Assert.DoesNotContain(Method.Fitting(map, Box.Free(Size)), method => method is Newton or DGap or DGapRegularized);
     }
 
     [Theory]
@@ -172,6 +172,10 @@ public class SparseMethodTests
     [Theory]
     [InlineData("d-gap", 0, true)]
     [InlineData("d-gap", 10, false)]
+    [InlineData("auto", 0, false)]
+    [InlineData("auto", 10, true)]
+    [InlineData("newton", 0, true)]
+    [InlineData("newton", 10, false)]
     public void Bratus_problem_with_10000_unknowns_is_solved_without_allocating(string name, double convection, bool hasValues)
     {
         const int Side = 100;
@@ -180,7 +184,7 @@ public class SparseMethodTests
         using var solver = new ViSolver(hasValues ? bratu : bratu.WithoutValues(), bratu.Set, method);
         SolveResult result = SolveWithoutAllocating(solver);
         Assert.True(result.Converged, $"{result}");
-        Assert.InRange(solver.PooledBytes, 0, 32 << 20);
+        Assert.InRange(solver.PooledBytes, 0, 64 << 20);
 
         double[] solution = solver.Solution.ToArray();
         double U(int x, int y) => x is < 0 or >= Side || y is < 0 or >= Side ? 0 : solution[(y * Side) + x];

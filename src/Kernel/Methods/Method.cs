@@ -28,16 +28,19 @@ public abstract record Method
     /// <summary>Why an update may not give a box a finite bound, or an infinite one, under this method.</summary>
     internal virtual (string? Finite, string? Infinite) BoundFaults => default;
 
-    /// <summary>Whether, with its default parameters, it factors a <see cref="NormalMatrix"/> of the Jacobian.</summary>
-    internal virtual bool FactorsNormalMatrix => false;
-
     /// <summary>The methods that, with their default parameters, can take a problem.</summary>
     public static IReadOnlyList<Method> Fitting(IOperator map, ConvexSet set)
     {
         var data = new ViData(map, set);
         Method[] fitting = [.. All.Where(method => method.Misfit(data.Operator, data.Set) is null)];
-        bool isTooLarge = fitting.Any(method => method.FactorsNormalMatrix) && !FitsNormalMatrix(map);
-        return isTooLarge ? [.. fitting.Where(method => !method.FactorsNormalMatrix)] : fitting;
+        if (map.Dimension <= Dense.LargestSize || data.Set is not Box || PatternOf(map) is not { } pattern)
+            return fitting;
+
+        // Newton's method factors the Jacobian, whose pattern lies within that of its normal matrix.
+        if (NormalLayout.Of(pattern, hasProduct: true) is not null)
+            return fitting;
+        bool fitsNewton = SymbolicFactor.Of(pattern) is not null;
+        return [.. fitting.Where(method => method is not (DGap or DGapRegularized) && (fitsNewton || method is not Newton))];
     }
 
     /// <summary>What the method needs and the problem lacks, or null. A factor that is too large shows only at create.</summary>
@@ -58,13 +61,10 @@ public abstract record Method
     internal ArgumentException TooLargeToFactor() =>
         new($"{Name} needs to factor a matrix that would be too large; {new PredictionCorrection().Name} needs none");
 
-    private static bool FitsNormalMatrix(IOperator map)
+    private static SparsePattern? PatternOf(IOperator map) => map switch
     {
-        if (map.Dimension <= Dense.LargestSize)
-            return true;
-        SparsePattern? pattern = map is ISparseOperator sparse
-            ? new DeclaredPattern(sparse).Pattern
-            : (map as AffineOperator)?.Matrix.Compressed?.Pattern;
-        return pattern is not null && NormalLayout.Of(pattern, hasProduct: true) is not null;
-    }
+        ISparseOperator sparse => new DeclaredPattern(sparse).Pattern,
+        AffineOperator affine => affine.Matrix.Compressed?.Pattern,
+        _ => null,
+    };
 }

@@ -17,8 +17,6 @@ public sealed record DGap : DGapMethod
     /// <summary>Whether α and β are adjusted. With fixed ones this is the plain Gauss–Newton method.</summary>
     public bool Adaptive { get; init; } = true;
 
-    internal override bool FactorsNormalMatrix => true;
-
     internal override string? Misfit(IOperator map, ConvexSet set) => NeedsBox(set) ?? NeedsDenseOrPattern(map);
 
     internal override Iteration Create(Problem problem) => TryCreate(problem) ?? throw TooLargeToFactor();

@@ -22,8 +22,6 @@ public sealed record DGapRegularized : DGapMethod
     /// <summary>The factor in (0, 1) on δ after each inner problem.</summary>
     public double Reduction { get; init; } = 0.2;
 
-    internal override bool FactorsNormalMatrix => true;
-
     internal override string? Misfit(IOperator map, ConvexSet set) => NeedsBox(set) ?? NeedsDenseOrPattern(map);
 
     internal override Iteration Create(Problem problem)
