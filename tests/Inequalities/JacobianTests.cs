@@ -34,7 +34,9 @@ public sealed class JacobianTests : IDisposable
     {
         const int Size = 500;
         IEnumerable<(int, int)> band =
-            from i in Enumerable.Range(0, Size) from j in Enumerable.Range(0, Size) where Math.Abs(i - j) <= halfWidth
+            from i in Enumerable.Range(0, Size)
+            from j in Enumerable.Range(0, Size)
+            where Math.Abs(i - j) <= halfWidth
             select (i, j);
         Problem problem = Pose(Operator.From(Size, (x, f) => x.CopyTo(f), band, null), new double[Size]);
         Assert.True(new JacobianMatrix(problem).Refresh());
