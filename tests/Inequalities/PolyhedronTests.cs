@@ -100,6 +100,23 @@ public class PolyhedronTests
     }
 
     [Theory]
+    [InlineData("auto")]
+    [InlineData("prediction-correction")]
+    public void A_product_of_many_small_polyhedra_pauses_within_a_projection_too(string name)
+    {
+        double[][] targets = [.. Enumerable.Range(0, 60).Select(seed => Noisy(40, seed))];
+        var set = new ProductSet([.. targets.Select(_ => Ascending(40))]);
+        Method method = Method.All.Single(other => other.Name == name);
+        using var solver = new ViSolver(Towards([.. targets.SelectMany(target => target)]), set, method);
+        SolveResult result = solver.Solve(NoTime);
+        Assert.Equal(double.MaxValue, result.Error);
+        for (int solves = 0; solves < 5000 && !result.Converged; solves++)
+            result = solver.Solve(NoTime);
+        Assert.True(result.Converged);
+        Near.Equal(targets.SelectMany(Isotonic), solver.Solution, 1e-8);
+    }
+
+    [Theory]
     [InlineData(0)]
     [InlineData(1)]
     public void A_solve_that_reaches_its_iteration_limit_is_measured(int iterations)

@@ -44,7 +44,7 @@ public sealed class ViSolver : ISolver, IUpdatable<ViChange>
         if (map.Dimension != set.Dimension)
             throw new ArgumentException($"the operator has {map.Dimension} dimensions, and the set {set.Dimension}");
         _guard = new UseGuard(this);
-        var interruption = new Interruption();
+        var interruption = new Interruption(isEnabled: set.HasCostlyProjection);
         _data = new ViData(map, set.Unshared(_pool, interruption));
         method ??= new Auto();
         if (method.Misfit(_data.Operator, _data.Set) is { } misfit)

@@ -12,6 +12,9 @@ public abstract class ConvexSet
     // A term under this fraction of a double is lost when the two are added.
     private const double Rounding = 1e-16;
 
+    // Up to this size, a projection onto polyhedra takes microseconds when warm, and about a millisecond when cold.
+    private const long LargestQuickSize = 1 << 14;
+
     /// <summary>Creates a set in a space of at least one dimension.</summary>
     protected ConvexSet(int dimension)
     {
@@ -29,7 +32,10 @@ public abstract class ConvexSet
     internal virtual int RowCount => 0;
 
     /// <summary>Whether a projection may take as long as a whole solve, and so may be cut by a deadline.</summary>
-    internal virtual bool HasCostlyProjection => false;
+    internal bool HasCostlyProjection => PolyhedralSize > LargestQuickSize;
+
+    /// <summary>The sum of <see cref="LinearConstraints.DenseSize"/> over the polyhedra in it.</summary>
+    internal virtual long PolyhedralSize => 0;
 
     /// <summary>Replaces a point by the nearest one in the set.</summary>
     public abstract void Project(Span<double> x);

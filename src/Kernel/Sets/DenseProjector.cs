@@ -34,7 +34,6 @@ internal sealed class DenseProjector(LinearConstraints constraints) : Projector
     private readonly double[] _dualStep = new double[constraints.Dimension];
     private readonly double[] _normal = new double[constraints.Dimension];
     private readonly double[] _point = new double[constraints.Dimension];
-    private readonly Pacer _pacer = new();
 
     // The constraint that is on its way to becoming active, and its multiplier so far.
     private (int Constraint, int Side, double Multiplier) _entering;
@@ -51,18 +50,17 @@ internal sealed class DenseProjector(LinearConstraints constraints) : Projector
         _scale = Vectors.Norm(point);
     }
 
-    public override ProjectionStatus Run(in TimeBudget budget)
+    public override ProjectionStatus Run(Interruption interruption)
     {
         if (!double.IsFinite(_scale))
             return ProjectionStatus.Failed;
-        _pacer.Begin(budget);
         while (_stepsLeft > 0)
         {
             if (!_isOnFace)
                 _isOnFace = TryLastFace(_point);
             else if (Step() is { } status)
                 return status;
-            if (_pacer.ShouldPauseAfter((long)_point.Length * _isActive.Length))
+            if (interruption.Pacer.ShouldPauseAfter((long)_point.Length * _isActive.Length))
                 return ProjectionStatus.Paused;
         }
 

@@ -4,9 +4,15 @@ namespace ViRealtime.Sets;
 /// Lets a solve's deadline cut a long projection short. The rest of the method's step is then void, and the next solve takes
 /// that step again. From then on its projections are recorded, so that none of them is worked out twice.
 /// </summary>
-internal sealed class Interruption
+/// <param name="isEnabled">Whether projections may be cut at all.</param>
+internal sealed class Interruption(bool isEnabled = false)
 {
+    public bool IsEnabled => isEnabled;
+
     public TimeBudget Budget { get; private set; } = new(deadline: null, CancellationToken.None);
+
+    /// <summary>Counts the dense projectors' work together, so that a product of many small polyhedra pauses too.</summary>
+    public Pacer Pacer { get; } = new();
 
     /// <summary>Whether a projection was cut in this solve. It gave NaN, and so does every one after it.</summary>
     public bool IsCut { get; private set; }
@@ -19,7 +25,10 @@ internal sealed class Interruption
 
     public void BeginSolve(in TimeBudget budget, bool isResumed)
     {
+        if (!isEnabled)
+            return;
         Budget = budget;
+        Pacer.Begin(budget);
         IsCut = false;
         if (!isResumed)
             Forget();

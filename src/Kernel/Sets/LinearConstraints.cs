@@ -12,6 +12,9 @@ internal sealed class LinearConstraints(int dimension)
     /// <summary>A row for each of the set's multipliers, in their order.</summary>
     public List<LinearRow> Rows { get; } = [];
 
+    /// <summary>n·(n + m), for m rows: about the numbers that a dense projector holds, and passes over in each step.</summary>
+    public long DenseSize => dimension * ((long)dimension + Rows.Count);
+
     /// <summary>The entries of all the normals.</summary>
     public long EntryCount
     {

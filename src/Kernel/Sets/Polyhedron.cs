@@ -79,7 +79,7 @@ public sealed class Polyhedron : ConvexSet
 
     internal override int RowCount => _constraints.Rows.Count;
 
-    internal override bool HasCostlyProjection => !Projector.IsSmall(_constraints);
+    internal override long PolyhedralSize => _constraints.DenseSize;
 
     /// <summary>
     /// Copies constraints whose rows list only some coordinates. Those count from 0, and may come in any order. The values of a

@@ -13,7 +13,7 @@ public sealed class ProductSet(params IReadOnlyList<ConvexSet> sets) : ConvexSet
 
     internal override int RowCount { get; } = sets.Sum(set => set.RowCount);
 
-    internal override bool HasCostlyProjection { get; } = sets.Any(set => set.HasCostlyProjection);
+    internal override long PolyhedralSize { get; } = sets.Sum(set => set.PolyhedralSize);
 
     /// <inheritdoc/>
     public override void Project(Span<double> x)

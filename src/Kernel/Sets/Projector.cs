@@ -5,22 +5,18 @@ namespace ViRealtime.Sets;
 /// <summary>Finds the nearest point of a polyhedron, starting from what it found last. Its work can pause and go on.</summary>
 internal abstract class Projector
 {
-    // With n unknowns and m rows, the dense method holds about n·(n + m) numbers, and passes over them in each step. Up to this
-    // many, a projection takes microseconds when warm and a few milliseconds when cold.
-    private const long MostNumbersWhenSmall = 1 << 14;
+    // Up to this many of the dense method's numbers, it is the quicker however sparse the rows are.
+    private const long MostNumbersWhenSparse = 1 << 14;
 
     // The dense method is also the quicker while the rows fill a quarter of those numbers. Above this many, one of its steps
     // would overshoot a deadline.
     private const int MostNumbersPerEntry = 4;
     private const long MostNumbersWhenDense = 1 << 21;
 
-    /// <summary>Whether projections are quick enough to measure every iterate with, and never to pause.</summary>
-    public static bool IsSmall(LinearConstraints constraints) => DenseNumbers(constraints) <= MostNumbersWhenSmall;
-
     /// <summary>Whether <see cref="DenseProjector"/> is the one to use.</summary>
     public static bool IsDense(LinearConstraints constraints) =>
-        IsSmall(constraints)
-        || DenseNumbers(constraints) <= Math.Min(MostNumbersPerEntry * constraints.EntryCount, MostNumbersWhenDense);
+        constraints.DenseSize <= MostNumbersWhenSparse
+        || constraints.DenseSize <= Math.Min(MostNumbersPerEntry * constraints.EntryCount, MostNumbersWhenDense);
 
     public static Projector Create(LinearConstraints constraints, BufferPool pool) =>
         IsDense(constraints) ? new DenseProjector(constraints) : new SparseProjector(constraints, pool);
@@ -34,7 +30,7 @@ internal abstract class Projector
     public abstract void Pose(ReadOnlySpan<double> point);
 
     /// <summary>Works on that point. It makes some progress even if there is no time.</summary>
-    public abstract ProjectionStatus Run(in TimeBudget budget);
+    public abstract ProjectionStatus Run(Interruption interruption);
 
     /// <summary>Writes the projection, and the multipliers of the rows as the user gave them.</summary>
     /// <returns>By how much those may miss the conditions for a projection, beyond rounding.</returns>
@@ -44,13 +40,10 @@ internal abstract class Projector
     public ProjectionStatus Solve(Span<double> x)
     {
         Pose(x);
-        ProjectionStatus status = Run(new TimeBudget(deadline: null, CancellationToken.None));
+        ProjectionStatus status = Run(new Interruption());
         Read(x, []);
         return status;
     }
-
-    private static long DenseNumbers(LinearConstraints constraints) =>
-        constraints.Dimension * ((long)constraints.Dimension + constraints.Rows.Count);
 }
 
 /// <summary>How the work on a projection ended.</summary>

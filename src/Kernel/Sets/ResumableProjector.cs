@@ -11,10 +11,9 @@ namespace ViRealtime.Sets;
 internal sealed class ResumableProjector
 {
     private readonly Projector _projector;
-    private readonly Interruption? _interruption;
+    private readonly Interruption _interruption = new();
     private readonly PooledList<double>? _log;
     private readonly int _dimension;
-    private readonly bool _mayPause;
     private readonly double[] _current;
 
     // The record of the last projection that measured an iterate, which each solve asks for again. Empty if that is quick.
@@ -37,8 +36,7 @@ internal sealed class ResumableProjector
     {
         _interruption = interruption;
         _log = new PooledList<double>(pool);
-        _mayPause = !Projector.IsSmall(constraints);
-        _measured = _mayPause ? [.. Enumerable.Repeat(double.NaN, _current.Length)] : [];
+        _measured = interruption.IsEnabled ? [.. Enumerable.Repeat(double.NaN, _current.Length)] : [];
     }
 
     private Span<double> Asked => _current.AsSpan(0, _dimension);
@@ -50,7 +48,7 @@ internal sealed class ResumableProjector
     /// <summary>As <see cref="ConvexSet.Project(Span{double}, Span{double})"/>. All is NaN if it is cut, or fails.</summary>
     public double Project(Span<double> x, Span<double> multipliers)
     {
-        ReadOnlySpan<double> record = _interruption?.IsCut != true && Vectors.IsFinite(x) ? RecordOf(x) : [];
+        ReadOnlySpan<double> record = !_interruption.IsCut && Vectors.IsFinite(x) ? RecordOf(x) : [];
         if (record.IsEmpty)
         {
             x.Fill(double.NaN);
@@ -58,7 +56,7 @@ internal sealed class ResumableProjector
             return double.NaN;
         }
 
-        if (_mayPause && !multipliers.IsEmpty)
+        if (_interruption.IsEnabled && !multipliers.IsEmpty)
             record.CopyTo(_measured);
         record.Slice(_dimension, _dimension).CopyTo(x);
         record.Slice(2 * _dimension, multipliers.Length).CopyTo(multipliers);
@@ -68,14 +66,14 @@ internal sealed class ResumableProjector
     // Empty if time ran out.
     private ReadOnlySpan<double> RecordOf(ReadOnlySpan<double> x)
     {
-        if (_interruption is not null && _round != _interruption.Round)
+        if (_round != _interruption.Round)
         {
             _round = _interruption.Round;
-            _log!.Clear();
+            _log?.Clear();
             _isUnfinished = _isUnfinished && x.SequenceEqual(Asked);
         }
 
-        if (_mayPause && x.SequenceEqual(_measured.AsSpan(0, _dimension)))
+        if (_interruption.IsEnabled && x.SequenceEqual(_measured.AsSpan(0, _dimension)))
             return _measured;
         for (int at = 0; at < _log?.Count; at += _current.Length)
         {
@@ -98,12 +96,11 @@ internal sealed class ResumableProjector
 
     private bool TryFinish()
     {
-        TimeBudget budget = _mayPause ? _interruption!.Budget : new TimeBudget(deadline: null, CancellationToken.None);
-        ProjectionStatus status = _projector.Run(budget);
+        ProjectionStatus status = _projector.Run(_interruption);
         _isUnfinished = status == ProjectionStatus.Paused;
         if (_isUnfinished)
         {
-            _interruption!.Cut();
+            _interruption.Cut();
             return false;
         }
 
@@ -112,7 +109,7 @@ internal sealed class ResumableProjector
             answer[^1] = _projector.Read(answer[.._dimension], answer[_dimension..^1]);
         else
             answer.Fill(double.NaN);
-        if (_interruption?.IsRecording == true)
+        if (_interruption.IsRecording)
             Record(answer[.._dimension]);
         return true;
     }

@@ -74,9 +74,9 @@ internal sealed class SparseProjector : Projector
         _isBegun = false;
     }
 
-    public override ProjectionStatus Run(in TimeBudget budget)
+    public override ProjectionStatus Run(Interruption interruption)
     {
-        _system.BeginSolve(Rounding * SizeAt(_isBegun ? _system.Best : _system.X), budget, isResumed: _isBegun);
+        _system.BeginSolve(Rounding * SizeAt(_isBegun ? _system.Best : _system.X), interruption.Budget, isResumed: _isBegun);
         if (!_isBegun)
         {
             _system.ForgetBest();
