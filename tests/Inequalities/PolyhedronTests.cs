@@ -72,27 +72,31 @@ public class PolyhedronTests
     [InlineData("modified-projection", false)]
     public void Solves_with_no_time_add_up_and_never_report_a_false_residual(string name, bool isDense)
     {
-        int size = isDense ? 200 : 1500;
-        double[] target = Noisy(size, seed: 4), truth = Isotonic(target);
+        int size = isDense ? 200 : 8000;
+        double[] target = Noisy(size, seed: 4), slopes = Uniform(new Random(8), size, 1, 2);
+        var map = new AffineOperator(Matrix<double>.Build.SparseOfDiagonalArray(slopes), [.. target.Select(value => -value)]);
+        double ResidualAt(double[] x) =>
+            Isotonic([.. x.Select((value, i) => value - (slopes[i] * value) + target[i])])
+                .Zip(x, (a, b) => a - b).LargestMagnitude();
 
         // Rows that are never active make the dense projector the quicker one.
         var random = new Random(5);
         IEnumerable<SparseRow> slack = Enumerable.Range(0, isDense ? size : 0)
             .Select(_ => (Enumerable.Range(0, size).ToArray(), Uniform(random, size, -1, 1), 1e4));
         var set = Polyhedron.FromSparseRows(Box.Free(size), [.. Chain(size), .. slack]);
-        using var solver = new ViSolver(Towards(target), set, Method.All.Single(method => method.Name == name));
+        using var solver = new ViSolver(map, set, Method.All.Single(method => method.Name == name));
         SolveResult result = default;
         int unmeasured = 0;
         for (int solves = 0; solves < 5000 && !result.Converged; solves++)
         {
             long before = GC.GetAllocatedBytesForCurrentThread();
-            result = solver.Solve(NoTime with { Tolerance = 1e-5 });
+            result = solver.Solve(NoTime with { Tolerance = 1e-2 });
             Assert.True(solves == 0 || GC.GetAllocatedBytesForCurrentThread() == before);
             Assert.Contains(result.Status, (SolveStatus[])[SolveStatus.Deadline, SolveStatus.Converged]);
             if (result.Error == double.MaxValue)
                 unmeasured++;
             else
-                Assert.Equal(solver.Solution.ToArray().Zip(truth, (x, y) => x - y).LargestMagnitude(), result.Error, 1e-9);
+                Assert.Equal(ResidualAt(solver.Solution.ToArray()), result.Error, 1e-9);
         }
 
         Assert.True(result.Converged);

@@ -87,8 +87,8 @@ internal sealed class MethodRun(Problem problem, Iteration method, double[] solu
         }
         else if (problem.Interruption.IsCut)
         {
-            // Unless the method passed the pause on, it took the cut for a point where F is undefined, and learnt from that.
-            if (outcome != Outcome.Paused)
+            // A search takes the cut for a point where F is undefined, and shortens its step for no good reason.
+            if (!problem.Interruption.HasPausedMove)
                 method.Reset();
             return SolveStatus.Deadline;
         }

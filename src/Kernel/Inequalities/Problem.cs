@@ -121,9 +121,12 @@ internal sealed class Problem
 
     public double Tolerance
     {
-        get => _root._tolerance;
+        get => ToleranceFactor * _root._tolerance;
         set => _root._tolerance = value;
     }
+
+    /// <summary>Under 1 if this inner problem must be solved more closely than its root.</summary>
+    public double ToleranceFactor { get; set; } = 1;
 
     public bool IsOutOfTime => _root._budget.IsSpent;
 
@@ -244,7 +247,11 @@ internal sealed class Problem
             }
 
             if (Interruption.IsCut)
+            {
+                Interruption.HasPausedMove = true;
                 return Outcome.Paused;
+            }
+
             if (attempt == 0)
             {
                 Project(_point);

@@ -17,6 +17,9 @@ internal sealed class Interruption(bool isEnabled = false)
     /// <summary>Whether a projection was cut in this solve. It gave NaN, and so does every one after it.</summary>
     public bool IsCut { get; private set; }
 
+    /// <summary>Whether the cut reached the method as a move that paused, rather than as a trial point with no F.</summary>
+    public bool HasPausedMove { get; set; }
+
     /// <summary>Whether the present step has been cut before, in this solve or an earlier one.</summary>
     public bool IsRecording { get; private set; }
 
@@ -30,6 +33,7 @@ internal sealed class Interruption(bool isEnabled = false)
         Budget = budget;
         Pacer.Begin(budget);
         IsCut = false;
+        HasPausedMove = false;
         if (!isResumed)
             Forget();
     }

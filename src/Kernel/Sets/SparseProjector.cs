@@ -15,8 +15,10 @@ internal sealed class SparseProjector : Projector
     // An error under this fraction of the largest coordinate is rounding.
     private const double Rounding = 4e-15;
 
-    // Large multipliers and degenerate vertices round more. So under this fraction, a step that is slow ends the projection too.
-    private const double WorstRounding = 1e-10;
+    // After a slow step, these fractions will do. Large multipliers round the condition y − p + Aᵀλ more, but an error there
+    // moves y by no more than itself. An error in a row can move it by far more, if rows are nearly dependent.
+    private const double WorstRounding = 1e-9;
+    private const double WorstRowRounding = 1e-14;
     private const double SlowRate = 0.5;
 
     // A step passes over the matrix about this often, apart from the factorization, which counts its own work.
@@ -31,6 +33,7 @@ internal sealed class SparseProjector : Projector
     private double _pointSize;
     private bool _hasGuess;
     private bool _isBegun;
+    private bool _isBestNearRounding;
 
     public SparseProjector(LinearConstraints constraints, BufferPool pool)
     {
@@ -56,10 +59,11 @@ internal sealed class SparseProjector : Projector
     public override void Pose(ReadOnlySpan<double> point)
     {
         Vectors.Scale(point, -1, _operator.Offset.AsSpan(0, Dimension));
-        _pointSize = Vectors.Largest(point);
         point.CopyTo(_clamped);
         _constraints.Clamp(_clamped);
-        if (_constraints.Violation(_clamped) == 0)
+        double violation = _constraints.Violation(_clamped);
+        _pointSize = Math.Max(Math.Max(Vectors.Largest(point), Vectors.Largest(_clamped)), violation);
+        if (violation == 0)
         {
             _system.X.Span.Clear();
             _clamped.Span.CopyTo(_system.X);
@@ -82,20 +86,21 @@ internal sealed class SparseProjector : Projector
             _system.ForgetBest();
             if (!_system.StartAt(_system.X))
                 return End(ProjectionStatus.Failed);
-            _system.NoteBest();
+            _isBestNearRounding = false;
+            NoteBest();
             _isBegun = true;
         }
 
         _iteration.Begin();
-        while (!IsWithin(Rounding))
+        while (_system.BestResidual > Rounding * SizeAt(_system.Best))
         {
             double before = _system.BestResidual;
             Outcome outcome = _iteration.Step();
-            _system.NoteBest();
+            NoteBest();
             if (outcome == Outcome.Paused)
                 return ProjectionStatus.Paused;
             bool isSlow = outcome != Outcome.Moved || _system.BestResidual > SlowRate * before;
-            if (isSlow && IsWithin(WorstRounding))
+            if (isSlow && _isBestNearRounding)
                 break;
             if (outcome != Outcome.Moved)
                 return End(outcome == Outcome.NoSolution ? ProjectionStatus.Empty : ProjectionStatus.Failed);
@@ -131,7 +136,17 @@ internal sealed class SparseProjector : Projector
         return status;
     }
 
-    private bool IsWithin(double fraction) => _system.BestResidual <= fraction * SizeAt(_system.Best);
+    // A point that is near rounding is better than any that is not, whatever their residuals are.
+    private void NoteBest()
+    {
+        double size = SizeAt(_system.X), rowError = Vectors.Largest(_system.ResidualVector.Span[Dimension..]);
+        bool isNearRounding = _system.Residual <= WorstRounding * size && rowError <= WorstRowRounding * size;
+        if (isNearRounding && !_isBestNearRounding)
+            _system.ForgetBest();
+        _isBestNearRounding |= isNearRounding;
+        if (isNearRounding == _isBestNearRounding)
+            _system.NoteBest();
+    }
 
     // The multipliers are left out: they grow without limit if the polyhedron is empty.
     private double SizeAt(Buffer<double> iterate) => Math.Max(_pointSize, Vectors.Largest(iterate.Slice(0, Dimension)));

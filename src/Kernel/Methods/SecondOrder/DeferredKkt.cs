@@ -9,15 +9,15 @@ namespace ViRealtime.Methods;
 /// </summary>
 internal sealed class DeferredKkt : Iteration
 {
-    // After a point has failed, the next is measured once the inner residual has fallen to this fraction.
+    // After a point has failed, the inner tolerance is at most this fraction of its inner residual. It is less by as much as the
+    // point has missed by.
     private const double Tightening = 0.1;
 
     private readonly Problem _problem;
     private readonly Problem _inner;
     private readonly Iteration _iteration;
 
-    // The inner residual at which to measure, and that of the last point that passed.
-    private double _threshold;
+    // The inner residual of the last point that passed.
     private double _lastPassed;
     private bool _isMeasuring;
     private bool _isDefined;
@@ -48,7 +48,7 @@ internal sealed class DeferredKkt : Iteration
         if (!isUnchanged)
             StartAtOuterPoint();
         _iteration.Begin();
-        if (_isMeasuring || Estimate <= Math.Max(_threshold, _lastPassed))
+        if (_isMeasuring || Estimate <= Math.Max(_inner.Tolerance, _lastPassed))
             Measure();
     }
 
@@ -62,7 +62,7 @@ internal sealed class DeferredKkt : Iteration
 
         _inner.NoteBest();
         outcome = _problem.MoveTo(_inner.X.Slice(0, _problem.Size));
-        if (Estimate <= _threshold)
+        if (Estimate <= _inner.Tolerance)
             Measure();
         return outcome;
     }
@@ -77,18 +77,20 @@ internal sealed class DeferredKkt : Iteration
             return;
         bool hasPassed = _problem.Residual <= _problem.Tolerance;
         _lastPassed = hasPassed ? Estimate : 0;
-        if (!hasPassed)
-            _threshold = Math.Min(_threshold, Tightening * Estimate);
+        if (hasPassed || _problem.Tolerance == 0)
+            return;
+        double residual = _problem.Residual < double.MaxValue ? _problem.Residual : _problem.Tolerance;
+        _inner.ToleranceFactor = Math.Min(_inner.ToleranceFactor, Tightening * Estimate / residual);
     }
 
     // The multipliers are those of the last best point.
     private void StartAtOuterPoint()
     {
+        _inner.ToleranceFactor = 1;
         _problem.X.Span.CopyTo(_inner.Best);
         _isDefined = _inner.StartAt(_inner.Best);
         _inner.ForgetBest();
         _inner.NoteBest();
-        _threshold = _problem.Tolerance;
         _isMeasuring = false;
     }
 }
