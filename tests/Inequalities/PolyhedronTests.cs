@@ -120,6 +120,19 @@ public class PolyhedronTests
         Near.Equal(targets.SelectMany(Isotonic), solver.Solution, 1e-8);
     }
 
+    [Fact]
+    [Trait("Category", "Kernel")]
+    public void A_point_that_nearly_meets_every_row_does_not_pass_if_it_is_far_from_the_set()
+    {
+        // The wedge |y| ≤ x / 10,000. The target misses its rows by 1e-7, and its tip by 1e-3.
+        double[] target = [-1e-3, .. new double[199]];
+        var wedge = Polyhedron.FromSparseRows(Box.Free(200), [([0, 1], [-1e-4, 1], 0), ([0, 1], [-1e-4, -1], 0)]);
+        using var solver = new ViSolver(Towards(target), wedge, start: target);
+        Assert.True(solver.Solve(new SolveOptions { Tolerance = 1e-6 }).Converged);
+        Near.Equal(new double[200], solver.Solution, 1e-6);
+        Near.Equal([5, 5], solver.Multipliers, 1e-5);
+    }
+
     [Theory]
     [InlineData(0)]
     [InlineData(1)]

@@ -45,8 +45,8 @@ public sealed class ViSolver : ISolver, IUpdatable<ViChange>
             throw new ArgumentException($"the operator has {map.Dimension} dimensions, and the set {set.Dimension}");
         _guard = new UseGuard(this);
         var interruption = new Interruption(isEnabled: set.HasCostlyProjection);
-        _data = new ViData(map, set.Unshared(_pool, interruption));
         method ??= new Auto();
+        _data = new ViData(map, set.Unshared(_pool, interruption, isSeldom: method is Auto));
         if (method.Misfit(_data.Operator, _data.Set) is { } misfit)
         {
             string fitting = string.Join(", ", Method.Fitting(map, set).Select(other => other.Name));

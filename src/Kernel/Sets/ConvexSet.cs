@@ -77,7 +77,10 @@ public abstract class ConvexSet
     }
 
     /// <summary>The same set for one solver alone, so that its results do not depend on what others have projected.</summary>
-    internal virtual ConvexSet Unshared(BufferPool pool, Interruption interruption) => this;
+    /// <param name="pool">The solver's memory.</param>
+    /// <param name="interruption">The solver's means to cut a projection short.</param>
+    /// <param name="isSeldom">Whether it will project only now and then, rather than at every iteration.</param>
+    internal virtual ConvexSet Unshared(BufferPool pool, Interruption interruption, bool isSeldom) => this;
 
     /// <summary>Offers a guess at the next projection, with multipliers for the rows that <see cref="Describe"/> gives.</summary>
     internal virtual void Suggest(ReadOnlySpan<double> nearest, ReadOnlySpan<double> multipliers)

@@ -70,6 +70,8 @@ internal sealed class DenseProjector(LinearConstraints constraints) : Projector
     public override double Read(Span<double> nearest, Span<double> multipliers)
     {
         _point.CopyTo(nearest);
+        if (multipliers.IsEmpty)
+            return 0;
         multipliers.Clear();
         for (int i = 0; i <= _active.Count; i++)
         {

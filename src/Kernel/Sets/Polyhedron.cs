@@ -57,21 +57,21 @@ public sealed class Polyhedron : ConvexSet
         _inside = new double[Dimension];
 
         using var pool = new BufferPool();
-        Projector? dense = Projector.IsDense(constraints) ? new DenseProjector(constraints) : null;
-        _projector = dense is null ? null : new ResumableProjector(dense, constraints);
+        Projector? dense = Projector.IsDense(constraints, isSeldom: false) ? new DenseProjector(constraints) : null;
+        _projector = dense is null ? null : new ResumableProjector(dense);
         constraints.Clamp(_inside);
         if (constraints.Violation(_inside) > 0)
             FindInside(dense ?? new SparseProjector(constraints, pool));
     }
 
-    private Polyhedron(Polyhedron original, BufferPool pool, Interruption interruption)
+    private Polyhedron(Polyhedron original, ResumableProjector projector)
         : base(original.Dimension)
     {
         _constraints = original._constraints;
         _isBounded = original._isBounded;
         _inside = original._inside;
         _previous = new double[Dimension];
-        _projector = new ResumableProjector(_constraints, pool, interruption);
+        _projector = projector;
     }
 
     /// <inheritdoc/>
@@ -129,8 +129,8 @@ public sealed class Polyhedron : ConvexSet
         Guard.Length(x.Length, Dimension, nameof(x));
         lock (_scratchLock)
         {
-            _projector ??= CreateSharedProjector();
-            if (multipliers.IsEmpty && !x.ContainsAnyExcept(0))
+            _projector ??= new ResumableProjector(new SparseProjector(_constraints, new BufferPool()));
+            if (multipliers.IsEmpty && x[0] == 0 && !x.ContainsAnyExcept(0))
             {
                 _inside.CopyTo(x);
                 return 0;
@@ -142,7 +142,11 @@ public sealed class Polyhedron : ConvexSet
         }
     }
 
-    internal override ConvexSet Unshared(BufferPool pool, Interruption interruption) => new Polyhedron(this, pool, interruption);
+    internal override ConvexSet Unshared(BufferPool pool, Interruption interruption, bool isSeldom)
+    {
+        var projector = Projector.Create(_constraints, pool, isSeldom);
+        return new Polyhedron(this, new ResumableProjector(projector, _constraints, pool, interruption));
+    }
 
     internal override void Suggest(ReadOnlySpan<double> nearest, ReadOnlySpan<double> multipliers) =>
         _projector!.Suggest(nearest, multipliers);
@@ -155,8 +159,6 @@ public sealed class Polyhedron : ConvexSet
             constraints.Rows.Add(row with { First = first });
         return true;
     }
-
-    private ResumableProjector CreateSharedProjector() => new(new SparseProjector(_constraints, new BufferPool()), _constraints);
 
     private void FindInside(Projector projector)
     {

@@ -55,8 +55,8 @@ public sealed class ProductSet(params IReadOnlyList<ConvexSet> sets) : ConvexSet
         return largest;
     }
 
-    internal override ConvexSet Unshared(BufferPool pool, Interruption interruption) =>
-        new ProductSet(Array.ConvertAll(_sets, set => set.Unshared(pool, interruption)));
+    internal override ConvexSet Unshared(BufferPool pool, Interruption interruption, bool isSeldom) =>
+        new ProductSet(Array.ConvertAll(_sets, set => set.Unshared(pool, interruption, isSeldom)));
 
     internal override void Suggest(ReadOnlySpan<double> nearest, ReadOnlySpan<double> multipliers)
     {

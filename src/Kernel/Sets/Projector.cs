@@ -5,8 +5,10 @@ namespace ViRealtime.Sets;
 /// <summary>Finds the nearest point of a polyhedron, starting from what it found last. Its work can pause and go on.</summary>
 internal abstract class Projector
 {
-    // Up to this many of the dense method's numbers, it is the quicker however sparse the rows are.
-    private const long MostNumbersWhenSparse = 1 << 14;
+    // Up to this many of the dense method's numbers, it is the quicker however sparse the rows are. It changes a few active rows
+    // faster than the sparse method does, and so leads for longer where it projects at every iteration.
+    private const long MostNumbersWhenSeldom = 1 << 14;
+    private const long MostNumbersWhenOften = 1 << 17;
 
     // The dense method is also the quicker while the rows fill a quarter of those numbers. Above this many, one of its steps
     // would overshoot a deadline.
@@ -14,29 +16,29 @@ internal abstract class Projector
     private const long MostNumbersWhenDense = 1 << 21;
 
     /// <summary>Whether <see cref="DenseProjector"/> is the one to use.</summary>
-    public static bool IsDense(LinearConstraints constraints) =>
-        constraints.DenseSize <= MostNumbersWhenSparse
+    public static bool IsDense(LinearConstraints constraints, bool isSeldom) =>
+        constraints.DenseSize <= (isSeldom ? MostNumbersWhenSeldom : MostNumbersWhenOften)
         || constraints.DenseSize <= Math.Min(MostNumbersPerEntry * constraints.EntryCount, MostNumbersWhenDense);
 
-    public static Projector Create(LinearConstraints constraints, BufferPool pool) =>
-        IsDense(constraints) ? new DenseProjector(constraints) : new SparseProjector(constraints, pool);
+    public static Projector Create(LinearConstraints constraints, BufferPool pool, bool isSeldom) =>
+        IsDense(constraints, isSeldom) ? new DenseProjector(constraints) : new SparseProjector(constraints, pool);
 
     /// <summary>Offers a guess at the next projection and its multipliers, those of the rows as they are stored.</summary>
     public virtual void Suggest(ReadOnlySpan<double> nearest, ReadOnlySpan<double> multipliers)
     {
     }
 
-    /// <summary>Takes a finite point to project, in place of any that is not finished.</summary>
+    /// <summary>Takes a point to project, in place of any that is not finished.</summary>
     public abstract void Pose(ReadOnlySpan<double> point);
 
-    /// <summary>Works on that point. It makes some progress even if there is no time.</summary>
+    /// <summary>Works on that point, and fails if it is not finite. It makes some progress even if there is no time.</summary>
     public abstract ProjectionStatus Run(Interruption interruption);
 
     /// <summary>Writes the projection, and the multipliers of the rows as the user gave them.</summary>
     /// <returns>By how much those may miss the conditions for a projection, beyond rounding.</returns>
     public abstract double Read(Span<double> nearest, Span<double> multipliers);
 
-    /// <summary>Projects a finite point, however long it takes.</summary>
+    /// <summary>Projects a point, however long it takes.</summary>
     public ProjectionStatus Solve(Span<double> x)
     {
         Pose(x);

@@ -36,7 +36,7 @@ internal static class RecessionCone
         // A ray may leave a face at an angle too small to show, so both halves of a line are tried.
         double[] opposite = Array.ConvertAll(scattered, value => -value);
         using var pool = new BufferPool();
-        var projector = Projector.Create(cone, pool);
+        var projector = Projector.Create(cone, pool, isSeldom: true);
         foreach (double[] direction in (double[][])[inward, scattered, opposite])
         {
             double longest = LongestRayByRounding * Math.Max(1, Vectors.Largest(direction));

@@ -11,32 +11,36 @@ namespace ViRealtime.Sets;
 internal sealed class ResumableProjector
 {
     private readonly Projector _projector;
-    private readonly Interruption _interruption = new();
-    private readonly PooledList<double>? _log;
+    private readonly Interruption _interruption;
     private readonly int _dimension;
-    private readonly double[] _current;
 
-    // The record of the last projection that measured an iterate, which each solve asks for again. Empty if that is quick.
-    private readonly double[] _measured;
+    // The log and the two records stay empty if no projection can be cut.
+    private readonly PooledList<double>? _log;
+    private readonly double[] _current = [];
+
+    // The last projection that measured an iterate, which each solve asks for again.
+    private readonly double[] _measured = [];
     private bool _isUnfinished;
     private long _round;
 
     /// <summary>For direct calls, which have no deadline.</summary>
-    public ResumableProjector(Projector projector, LinearConstraints constraints)
+    public ResumableProjector(Projector projector)
     {
         _projector = projector;
-        _dimension = constraints.Dimension;
-        _current = new double[(2 * _dimension) + constraints.Rows.Count + 1];
-        _measured = [];
+        _interruption = new Interruption();
     }
 
     /// <summary>For one solver.</summary>
-    public ResumableProjector(LinearConstraints constraints, BufferPool pool, Interruption interruption)
-        : this(Projector.Create(constraints, pool), constraints)
+    public ResumableProjector(Projector projector, LinearConstraints constraints, BufferPool pool, Interruption interruption)
     {
+        _projector = projector;
         _interruption = interruption;
+        _dimension = constraints.Dimension;
+        if (!interruption.IsEnabled)
+            return;
         _log = new PooledList<double>(pool);
-        _measured = interruption.IsEnabled ? [.. Enumerable.Repeat(double.NaN, _current.Length)] : [];
+        _current = new double[(2 * _dimension) + constraints.Rows.Count + 1];
+        _measured = [.. Enumerable.Repeat(double.NaN, _current.Length)];
     }
 
     private Span<double> Asked => _current.AsSpan(0, _dimension);
@@ -48,19 +52,28 @@ internal sealed class ResumableProjector
     /// <summary>As <see cref="ConvexSet.Project(Span{double}, Span{double})"/>. All is NaN if it is cut, or fails.</summary>
     public double Project(Span<double> x, Span<double> multipliers)
     {
-        ReadOnlySpan<double> record = !_interruption.IsCut && Vectors.IsFinite(x) ? RecordOf(x) : [];
-        if (record.IsEmpty)
+        if (!_interruption.IsEnabled)
         {
-            x.Fill(double.NaN);
-            multipliers.Fill(double.NaN);
-            return double.NaN;
+            _projector.Pose(x);
+            bool isSolved = _projector.Run(_interruption) == ProjectionStatus.Solved;
+            return isSolved ? _projector.Read(x, multipliers) : Fail(x, multipliers);
         }
 
-        if (_interruption.IsEnabled && !multipliers.IsEmpty)
+        ReadOnlySpan<double> record = !_interruption.IsCut && Vectors.IsFinite(x) ? RecordOf(x) : [];
+        if (record.IsEmpty)
+            return Fail(x, multipliers);
+        if (!multipliers.IsEmpty)
             record.CopyTo(_measured);
         record.Slice(_dimension, _dimension).CopyTo(x);
         record.Slice(2 * _dimension, multipliers.Length).CopyTo(multipliers);
         return record[^1];
+    }
+
+    private static double Fail(Span<double> x, Span<double> multipliers)
+    {
+        x.Fill(double.NaN);
+        multipliers.Fill(double.NaN);
+        return double.NaN;
     }
 
     // Empty if time ran out.
@@ -69,13 +82,13 @@ internal sealed class ResumableProjector
         if (_round != _interruption.Round)
         {
             _round = _interruption.Round;
-            _log?.Clear();
+            _log!.Clear();
             _isUnfinished = _isUnfinished && x.SequenceEqual(Asked);
         }
 
-        if (_interruption.IsEnabled && x.SequenceEqual(_measured.AsSpan(0, _dimension)))
+        if (x.SequenceEqual(_measured.AsSpan(0, _dimension)))
             return _measured;
-        for (int at = 0; at < _log?.Count; at += _current.Length)
+        for (int at = 0; at < _log!.Count; at += _current.Length)
         {
             if (x.SequenceEqual(_log.Slice(at, _dimension)))
                 return _log.Slice(at, _current.Length);

@@ -80,6 +80,8 @@ internal sealed class SparseProjector : Projector
 
     public override ProjectionStatus Run(Interruption interruption)
     {
+        if (!double.IsFinite(_pointSize))
+            return End(ProjectionStatus.Failed);
         _system.BeginSolve(Rounding * SizeAt(_isBegun ? _system.Best : _system.X), interruption.Budget, isResumed: _isBegun);
         if (!_isBegun)
         {

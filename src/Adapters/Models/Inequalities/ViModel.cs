@@ -77,7 +77,7 @@ internal sealed class ViModel(
     private Fact[] MeritAtStart(double modulus)
     {
         using var pool = new BufferPool();
-        ConvexSet own = set.Unshared(pool, new Interruption());
+        ConvexSet own = set.Unshared(pool, new Interruption(), isSeldom: true);
         double[] x = start.Length > 0 ? [.. start] : new double[map.Dimension];
         own.Project(x);
         var merit = new Merit(map, own, x);
