@@ -49,6 +49,8 @@ internal sealed class SparseProjector : Projector
 
     private int Dimension => _constraints.Dimension;
 
+    private long StepOperations => (long)PassesPerStep * _operator.Matrix.Values.Length;
+
     public override void Suggest(ReadOnlySpan<double> nearest, ReadOnlySpan<double> multipliers)
     {
         nearest.CopyTo(_guess);
@@ -91,11 +93,14 @@ internal sealed class SparseProjector : Projector
             _isBestNearRounding = false;
             NoteBest();
             _isBegun = true;
+            _system.Pacer.Count(StepOperations);
         }
 
         _iteration.Begin();
         while (_system.BestResidual > Rounding * SizeAt(_system.Best))
         {
+            if (_system.Pacer.ShouldPauseAfter(0))
+                return ProjectionStatus.Paused;
             double before = _system.BestResidual;
             Outcome outcome = _iteration.Step();
             NoteBest();
@@ -106,8 +111,7 @@ internal sealed class SparseProjector : Projector
                 break;
             if (outcome != Outcome.Moved)
                 return End(outcome == Outcome.NoSolution ? ProjectionStatus.Empty : ProjectionStatus.Failed);
-            if (_system.Pacer.ShouldPauseAfter((long)PassesPerStep * _operator.Matrix.Values.Length))
-                return ProjectionStatus.Paused;
+            _system.Pacer.Count(StepOperations);
         }
 
         return End(ProjectionStatus.Solved);

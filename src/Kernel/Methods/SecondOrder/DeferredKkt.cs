@@ -19,6 +19,8 @@ internal sealed class DeferredKkt : Iteration
 
     // The inner residual of the last point that passed.
     private double _lastPassed;
+
+    // Whether the outer point is due to be measured, and time ran out first.
     private bool _isMeasuring;
     private bool _isDefined;
 
@@ -62,7 +64,8 @@ internal sealed class DeferredKkt : Iteration
 
         _inner.NoteBest();
         outcome = _problem.MoveTo(_inner.X.Slice(0, _problem.Size));
-        if (Estimate <= _inner.Tolerance)
+        _isMeasuring = Estimate <= _inner.Tolerance;
+        if (_isMeasuring && !_problem.Pacer.ShouldPauseAfter(_inner.Size))
             Measure();
         return outcome;
     }
