@@ -43,8 +43,8 @@ public sealed record Auto : Method
         var activeSet = new ActiveSet(problem, system);
         var blockPivoting = new BlockPivoting(activeSet);
 
-        // A dense pivot factors only the free coordinates, and so is far cheaper than an interior step. A sparse one is not.
-        IPivotRule firstRule = system is SparseNewtonSystem ? new HastyPivoting(problem, system, activeSet) : blockPivoting;
+        // A nonlinear F takes many interior steps, so its pivots deserve patience.
+        IPivotRule firstRule = problem.IsAffine ? new HastyPivoting(problem, system, activeSet) : blockPivoting;
         int patience = problem.IsAffine ? PatienceWhenAffine : PatienceWhenNonlinear;
         List<FallbackChain.Stage> stages =
         [

@@ -116,7 +116,7 @@ public sealed record Newton : Method
                 activeSet.IsTrusted = isSolved;
                 if (isSolved && TryMove(residual))
                     return Outcome.Moved;
-                if (_isJacobianFresh && rule.IsHasty && (!isSolved || problem.IsAffine))
+                if (rule.IsHasty)
                     break;
                 TakeRemedy();
             }
