@@ -31,9 +31,6 @@ internal sealed class ColdStart(Problem problem, NewtonSystem system, Limits lim
     // A bound further off than this many times the largest estimate gets a smaller multiplier, so that it does not set the gap.
     private const double FarFactor = 10;
 
-    // Estimates of one kind that are under this fraction of the other's are only its rounding.
-    private const double Negligible = 1e-9;
-
     private const int Primal = 0;
     private const int Dual = 1;
 
@@ -149,11 +146,12 @@ internal sealed class ColdStart(Problem problem, NewtonSystem system, Limits lim
                 _shift[other] = double.MaxNative(_shift[other], below < above ? -f : f);
         }
 
-        double largest = Math.Max(Math.Max(_size[Primal], _size[Dual]), problem.Residual * Negligible);
+        // With no costs, or no right sides, one kind has no size of its own.
+        double largest = Math.Max(_size[Primal], _size[Dual]);
         for (int kind = Primal; kind <= Dual; kind++)
         {
-            if (_size[kind] <= Negligible * largest)
-                _size[kind] = largest;
+            if (_size[kind] == 0)
+                _size[kind] = largest > 0 ? largest : 1;
             _shift[kind] = Math.Max(ViolationFactor * _shift[kind], LeastShift * _size[kind]);
         }
     }
