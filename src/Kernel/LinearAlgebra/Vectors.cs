@@ -13,7 +13,7 @@ internal static class Vectors
         Lanes sum = default;
         for (int i = 0; i < left.Length; i++)
             sum = Lanes.MultiplyAdd(left[i], right[i], sum);
-        double total = sum.Sum();
+        double total = left.IsEmpty ? 0 : sum.Sum();
         for (int i = left.Length * Lanes.Count; i < a.Length; i++)
             total += a[i] * b[i];
         return total;
@@ -38,7 +38,7 @@ internal static class Vectors
             sumLanes += size;
         }
 
-        double largest = largestLanes.Largest(), sum = sumLanes.Sum();
+        double largest = blocks.IsEmpty ? 0 : largestLanes.Largest(), sum = blocks.IsEmpty ? 0 : sumLanes.Sum();
         for (int i = blocks.Length * Lanes.Count; i < a.Length; i++)
         {
             largest = double.MaxNative(largest, Math.Abs(a[i]));
@@ -51,14 +51,30 @@ internal static class Vectors
     public static bool IsFinite(ReadOnlySpan<double> a) => double.IsFinite(Largest(a));
 
     /// <summary>result = a + factor · b.</summary>
-    public static void AddScaled(ReadOnlySpan<double> a, double factor, ReadOnlySpan<double> b, Span<double> result) =>
-        TensorPrimitives.MultiplyAddEstimate(b, factor, a, result);
+    public static void AddScaled(ReadOnlySpan<double> a, double factor, ReadOnlySpan<double> b, Span<double> result)
+    {
+        ReadOnlySpan<Lanes> left = Blocks(a), right = Blocks(b[..a.Length]);
+        Span<Lanes> blocks = Blocks(result[..a.Length]);
+        var factors = new Lanes(factor);
+        for (int i = 0; i < left.Length; i++)
+            blocks[i] = Lanes.MultiplyAdd(right[i], factors, left[i]);
+        for (int i = left.Length * Lanes.Count; i < a.Length; i++)
+            result[i] = double.MultiplyAddEstimate(b[i], factor, a[i]);
+    }
 
+    // A product with −1 is exact, so this rounds as a subtraction does.
     public static void Subtract(ReadOnlySpan<double> a, ReadOnlySpan<double> b, Span<double> result) =>
-        TensorPrimitives.Subtract(a, b, result);
+        AddScaled(a, -1, b, result);
 
-    public static void Scale(ReadOnlySpan<double> a, double factor, Span<double> result) =>
-        TensorPrimitives.Multiply(a, factor, result);
+    public static void Scale(ReadOnlySpan<double> a, double factor, Span<double> result)
+    {
+        ReadOnlySpan<Lanes> source = Blocks(a);
+        Span<Lanes> blocks = Blocks(result[..a.Length]);
+        for (int i = 0; i < source.Length; i++)
+            blocks[i] = source[i] * factor;
+        for (int i = source.Length * Lanes.Count; i < a.Length; i++)
+            result[i] = a[i] * factor;
+    }
 
     /// <summary>Divides entry by entry.</summary>
     public static void Divide(ReadOnlySpan<double> a, ReadOnlySpan<double> b, Span<double> result) =>
