@@ -130,7 +130,7 @@ public class AutoTests
     [Fact]
     public void Solves_with_no_time_add_up_to_convergence()
     {
-        foreach (TestProblem problem in new[] { RanLcp(30, 0), NonlinearProblems.HeLiao(30, hard: true), MatrixGame(5, 6) })
+        foreach (TestProblem problem in new[] { RanLcp(30, 0), NonlinearProblems.HeLiao(30, hard: true), MatrixGame(9, 12) })
         {
             using ViSolver solver = problem.Solver();
             SolveResult result;
@@ -146,7 +146,7 @@ public class AutoTests
     }
 
     [Fact]
-    public void A_sparse_problem_too_large_to_factor_is_solved()
+    public void A_sparse_problem_too_large_for_a_dense_matrix_is_solved()
     {
         const int Size = 20_000;
         IEnumerable<(int, int, double)> entries =
