@@ -25,7 +25,8 @@ internal readonly record struct Work(long Rounds, long Steps)
 /// <param name="WorkOf">The work of the solve that has just ended. It must not allocate.</param>
 internal sealed record Workload(ISolver Solver, Action<int> Update, Func<SolveResult, Work> WorkOf)
 {
-    public static readonly string[] Names = ["city", "city with classes", "city with counts", "market", "complementarity"];
+    public static readonly string[] Names =
+        ["city", "city with classes", "city with counts", "market", "complementarity", "sparse"];
 
     // The incidents are on every twentieth link in the order of flow, so that they lie on different roads.
     private const int IncidentLinks = 10;
@@ -41,6 +42,7 @@ internal sealed record Workload(ISolver Solver, Action<int> Update, Func<SolveRe
         "city with counts" => Counts(new Twin(City(root), seed: 1, brokenShare: 0.05)),
         "market" => Market(RandomMarkets.Large(1000)),
         "complementarity" => Complementarity(NonlinearProblems.HeLiao(100, hard: true)),
+        "sparse" => Sparse(new ObstacleBratu(Side: 40, Convection: 10)),
         _ => throw new ArgumentException($"There is no workload named {name}.", nameof(name)),
     };
 
@@ -126,6 +128,15 @@ internal sealed record Workload(ISolver Solver, Action<int> Update, Func<SolveRe
             for (int i = 0; i < offset.Length; i++)
                 linear.Offset[i] = offset[i] * Wobble(step + (7 * i));
         }
+    }
+
+    // The source moves. Rounds and steps are as for complementarity.
+    private static Workload Sparse(ObstacleBratu bratu)
+    {
+        var solver = new ViSolver(bratu, bratu.Set);
+        return new Workload(solver, Update, _ => new Work(solver.Work.Factorizations, solver.Work.Evaluations));
+
+        void Update(int step) => solver.GetOperator<ObstacleBratu>().Lambda = bratu.Lambda * Wobble(step);
     }
 
     // A refused update would leave nothing to solve, and look like a gain.
