@@ -79,6 +79,19 @@ internal sealed class ColdStart(Problem problem, NewtonSystem system, Limits lim
     private bool IsIdle(int i) =>
         Math.Abs(_value[i]) > LinearRow.NoLimit / 2 && double.IsFinite(_value[i] > 0 ? limits.Lower[i] : limits.Upper[i]);
 
+    // Such as the multiplier of an empty row. It is tied to no other coordinate, so nothing says which kind it is of.
+    private bool IsAlone(int i)
+    {
+        ReadOnlySpan<double> row = system.Jacobian.Row(i, out ReadOnlySpan<int> columns);
+        for (int k = 0; k < row.Length; k++)
+        {
+            if (row[k] != 0 && columns[k] != i)
+                return false;
+        }
+
+        return system.HasDuals;
+    }
+
     private void Pose(Buffer<double> point)
     {
         system.Equilibration.Level();
@@ -122,7 +135,8 @@ internal sealed class ColdStart(Problem problem, NewtonSystem system, Limits lim
             {
                 // The costs move a variable with curvature, even if all constraints hold at zero.
                 double curved = Math.Abs(system.Jacobian.Diagonal(i) * system.Solution[i]) * system.Equilibration.Units[i];
-                _size[Primal] = double.MaxNative(_size[Primal], curved);
+                if (curved > _size[Primal] && !IsAlone(i))
+                    _size[Primal] = curved;
             }
         }
 
@@ -134,7 +148,7 @@ internal sealed class ColdStart(Problem problem, NewtonSystem system, Limits lim
         Array.Clear(_shift);
         for (int i = 0; i < problem.Size; i++)
         {
-            if (!system.IsKept[i] || IsIdle(i))
+            if (!system.IsKept[i] || IsIdle(i) || IsAlone(i))
                 continue;
             int own = KindOf(i), other = 1 - own;
             double unit = system.Equilibration.Units[i], f = _value[i] * unit;
@@ -163,7 +177,9 @@ internal sealed class ColdStart(Problem problem, NewtonSystem system, Limits lim
         int own = KindOf(i);
         double margin = _shift[own] * unit, push = _shift[1 - own] / unit, f = _value[i];
         double far = FarFactor * double.MaxNative(margin, _size[own] * unit);
-        if (IsIdle(i))
+
+        // A multiplier that has had no say in the sizes must not set the gap either.
+        if (Math.Abs(f) * unit > FarFactor * _size[1 - own])
             margin *= push / Math.Abs(f);
 
         // Between near bounds there is no room for a shift, so there the estimate is only kept off them.
