@@ -34,6 +34,7 @@ internal sealed class ColdStart(Problem problem, NewtonSystem system, Limits lim
     private const int Primal = 0;
     private const int Dual = 1;
 
+    private readonly Orientation _orientation = new(problem, system);
     private readonly Buffer<double> _value = problem.NewVector();
 
     // For the primal and the dual quantities, in equilibrated units.
@@ -63,6 +64,7 @@ internal sealed class ColdStart(Problem problem, NewtonSystem system, Limits lim
         Rewind();
         if (!problem.Evaluate(point, _value))
             return FactorStatus.Failed;
+        _orientation.Choose(point, _value);
         ChooseShifts(point);
         for (int i = 0; i < problem.Size; i++)
             point[i] = Place(i, point[i]);
@@ -79,7 +81,7 @@ internal sealed class ColdStart(Problem problem, NewtonSystem system, Limits lim
     private bool IsIdle(int i) =>
         Math.Abs(_value[i]) > LinearRow.NoLimit / 2 && double.IsFinite(_value[i] > 0 ? limits.Lower[i] : limits.Upper[i]);
 
-    // Such as the multiplier of an empty row. It is tied to no other coordinate, so nothing says which kind it is of.
+    // Such as the multiplier of an empty row. It is tied to no other coordinate, so its size says nothing of theirs.
     private bool IsAlone(int i)
     {
         ReadOnlySpan<double> row = system.Jacobian.Row(i, out ReadOnlySpan<int> columns);
@@ -94,7 +96,8 @@ internal sealed class ColdStart(Problem problem, NewtonSystem system, Limits lim
 
     private void Pose(Buffer<double> point)
     {
-        system.Equilibration.Level();
+        system.Reset();
+        _orientation.Restore();
         Array.Clear(_size);
         for (int i = 0; i < problem.Size; i++)
         {
