@@ -21,7 +21,7 @@ public class ProgramTests
             BoxProblem problem = Planted(random, primal, dual, isLinear: seed % 2 == 0).Problem.Disguised(random, 3);
             using ViSolver solver = problem.Solver();
             problem.IsSolvedBy(solver, 1e-6);
-            Assert.InRange(solver.Work.Factorizations, 1, 200);
+            Assert.InRange(solver.Work.Factorizations, 1, 70);
         });
     }
 
