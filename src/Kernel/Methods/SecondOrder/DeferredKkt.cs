@@ -80,10 +80,10 @@ internal sealed class DeferredKkt : Iteration
             return;
         bool hasPassed = _problem.Residual <= _problem.Tolerance;
         _lastPassed = hasPassed ? Estimate : 0;
-        if (hasPassed || _problem.Tolerance == 0)
+        if (hasPassed || Estimate > _inner.Tolerance || _problem.Tolerance == 0)
             return;
         double residual = _problem.Residual < double.MaxValue ? _problem.Residual : _problem.Tolerance;
-        _inner.ToleranceFactor = Math.Min(_inner.ToleranceFactor, Tightening * Estimate / residual);
+        _inner.ToleranceFactor = Tightening * Estimate / residual;
     }
 
     // The multipliers are those of the last best point.
