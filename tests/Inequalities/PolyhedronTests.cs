@@ -99,7 +99,7 @@ public class PolyhedronTests
                 Assert.Equal(ResidualAt(solver.Solution.ToArray()), result.Error, 1e-9);
         }
 
-        Assert.True(result.Converged);
+        Assert.True(result is { Converged: true, Error: <= 1e-2 }, $"{result}");
         Assert.True(unmeasured > 0);
     }
 
