@@ -45,10 +45,7 @@ internal sealed class HastyPivoting(Problem problem, NewtonSystem system, Active
         _pivots++;
         if (!_isFollowing)
             return TryBlockPivot();
-        if (_pivots > MostCorners)
-            return false;
-        _homotopy.Pivot();
-        return true;
+        return _pivots <= MostCorners && _homotopy.TryPivot();
     }
 
     private bool IsPathBetter() =>

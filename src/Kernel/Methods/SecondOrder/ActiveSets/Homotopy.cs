@@ -18,10 +18,12 @@ internal sealed class Homotopy(Problem problem, NewtonSystem system, ActiveSet a
 
     // The active set's basic values at the point that the path has reached.
     private readonly Buffer<double> _reached = problem.NewVector();
+    private int _lastPivoted;
 
     /// <summary>Starts at the problem's point, with multipliers of the size that they have there.</summary>
     public void Begin()
     {
+        _lastPivoted = -1;
         for (int i = 0; i < problem.Size; i++)
         {
             double multiple = i * GoldenRatio, unit = system.Equilibration.Units[i];
@@ -39,7 +41,8 @@ internal sealed class Homotopy(Problem problem, NewtonSystem system, ActiveSet a
     }
 
     /// <summary>Goes to the next corner, and pivots there.</summary>
-    public void Pivot()
+    /// <returns>False if rounding hides the way on.</returns>
+    public bool TryPivot()
     {
         // The ratio test: how far towards the active set's own solution the path goes before a coordinate blocks it.
         int blocking = activeSet.Infeasible[0];
@@ -54,6 +57,12 @@ internal sealed class Homotopy(Problem problem, NewtonSystem system, ActiveSet a
             }
         }
 
+        // The path of a monotone problem never turns back at a corner. If it seems to, the factors are too coarse.
+        bool turnsBack = blocking == _lastPivoted && length <= 0;
+        _lastPivoted = turnsBack ? -1 : blocking;
+        if (turnsBack)
+            return system.TryRegularizeMore();
+
         length = Math.Max(length, 0);
         Vectors.Scale(_reached, 1 - length, _reached);
         Vectors.AddScaled(_reached, length, activeSet.BasicValues.Slice(0, problem.Size), _reached);
@@ -66,6 +75,7 @@ internal sealed class Homotopy(Problem problem, NewtonSystem system, ActiveSet a
             _ => 0,
         };
         activeSet.Pivot(blocking);
+        return true;
     }
 
     private double LimitCrossed(int i) => activeSet.Sides[i] == ActiveSet.Free

@@ -146,6 +146,10 @@ internal abstract class NewtonSystem
     /// <returns>False if it is as good as that already.</returns>
     public virtual bool AskToSharpen() => false;
 
+    /// <summary>Trades closeness to the system for accuracy, from the next solution on.</summary>
+    /// <returns>False if it cannot.</returns>
+    public virtual bool TryRegularizeMore() => false;
+
     /// <summary>Factors, unless that is done, and finds <see cref="Solution"/>.</summary>
     public abstract FactorStatus Solve();
 

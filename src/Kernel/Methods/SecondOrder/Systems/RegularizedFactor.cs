@@ -81,18 +81,23 @@ internal sealed class RegularizedFactor
     /// <summary>Makes δ smaller for the next factorization, as it has kept refinement from converging.</summary>
     public void Relax() => _regularization = Math.Max(_regularization / Decay, LeastRegularization);
 
+    /// <returns>False if δ is at its most.</returns>
+    public bool TryRegularizeMore()
+    {
+        if (_regularization >= MostRegularization)
+            return false;
+        _regularization *= Growth;
+        Restart();
+        return true;
+    }
+
     /// <summary>Takes the next remedy for inaccurate factors: factoring anew, a larger δ, and at last pivoting.</summary>
     /// <returns>False if none is left.</returns>
     public bool TryStabilize()
     {
         Restart();
-        if (_updates.Count > 0)
+        if (_updates.Count > 0 || TryRegularizeMore())
             return true;
-        if (_regularization < MostRegularization)
-        {
-            _regularization *= Growth;
-            return true;
-        }
 
         // Pivoting can fill the factors many times over, and a quasi-definite matrix gains nothing by it.
         bool isQuasiDefinite = _static is LdlFactor { NegativePivots: 0, ReplacedPivots: 0 };

@@ -97,6 +97,8 @@ internal sealed class SparseNewtonSystem : NewtonSystem
         return true;
     }
 
+    public override bool TryRegularizeMore() => _factor.TryRegularizeMore();
+
     public override FactorStatus Solve()
     {
         while (true)
