@@ -49,13 +49,16 @@ internal sealed class ViData : IUpdatable<ViChange>
 
     public bool TryUpdate(ReadOnlySpan<ViChange> changes, out Refusal refusal)
     {
+        refusal = default;
+        if (TrySetOffsets(changes))
+            return true;
+
         for (int i = 0; i < changes.Length; i++)
         {
             if (FaultOf(changes[i]) is { } fault)
                 return Refusal.Of(i, fault, out refusal);
         }
 
-        refusal = default;
         if (_draft is not null)
         {
             if (!TryDraft(changes, _draft, out refusal))
@@ -64,6 +67,22 @@ internal sealed class ViData : IUpdatable<ViChange>
 
         foreach (ViChange change in changes)
             Entry(change, Set) = change.Value;
+        return true;
+    }
+
+    // A whole new offset is a common update, and going through the table of fields would take as long as a warm solve.
+    // Returns false, and changes nothing, unless every change is a good one of the offset.
+    private bool TrySetOffsets(ReadOnlySpan<ViChange> changes)
+    {
+        double[] offset = (Operator as AffineOperator)?.Offset ?? [];
+        foreach (ViChange change in changes)
+        {
+            if (change.Field != ViField.Offset || (uint)change.Index >= offset.Length || !double.IsFinite(change.Value))
+                return false;
+        }
+
+        foreach (ViChange change in changes)
+            offset[change.Index] = change.Value;
         return true;
     }
 
