@@ -48,8 +48,11 @@ internal sealed class HastyPivoting(Problem problem, NewtonSystem system, Active
         return _pivots <= MostCorners && _homotopy.TryPivot();
     }
 
-    private bool IsPathBetter() =>
-        activeSet.IsTrusted && activeSet.Infeasible.Length <= MostInfeasibleToFollow && (system.IsSingular || _haveBlocksFailed);
+    private bool IsPathBetter()
+    {
+        bool isNear = activeSet.IsTrusted && activeSet.Infeasible.Length <= MostInfeasibleToFollow;
+        return isNear && system.Equilibration.IsKnown && (system.IsSingular || _haveBlocksFailed);
+    }
 
     private bool TryBlockPivot()
     {
