@@ -92,6 +92,17 @@ public class AutoTests
     }
 
     [Fact]
+    public void A_point_that_would_pass_only_by_rounding_is_not_converged()
+    {
+        // At x = 1 + 2⁻³⁰, F = x·x − (1 + 2⁻²⁹ − 2⁻³⁵) is 2⁻³⁵ + 2⁻⁶⁰, and the product's rounding loses the last term.
+        double x = 1 + Math.ScaleB(1, -30), tolerance = Math.ScaleB(1, -35);
+        var map = new AffineOperator(new[,] { { x } }, [-(1 + Math.ScaleB(1, -29) - tolerance)]);
+        using var solver = new ViSolver(map, Box.Free(1), start: [x]);
+        SolveResult result = solver.Solve(new SolveOptions { Tolerance = tolerance, MaxIterations = 0 });
+        Assert.Equal((SolveStatus.IterationLimit, tolerance + Math.ScaleB(1, -60)), (result.Status, result.Error));
+    }
+
+    [Fact]
     public void A_failed_solve_does_not_spoil_the_next()
     {
         var map = new AffineOperator(new double[,] { { 1, -1 }, { -1, 1 } }, [-1, 2]);

@@ -92,8 +92,8 @@ internal sealed class JacobianMatrix
     /// <summary>y = J·x.</summary>
     public void Multiply(ReadOnlySpan<double> x, Span<double> y)
     {
-        if (_problem.Sliced is { } sliced)
-            sliced.Multiply(x, y);
+        if (_problem.Affine is { } affine)
+            affine.Multiply(x, y);
         else if (Pattern is null)
             Dense.Multiply(Values, x, y);
         else

@@ -15,18 +15,12 @@ internal sealed class Problem
     // Halving a step this often leaves less of it than a double can hold.
     private const int MostBackOffs = 60;
 
-    // Where rounding in M·x, about this fraction of ‖M‖·‖x‖, could exceed the tolerance, a slower and more precise sum is used.
-    private const double ProductRounding = 1e-15;
-
     // The pacer is told of this many operations for each unknown in an evaluation, which is about the least that one can cost.
     private const int OperationsPerUnknown = 16;
 
     // An evaluation may cost far more. So once a solve has taken this long by the system's tick count, which is coarse but nearly
     // free to read, the deadline is checked after every one.
     private const int MillisecondsUnchecked = 5;
-
-    // Fewer rows fill too few slices to gain from them.
-    private const int LeastSizeToSlice = 32;
 
     // For each attempt of StartAt, the entries of the constant vector.
     private readonly double[] _startConstants = [0, 0, 1, -1, 1e3, -1e3, 1e6];
@@ -50,9 +44,7 @@ internal sealed class Problem
         Size = set.Dimension;
         Declared = map is ISparseOperator sparse ? new DeclaredPattern(sparse) : null;
         Best = NewVector();
-        IsAffine = map is AffineOperator;
-        if (map is AffineOperator { Dimension: >= LeastSizeToSlice, Matrix.Compressed: { } matrix })
-            Sliced = new SlicedMatrix(pool, matrix.Pattern!, matrix.Values);
+        Affine = map is AffineOperator affine ? new AffineEvaluator(pool, affine) : null;
         X = NewVector();
         F = NewVector();
         ResidualVector = NewVector();
@@ -71,7 +63,7 @@ internal sealed class Problem
     public int Size { get; }
 
     /// <summary>Whether the Jacobian is the same everywhere, and in every solve.</summary>
-    public bool IsAffine { get; init; }
+    public bool IsAffine => Affine is not null;
 
     /// <summary>Where the Jacobian may differ from zero; null if it is dense, or nothing is known of it.</summary>
     public SparsePattern? Pattern => Operator switch
@@ -87,8 +79,8 @@ internal sealed class Problem
     /// <summary>Whether this is the user's problem, and not an inner one. Only the root counts evaluations of F.</summary>
     public bool IsRoot => _root == this;
 
-    /// <summary>A sparse affine operator's matrix, laid out for products.</summary>
-    public SlicedMatrix? Sliced { get; }
+    /// <summary>Null unless the operator is affine.</summary>
+    public AffineEvaluator? Affine { get; }
 
     public Buffer<double> X { get; }
 
@@ -179,15 +171,19 @@ internal sealed class Problem
         if (IsRoot)
             Work.Evaluations++;
 
-        if (Operator is AffineOperator affine)
-        {
-            EvaluateAffine(affine, x, isPrecise: ProductRounding * affine.Matrix.Norm * size > Tolerance, f);
-        }
-        else
+        if (Affine is null)
         {
             // A user's operator may add up its terms in f.
             f.Clear();
             Operator.Evaluate(x, f);
+        }
+        else if (Affine.RoundingAt(size) > Tolerance)
+        {
+            Affine.EvaluatePrecisely(x, f);
+        }
+        else
+        {
+            Affine.Evaluate(x, f);
         }
 
         return Vectors.IsFinite(f);
@@ -230,6 +226,12 @@ internal sealed class Problem
     public void Measure()
     {
         double residual = Set.Residual(X, F, ResidualVector, Multipliers);
+        if (PassesNarrowly(residual))
+        {
+            Affine!.EvaluatePrecisely(X, F);
+            residual = Set.Residual(X, F, ResidualVector, Multipliers);
+        }
+
         Residual = double.IsFinite(residual) ? residual : double.MaxValue;
         IsMeasured = !Interruption.IsCut;
     }
@@ -291,24 +293,12 @@ internal sealed class Problem
         return isDefined;
     }
 
-    private void EvaluateAffine(AffineOperator affine, ReadOnlySpan<double> x, bool isPrecise, Span<double> f)
+    // Whether a residual passes by less than the rounding of a quick evaluation.
+    private bool PassesNarrowly(double residual)
     {
-        if (Sliced is null && isPrecise)
-        {
-            affine.Matrix.MultiplyAddPrecisely(x, affine.Offset, f);
-        }
-        else if (Sliced is null)
-        {
-            affine.Evaluate(x, f);
-        }
-        else if (isPrecise)
-        {
-            Sliced.MultiplyAddPrecisely(x, affine.Offset, f);
-        }
-        else
-        {
-            Sliced.Multiply(x, f);
-            Vectors.AddScaled(f, 1, affine.Offset, f);
-        }
+        if (Affine is null || !(residual <= Tolerance))
+            return false;
+        double rounding = Affine.RoundingAt(Vectors.Largest(X));
+        return rounding <= Tolerance && residual + rounding > Tolerance;
     }
 }
