@@ -121,16 +121,12 @@ public sealed class SparseFactorTests : IDisposable
             SparseFactor factor = Create(kind, matrix, [.. Enumerable.Range(0, size).Select(i => (sbyte)(i < 3 ? -1 : 1))]);
             double[] least = [.. Enumerable.Repeat(0.25, size)];
             Assert.Equal(FactorStatus.Failed, Factor(factor));
-            foreach (bool forces in new[] { false, true })
-            {
-                factor.ForcesPositivePivots = forces;
-                Assert.Equal(FactorStatus.Done, Factor(factor, least: least));
-                Assert.Equal(forces ? (3, 0) : (2, 1), (factor.ReplacedPivots, factor.NegativePivots));
-                Assert.Equal(16, factor.Condition);
-                double[] x = [.. Enumerable.Repeat(1.0, size)];
-                factor.Solve(x);
-                Assert.Equal([4, 4, forces ? 0.25 : -0.25, 0.5], x[..4]);
-            }
+            Assert.Equal(FactorStatus.Done, Factor(factor, least: least));
+            Assert.Equal((2, 1), (factor.ReplacedPivots, factor.NegativePivots));
+            Assert.Equal(16, factor.Condition);
+            double[] x = [.. Enumerable.Repeat(1.0, size)];
+            factor.Solve(x);
+            Assert.Equal([4, 4, -0.25, 0.5], x[..4]);
         }
     }
 

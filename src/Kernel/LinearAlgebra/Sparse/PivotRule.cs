@@ -8,8 +8,6 @@ internal sealed class PivotRule
     private double _least = double.PositiveInfinity;
     private double _largest;
 
-    public bool ForcesPositive { get; set; }
-
     public int Replaced { get; private set; }
 
     public int Negative { get; private set; }
@@ -47,9 +45,9 @@ internal sealed class PivotRule
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Accept(double pivot, double leastPivot)
     {
-        if (Math.Abs(pivot) < leastPivot || (pivot < 0 && ForcesPositive))
+        if (Math.Abs(pivot) < leastPivot)
         {
-            pivot = double.MaxNative(Math.Abs(pivot), leastPivot);
+            pivot = leastPivot;
             Replaced++;
         }
 

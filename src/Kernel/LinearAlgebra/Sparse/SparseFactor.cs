@@ -6,13 +6,6 @@ namespace ViRealtime.LinearAlgebra.Sparse;
 /// </summary>
 internal abstract class SparseFactor
 {
-    /// <summary>If set, a negative pivot p is replaced by the larger of |p| and its least pivot.</summary>
-    public bool ForcesPositivePivots
-    {
-        get => Pivots.ForcesPositive;
-        set => Pivots.ForcesPositive = value;
-    }
-
     public int ReplacedPivots => Pivots.Replaced;
 
     /// <summary>How many pivots are negative, after any replacement.</summary>
