@@ -47,6 +47,43 @@ public class ProgramTests
         });
     }
 
+    [Theory]
+    [InlineData(1e9)]
+    [InlineData(1e16)]
+    [InlineData(1e20)]
+    public void Huge_costs_on_unused_variables_and_huge_limits_on_slack_rows_change_nothing(double huge)
+    {
+        Assert.All(Enumerable.Range(0, 20), seed =>
+        {
+            (BoxProblem problem, double[] x) = Planted(new Random(seed), primal: 1, dual: 1);
+            double Cost(double[] point) => x.Select((_, i) => problem.Offset[i] * point[i]).Sum();
+            double optimum = Cost(x);
+            for (int i = 0; i < problem.Size; i++)
+            {
+                double used = problem.Entries.Where(e => e.Row == i && e.Column < x.Length).Sum(e => e.Value * x[e.Column]);
+                if (i < x.Length ? x[i] == 0 && i % 3 == 0 : problem.Offset[i] + used > 0)
+                    problem.Offset[i] = huge;
+            }
+
+            using ViSolver solver = problem.Solver();
+            problem.IsSolvedBy(solver);
+            Assert.InRange(solver.Work.Factorizations, 1, 50);
+            Assert.Equal(optimum, Cost(solver.Solution.ToArray()), 1e-5);
+        });
+    }
+
+    [Fact]
+    public void A_huge_cost_is_paid_if_there_is_no_other_way()
+    {
+        BoxProblem problem = Transport(new Random(1), 6, 8, spare: 0.2, hasEquations: false);
+        int[] toFirstSink = [.. Enumerable.Range(0, 6).Select(source => 8 * source)];
+        foreach (int route in toFirstSink)
+            problem.Offset[route] *= 1e7;
+        using ViSolver solver = problem.Solver();
+        problem.IsSolvedBy(solver, 1e-6);
+        Assert.Equal(-problem.Offset[(6 * 8) + 6], toFirstSink.Sum(route => solver.Solution[route]), 1e-6);
+    }
+
     [Fact]
     public void A_growth_model_with_no_right_sides_and_large_capacities_has_the_optimum_that_HiGHS_finds()
     {

@@ -76,6 +76,7 @@ public sealed record Newton : Method
         {
             Rewind();
             activeSet.IsTrusted = false;
+            system.MustPivot = false;
             system.Reset();
             rule.Reset();
         }

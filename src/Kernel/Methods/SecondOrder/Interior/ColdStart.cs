@@ -1,6 +1,5 @@
 using ViRealtime.LinearAlgebra;
 using ViRealtime.Memory;
-using ViRealtime.Sets;
 
 namespace ViRealtime.Methods;
 
@@ -77,10 +76,6 @@ internal sealed class ColdStart(Problem problem, NewtonSystem system, Limits lim
 
     private bool IsTelling(double distance) => distance < WidestRange * problem.Tolerance;
 
-    // Whether F holds a coordinate at a bound whatever the others do, as it does the multiplier of a row whose limit is none.
-    private bool IsIdle(int i) =>
-        Math.Abs(_value[i]) > LinearRow.NoLimit / 2 && double.IsFinite(_value[i] > 0 ? limits.Lower[i] : limits.Upper[i]);
-
     // Such as the multiplier of an empty row. It is tied to no other coordinate, so its size says nothing of theirs.
     private bool IsAlone(int i)
     {
@@ -119,7 +114,7 @@ internal sealed class ColdStart(Problem problem, NewtonSystem system, Limits lim
             if (!problem.Evaluate(point, _value))
                 return FactorStatus.Failed;
             for (int i = 0; i < problem.Size; i++)
-                system.Right[i] = (KindOf(i) != kind || !system.HasDuals) && !IsIdle(i) ? -_value[i] : 0;
+                system.Right[i] = KindOf(i) != kind || !system.HasDuals ? -_value[i] : 0;
             system.Ask(Refinement.None);
             _isAsked = true;
         }
@@ -151,7 +146,7 @@ internal sealed class ColdStart(Problem problem, NewtonSystem system, Limits lim
         Array.Clear(_shift);
         for (int i = 0; i < problem.Size; i++)
         {
-            if (!system.IsKept[i] || IsIdle(i) || IsAlone(i))
+            if (!system.IsKept[i] || IsAlone(i))
                 continue;
             int own = KindOf(i), other = 1 - own;
             double unit = system.Equilibration.Units[i], f = _value[i] * unit;

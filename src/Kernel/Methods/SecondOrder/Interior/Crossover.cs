@@ -47,8 +47,9 @@ internal sealed class Crossover(Problem problem, NewtonSystem system, ActiveSet 
 
         barrier.WriteHeadings(_headings);
         Span<Lanes> headings = _headings.Blocks(), lower = limits.Lower.Blocks(), upper = limits.Upper.Blocks();
+        Span<Lanes> fixedSides = limits.Sides.Blocks();
         for (int i = 0; i < headings.Length; i++)
-            headings[i] = Lanes.Select(Lanes.Equal(lower[i], upper[i]), new Lanes(ActiveSet.Lower), headings[i]);
+            headings[i] = Lanes.Select(Lanes.Equal(lower[i], upper[i]), fixedSides[i], headings[i]);
         int changes = activeSet.Adopt(_headings);
         return problem.IsAffine && (isSolved || (changes <= SettledShare * problem.Size && _wait <= 0));
     }

@@ -1,6 +1,7 @@
 using ViRealtime.LinearAlgebra;
 using ViRealtime.Memory;
 using ViRealtime.Operators;
+using ViRealtime.Sets;
 
 namespace ViRealtime.Methods;
 
@@ -13,7 +14,7 @@ namespace ViRealtime.Methods;
 /// box is open. For a monotone M the true ray has Mᵀd = −M·d. So it is purified by proximal steps towards M·d = 0, in the rows of
 /// the ray's own coordinates and of those whose slopes have been wrong.
 /// </remarks>
-internal sealed class FarkasTest(Problem problem, NewtonSystem system, Limits limits)
+internal sealed class FarkasTest(Problem problem, NewtonSystem system)
 {
     // A slope counts as zero if changing M's entries by this fraction would make it so.
     private const double Rounding = 1e-11;
@@ -34,6 +35,7 @@ internal sealed class FarkasTest(Problem problem, NewtonSystem system, Limits li
     // The ray's largest coordinate, as a multiple of the tolerance. Then no error that matters to it passes for harmless.
     private const double LengthPerTolerance = 1e14;
 
+    private readonly Box _box = (Box)problem.Set;
     private readonly Buffer<double> _ray = problem.NewVector();
     private readonly Buffer<double> _slopes = problem.NewVector();
     private readonly Buffer<double> _magnitudes = problem.NewVector();
@@ -94,7 +96,8 @@ internal sealed class FarkasTest(Problem problem, NewtonSystem system, Limits li
 
     private bool IsCandidate(int i) => (system.IsDual[i] > 0) == _isAmongDuals;
 
-    private double BoundTowards(int i, double direction) => direction > 0 ? limits.Upper[i] : limits.Lower[i];
+    private double BoundTowards(int i, double direction) =>
+        direction > 0 ? Limits.OfUpper(_box.Upper[i]) : Limits.OfLower(_box.Lower[i]);
 
     private bool HasSlope(int j) => Math.Abs(_slopes[j]) > Rounding * _magnitudes[j];
 

@@ -26,6 +26,7 @@ internal sealed class InteriorPoint : Iteration
     private readonly Problem _problem;
     private readonly NewtonSystem _system;
     private readonly Limits _limits;
+    private readonly Screening _screening;
     private readonly BoundBarrier _barrier;
     private readonly InteriorStart _start;
     private readonly InteriorDirection _direction;
@@ -46,12 +47,13 @@ internal sealed class InteriorPoint : Iteration
         _problem = problem;
         _system = system;
         _limits = new Limits(problem);
+        _screening = new Screening(problem, system, _limits);
         _barrier = new BoundBarrier(problem.Pool, problem.Size, system.IsDual);
-        _start = new InteriorStart(problem, system, _limits, _barrier);
+        _start = new InteriorStart(problem, system, _limits, _screening, _barrier);
         _direction = new InteriorDirection(problem, system, _limits, _barrier);
         _growth = new Growth(problem, system);
         _crossover = new Crossover(problem, system, activeSet, _limits, _barrier);
-        _raySearch = new RaySearch(problem, system, _limits, _barrier);
+        _raySearch = new RaySearch(problem, system, _barrier);
         _move = problem.Pool.RentColumn(problem.Size);
         _point = problem.NewVector();
         _value = problem.NewVector();
@@ -72,6 +74,7 @@ internal sealed class InteriorPoint : Iteration
         _phase = Phase.Start;
         _start.Rewind();
         _growth.MayTilt = true;
+        _system.MustPivot = false;
     }
 
     // Each phase returns how the step has ended, or null if it goes on in another phase.
@@ -94,14 +97,16 @@ internal sealed class InteriorPoint : Iteration
         }
     }
 
-    // A warm run that jams is followed by a cold one, and a cold run that has tilted its weights by one that does not.
+    // A warm run that jams is followed by a cold one, and that by a careful one, if there is anything for it to do otherwise.
     private bool TryAnotherRun()
     {
         if (!_start.WasWarm)
         {
-            if (_phase == Phase.Start || !_growth.HasTilted)
+            bool hasOtherWay = _growth.HasTilted || _system.CanPivot;
+            if (_phase == Phase.Start || !_growth.MayTilt || !hasOtherWay)
                 return false;
             _growth.MayTilt = false;
+            _system.MustPivot = _system.CanPivot;
         }
 
         _phase = Phase.Start;
@@ -153,6 +158,12 @@ internal sealed class InteriorPoint : Iteration
         if (FindLengths() is not { } lengths)
             return GiveUp();
         _problem.Accept(_point, _value);
+        if (_screening.IsRefuted())
+        {
+            _phase = Phase.Start;
+            return null;
+        }
+
         bool mayCrossOver = _crossover.IsDueAfterStep(lengths);
         _barrier.Advance(lengths);
         _isScaleNew = _growth.Measure();

@@ -4,7 +4,8 @@ using ViRealtime.Memory;
 namespace ViRealtime.Methods;
 
 /// <summary>Takes the interior point to its first point, by the kind of start that suits the problem.</summary>
-internal sealed class InteriorStart(Problem problem, NewtonSystem system, Limits limits, BoundBarrier barrier)
+internal sealed class InteriorStart(
+    Problem problem, NewtonSystem system, Limits limits, Screening screening, BoundBarrier barrier)
 {
     private readonly WarmStart _warm = new(problem, system, limits, barrier);
     private readonly ColdStart _cold = new(problem, system, limits, barrier);
@@ -12,6 +13,7 @@ internal sealed class InteriorStart(Problem problem, NewtonSystem system, Limits
     private readonly Buffer<double> _point = problem.NewVector();
     private readonly Buffer<double> _value = problem.NewVector();
     private bool _mayBeWarm;
+    private bool _isPaused;
 
     /// <summary>Whether the last start was a warm one. The next is then cold.</summary>
     public bool WasWarm { get; private set; }
@@ -19,14 +21,22 @@ internal sealed class InteriorStart(Problem problem, NewtonSystem system, Limits
     public void Rewind()
     {
         _mayBeWarm = problem.IsAffine;
+        _isPaused = false;
         _cold.Rewind();
+        screening.Rewind();
     }
 
     public Outcome Move()
     {
-        limits.Read();
+        if (!_isPaused)
+        {
+            limits.Read();
+            screening.Hold();
+        }
+
         FactorStatus status = Find();
-        if (status == FactorStatus.Paused)
+        _isPaused = status == FactorStatus.Paused;
+        if (_isPaused)
             return Outcome.Paused;
         if (status == FactorStatus.Failed || !problem.Evaluate(_point, _value))
             return Outcome.Stuck;

@@ -13,16 +13,33 @@ internal sealed class Limits(Problem problem)
 
     public Buffer<double> Upper { get; } = problem.Pool.RentColumn(problem.Size);
 
+    /// <summary>For a fixed coordinate, the side of the box that it is at, as in <see cref="ActiveSet.Sides"/>.</summary>
+    public Buffer<double> Sides { get; } = problem.Pool.RentColumn(problem.Size);
+
+    public static double OfLower(double bound) => bound > -LinearRow.NoLimit ? bound : double.NegativeInfinity;
+
+    public static double OfUpper(double bound) => bound < LinearRow.NoLimit ? bound : double.PositiveInfinity;
+
     public bool IsFixed(int i) => Lower[i] == Upper[i];
 
     /// <summary>Reads the box, which updates may have changed.</summary>
     public void Read()
     {
         var box = (Box)problem.Set;
+        Sides.Span.Fill(ActiveSet.Lower);
         for (int i = 0; i < problem.Size; i++)
         {
-            Lower[i] = box.Lower[i] > -LinearRow.NoLimit ? box.Lower[i] : double.NegativeInfinity;
-            Upper[i] = box.Upper[i] < LinearRow.NoLimit ? box.Upper[i] : double.PositiveInfinity;
+            Lower[i] = OfLower(box.Lower[i]);
+            Upper[i] = OfUpper(box.Upper[i]);
         }
+    }
+
+    /// <summary>Fixes a coordinate at one of its bounds, until the box is next read.</summary>
+    public void Hold(int i, double side)
+    {
+        double bound = side == ActiveSet.Lower ? Lower[i] : Upper[i];
+        Lower[i] = bound;
+        Upper[i] = bound;
+        Sides[i] = side;
     }
 }

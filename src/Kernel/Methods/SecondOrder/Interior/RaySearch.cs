@@ -5,7 +5,7 @@ namespace ViRealtime.Methods;
 /// <summary>
 /// Decides when the interior point's iterates are worth a <see cref="FarkasTest"/>, and gives it its candidates.
 /// </summary>
-internal sealed class RaySearch(Problem problem, NewtonSystem system, Limits limits, BoundBarrier barrier)
+internal sealed class RaySearch(Problem problem, NewtonSystem system, BoundBarrier barrier)
 {
     // Iterates are suspect once so many steps in a row have not halved the residual, or they have outgrown the start this much.
     private const int SuspectSlowSteps = 3;
@@ -16,7 +16,7 @@ internal sealed class RaySearch(Problem problem, NewtonSystem system, Limits lim
     private const int Candidates = 2;
     private const int LastCandidates = 4;
 
-    private readonly FarkasTest _test = new(problem, system, limits);
+    private readonly FarkasTest _test = new(problem, system);
     private Progress _progress;
     private int _candidate;
     private bool _isTesting;

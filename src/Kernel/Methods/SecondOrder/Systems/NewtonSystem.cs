@@ -70,6 +70,14 @@ internal abstract class NewtonSystem
     /// <summary>Whether the last solution is mostly a step along a direction in which the matrix is singular.</summary>
     public bool IsSingular { get; protected set; }
 
+    /// <summary>Whether it regularizes rather than pivots, but is small enough to pivot however much that fills.</summary>
+    public virtual bool CanPivot => false;
+
+    /// <summary>
+    /// Whether it is to pivot from the next <see cref="Reset"/> on, which is slower but needs no regularization.
+    /// </summary>
+    public bool MustPivot { get; set; }
+
     /// <summary>Who posed the present system; null once it is out of date.</summary>
     public object? PosedBy { get; protected set; }
 

@@ -59,8 +59,8 @@ internal sealed class RegularizedFactor
     /// <summary>Forgets what has been learnt of δ and of the need to pivot.</summary>
     public void Reset()
     {
-        _regularization = FirstRegularization;
-        Use(_static);
+        _regularization = _system.MustPivot ? LeastRegularization : FirstRegularization;
+        Use(_system.MustPivot ? _pivoting : _static);
     }
 
     public void NoteNewJacobian() => _isLoaded = false;

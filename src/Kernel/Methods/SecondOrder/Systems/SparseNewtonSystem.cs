@@ -49,6 +49,8 @@ internal sealed class SparseNewtonSystem : NewtonSystem
         _product = problem.Pool.RentColumn(problem.Size);
     }
 
+    public override bool CanPivot => Problem.Size <= Dense.LargestSize;
+
     public override Buffer<double> SolvedShift => _refinement == Refinement.Exact ? Shift : _factor.Diagonal;
 
     public override void Reset()
