@@ -10,7 +10,7 @@ namespace ViRealtime.Sets;
 public abstract class ConvexSet
 {
     // A term under this fraction of a double is lost when the two are added.
-    private const double Rounding = 1e-16;
+    internal const double Rounding = 1e-16;
 
     // Up to this size, a projection onto polyhedra takes microseconds when warm, and about a millisecond when cold.
     private const long LargestQuickSize = 1 << 14;
@@ -46,7 +46,7 @@ public abstract class ConvexSet
         throw new NotSupportedException("Only a bounded set can minimize a linear function.");
 
     /// <summary>Projects a point, and writes the projection's multipliers unless their span is empty.</summary>
-    /// <returns>By how much the result may miss the conditions for a projection, beyond rounding.</returns>
+    /// <returns>By how much the result may miss the conditions for a projection.</returns>
     internal virtual double Project(Span<double> x, Span<double> multipliers)
     {
         Project(x);

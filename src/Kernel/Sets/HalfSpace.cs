@@ -38,9 +38,10 @@ public sealed class HalfSpace : ConvexSet
     {
         double excess = Vectors.Dot(_normal, x) - _limit;
         multipliers.Fill(excess > 0 ? excess / _square : 0);
-        if (excess > 0)
-            Vectors.AddScaled(x, -excess / _square, _normal, x);
-        return 0;
+        if (!(excess > 0))
+            return 0;
+        Vectors.AddScaled(x, -excess / _square, _normal, x);
+        return Rounding * excess / Math.Sqrt(_square);
     }
 
     internal override bool Describe(LinearConstraints constraints, int first)

@@ -57,7 +57,8 @@ public sealed class Polyhedron : ConvexSet
         _inside = new double[Dimension];
 
         using var pool = new BufferPool();
-        Projector? dense = Projector.IsDense(constraints, isSeldom: false) ? new DenseProjector(constraints) : null;
+        bool isDense = Projector.IsDense(constraints, isSeldom: false);
+        Projector? dense = isDense ? Projector.Create(constraints, pool, isSeldom: false) : null;
         _projector = dense is null ? null : new ResumableProjector(dense);
         constraints.Clamp(_inside);
         if (constraints.Violation(_inside) > 0)
@@ -129,7 +130,7 @@ public sealed class Polyhedron : ConvexSet
         Guard.Length(x.Length, Dimension, nameof(x));
         lock (_scratchLock)
         {
-            _projector ??= new ResumableProjector(new SparseProjector(_constraints, new BufferPool()));
+            _projector ??= new ResumableProjector(Projector.Create(_constraints, new BufferPool(), isSeldom: false));
             if (multipliers.IsEmpty && x[0] == 0 && !x.ContainsAnyExcept(0))
             {
                 _inside.CopyTo(x);

@@ -41,6 +41,9 @@ internal sealed class DenseProjector(LinearConstraints constraints) : Projector
     private int _stepsLeft;
     private double _scale;
 
+    // The violation that was left as rounding.
+    private double _violation;
+
     public override void Pose(ReadOnlySpan<double> point)
     {
         point.CopyTo(_point);
@@ -71,7 +74,7 @@ internal sealed class DenseProjector(LinearConstraints constraints) : Projector
     {
         _point.CopyTo(nearest);
         if (multipliers.IsEmpty)
-            return 0;
+            return _violation;
         multipliers.Clear();
         for (int i = 0; i <= _active.Count; i++)
         {
@@ -81,7 +84,7 @@ internal sealed class DenseProjector(LinearConstraints constraints) : Projector
                 multipliers[constraint] += side * multiplier * _rows[constraint].Scale;
         }
 
-        return 0;
+        return _violation;
     }
 
     // Returns null if there is more to do.
@@ -99,6 +102,7 @@ internal sealed class DenseProjector(LinearConstraints constraints) : Projector
 
         // At a degenerate vertex, a constraint that the active ones imply can be off by their rounding.
         _bounds.Project(_point);
+        _violation = violation;
         return violation <= Dependent * _scale ? ProjectionStatus.Solved : ProjectionStatus.Empty;
     }
 

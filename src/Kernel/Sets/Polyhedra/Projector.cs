@@ -21,7 +21,9 @@ internal abstract class Projector
         || constraints.DenseSize <= Math.Min(MostNumbersPerEntry * constraints.EntryCount, MostNumbersWhenDense);
 
     public static Projector Create(LinearConstraints constraints, BufferPool pool, bool isSeldom) =>
-        IsDense(constraints, isSeldom) ? new DenseProjector(constraints) : new SparseProjector(constraints, pool);
+        new SaturatingProjector(
+            IsDense(constraints, isSeldom) ? new DenseProjector(constraints) : new SparseProjector(constraints, pool),
+            constraints);
 
     /// <summary>Offers a guess at the next projection and its multipliers, those of the rows as they are stored.</summary>
     public virtual void Suggest(ReadOnlySpan<double> nearest, ReadOnlySpan<double> multipliers)
@@ -35,7 +37,7 @@ internal abstract class Projector
     public abstract ProjectionStatus Run(Interruption interruption);
 
     /// <summary>Writes the projection, and the multipliers of the rows as the user gave them.</summary>
-    /// <returns>By how much those may miss the conditions for a projection, beyond rounding.</returns>
+    /// <returns>By how much those may miss the conditions for a projection.</returns>
     public abstract double Read(Span<double> nearest, Span<double> multipliers);
 
     /// <summary>Projects a point, however long it takes.</summary>
