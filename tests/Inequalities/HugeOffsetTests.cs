@@ -48,6 +48,19 @@ public class HugeOffsetTests
         }
     }
 
+    [Fact]
+    public void A_polyhedron_whose_nearest_point_grows_a_billionfold_along_its_rows_is_not_called_empty()
+    {
+        // x₀ ≥ 1, and each coordinate is at least 1.05 times the one before.
+        const int Size = 430;
+        IEnumerable<(int[], double[], double)> rows =
+            Enumerable.Range(1, Size - 1).Select(i => (new[] { i - 1, i }, new[] { 1.05, -1 }, 0.0));
+        var set = Polyhedron.FromSparseRows(Box.Free(Size), [([0], [-1], -1), .. rows]);
+        var x = new double[Size];
+        set.Project(x);
+        Near.Equal(BoxProblem.Filled(Size, 1), x.Select((value, i) => value / Math.Pow(1.05, i)).ToArray(), 1e-5);
+    }
+
     private static AffineOperator Shifted(double[] offset) =>
         new(MathNet.Numerics.LinearAlgebra.Matrix<double>.Build.SparseIdentity(offset.Length), offset);
 }

@@ -19,6 +19,9 @@ public sealed class Polyhedron : ConvexSet
     // If the search for a first point stops short, but within this fraction of that point's size, the set is not called empty.
     private const double NearlyInside = 1e-6;
 
+    // What the dense projector holds for 4,096 coordinates and as many rows.
+    private const long MostNumbersAsLastResort = 2L * Dense.LargestSize * Dense.LargestSize;
+
     private readonly LinearConstraints _constraints;
 
     // The point nearest to the origin.
@@ -56,13 +59,19 @@ public sealed class Polyhedron : ConvexSet
         _previous = new double[Dimension];
         _inside = new double[Dimension];
 
-        using var pool = new BufferPool();
-        bool isDense = Projector.IsDense(constraints, isSeldom: false);
-        Projector? dense = isDense ? Projector.Create(constraints, pool, isSeldom: false) : null;
-        _projector = dense is null ? null : new ResumableProjector(dense);
-        constraints.Clamp(_inside);
-        if (constraints.Violation(_inside) > 0)
-            FindInside(dense ?? new SparseProjector(constraints, pool));
+        ProjectionStatus status = TryFindInside();
+
+        // The dense projector does not square the rows' condition number, as the sparse one does.
+        if (status == ProjectionStatus.Failed && _projector is null && constraints.DenseSize <= MostNumbersAsLastResort)
+        {
+            constraints.NeedsDenseProjector = true;
+            status = TryFindInside();
+        }
+
+        Guard.That(status != ProjectionStatus.Empty, "the polyhedron is empty: no point meets all its constraints");
+        Guard.That(
+            status == ProjectionStatus.Solved,
+            "the polyhedron is empty, or too badly conditioned: no point was found that meets all its constraints");
     }
 
     private Polyhedron(Polyhedron original, ResumableProjector projector)
@@ -161,16 +170,23 @@ public sealed class Polyhedron : ConvexSet
         return true;
     }
 
-    private void FindInside(Projector projector)
+    // Projects the origin, and keeps the projector if it is a dense one.
+    private ProjectionStatus TryFindInside()
     {
+        using var pool = new BufferPool();
+        bool isDense = Projector.IsDense(_constraints, isSeldom: false);
+        Projector? dense = isDense ? Projector.Create(_constraints, pool, isSeldom: false) : null;
+        _projector = dense is null ? null : new ResumableProjector(dense);
         Array.Clear(_inside);
-        ProjectionStatus status = projector.Solve(_inside);
-        if (status == ProjectionStatus.Solved)
-            return;
-        Guard.That(status != ProjectionStatus.Empty, "the polyhedron is empty: no point meets all its constraints");
         _constraints.Clamp(_inside);
-        Guard.That(
-            _constraints.Violation(_inside) <= NearlyInside * Vectors.Largest(_inside),
-            "the polyhedron is empty, or too badly conditioned: no point was found that meets all its constraints");
+        if (_constraints.Violation(_inside) == 0)
+            return ProjectionStatus.Solved;
+
+        Array.Clear(_inside);
+        ProjectionStatus status = (dense ?? new SparseProjector(_constraints, pool)).Solve(_inside);
+        if (status != ProjectionStatus.Failed)
+            return status;
+        _constraints.Clamp(_inside);
+        return _constraints.Violation(_inside) <= NearlyInside * Vectors.Largest(_inside) ? ProjectionStatus.Solved : status;
     }
 }

@@ -15,6 +15,9 @@ internal sealed class LinearConstraints(int dimension)
     /// <summary>n·(n + m), for m rows: about the numbers that a dense projector holds, and passes over in each step.</summary>
     public long DenseSize => dimension * ((long)dimension + Rows.Count);
 
+    /// <summary>Whether the sparse projector has failed on it, as it can where rows are nearly dependent.</summary>
+    public bool NeedsDenseProjector { get; set; }
+
     /// <summary>The entries of all the normals.</summary>
     public long EntryCount
     {

@@ -17,7 +17,8 @@ internal abstract class Projector
 
     /// <summary>Whether <see cref="DenseProjector"/> is the one to use.</summary>
     public static bool IsDense(LinearConstraints constraints, bool isSeldom) =>
-        constraints.DenseSize <= (isSeldom ? MostNumbersWhenSeldom : MostNumbersWhenOften)
+        constraints.NeedsDenseProjector
+        || constraints.DenseSize <= (isSeldom ? MostNumbersWhenSeldom : MostNumbersWhenOften)
         || constraints.DenseSize <= Math.Min(MostNumbersPerEntry * constraints.EntryCount, MostNumbersWhenDense);
 
     public static Projector Create(LinearConstraints constraints, BufferPool pool, bool isSeldom) =>
