@@ -36,6 +36,27 @@ public class MarosMeszarosTests
         });
     }
 
+    [Fact]
+    public void A_linear_program_that_is_barely_feasible_is_solved()
+    {
+        // Without its quadratic terms this is Netlib's E226. One more row holds its cost within 1e-7 of the optimum.
+        const double Optimum = -18.751929066;
+        (BoxProblem whole, int variables, _) = Read(Folders.Data("programs/QE226.mat"));
+        int cut = whole.Size;
+        double[] costs = whole.Offset[..variables];
+        BoxProblem problem = new(
+            [
+                .. whole.Entries.Where(entry => entry.Row >= variables || entry.Column >= variables),
+                .. costs.SelectMany((cost, i) => new[] { (i, cut, cost), (cut, i, -cost) }).Where(entry => entry.Item3 != 0),
+            ],
+            [.. whole.Offset, Optimum * (1 - 1e-7)],
+            [.. whole.Lower, 0],
+            [.. whole.Upper, Infinity]);
+        using ViSolver solver = problem.Solver();
+        problem.IsSolvedBy(solver);
+        Assert.Equal(Optimum, costs.Zip(solver.Solution.ToArray(), (cost, x) => cost * x).Sum(), 1e-6);
+    }
+
     // The file has: minimize xᵀPx/2 + q·x + r with l ≤ A·x ≤ u, where the last rows of A are the identity.
     private static (BoxProblem Problem, int Variables, Func<double[], double> Objective) Read(string path)
     {
