@@ -7,7 +7,7 @@ namespace ViRealtime.LinearAlgebra;
 internal sealed class RowMatrix
 {
     // With a larger share of its entries in use, a matrix is quicker to multiply and to factor as a dense one.
-    private const double DensestToCompress = 0.25;
+    public const double DensestToCompress = 0.25;
 
     private readonly double[] _values;
 

@@ -7,9 +7,6 @@ namespace ViRealtime.Methods;
 /// <summary>The layout of the matrix [J Aᵀ; −A 0], with the rows A in place. Each of J's rows starts a row of it.</summary>
 internal sealed class KktMatrix
 {
-    // With a dense J and a larger share of its entries in use, the whole matrix is stored dense.
-    private const double DensestToCompress = 0.25;
-
     /// <param name="block">The pattern of J; null if it is dense.</param>
     /// <param name="constraints">The rows A.</param>
     /// <exception cref="ArgumentException">The matrix has more entries than an array can hold.</exception>
@@ -19,7 +16,7 @@ internal sealed class KktMatrix
         Size = unknowns + constraints.Rows.Count;
         long count = (block?.Count ?? ((long)unknowns * unknowns)) + (2 * constraints.EntryCount);
         Guard.That(count <= Array.MaxLength, $"the operator and the rows have more than {Array.MaxLength} entries together");
-        if (block is null && Size <= Dense.LargestSize && count > DensestToCompress * Size * Size)
+        if (block is null && Size <= Dense.LargestSize && count > RowMatrix.DensestToCompress * Size * Size)
         {
             Values = new double[Size * Size];
             FillDense(constraints);
