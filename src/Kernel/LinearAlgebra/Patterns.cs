@@ -1,4 +1,5 @@
 using ViRealtime.LinearAlgebra.Sparse;
+using ViRealtime.Memory;
 
 namespace ViRealtime.LinearAlgebra;
 
@@ -12,11 +13,11 @@ internal static class Patterns
     public static SparsePattern Of(int size, ReadOnlySpan<int> rows, ReadOnlySpan<int> columns, out int[] positions)
     {
         // A stable sort by column and then by row leaves each row's columns ascending.
-        int[] byColumn = Sort(columns, size, out _);
+        int[] byColumn = Grouping.GroupBy(columns, size).Members;
         var sortedRows = new int[rows.Length];
         for (int k = 0; k < rows.Length; k++)
             sortedRows[k] = rows[byColumn[k]];
-        int[] byRow = Sort(sortedRows, size, out int[] first);
+        (int[] first, int[] byRow) = Grouping.GroupBy(sortedRows, size);
 
         positions = new int[rows.Length];
         var rowStart = new int[size + 1];
@@ -36,28 +37,5 @@ internal static class Patterns
 
         Array.Resize(ref distinct, rowStart[size]);
         return new SparsePattern(rowStart, distinct);
-    }
-
-    /// <summary>The row of each of a pattern's entries.</summary>
-    public static int[] RowsOf(SparsePattern pattern)
-    {
-        var rows = new int[pattern.Count];
-        for (int row = 0; row < pattern.Size; row++)
-            rows.AsSpan(pattern.RowStart[row]..pattern.RowStart[row + 1]).Fill(row);
-        return rows;
-    }
-
-    /// <summary>A stable counting sort: the positions of the keys in order, with key g from <c>first[g]</c> on.</summary>
-    public static int[] Sort(ReadOnlySpan<int> keys, int keyCount, out int[] first)
-    {
-        first = new int[keyCount + 1];
-        foreach (int key in keys)
-            first[key]++;
-        for (int key = 0; key < keyCount; key++)
-            first[key + 1] += first[key];
-        var order = new int[keys.Length];
-        for (int i = keys.Length - 1; i >= 0; i--)
-            order[--first[keys[i]]] = i;
-        return order;
     }
 }

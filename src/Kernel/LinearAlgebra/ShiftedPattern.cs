@@ -11,7 +11,7 @@ internal sealed class ShiftedPattern
     public ShiftedPattern(SparsePattern plain)
     {
         int[] diagonal = [.. Enumerable.Range(0, plain.Size)];
-        int[] rows = [.. Patterns.RowsOf(plain), .. diagonal], columns = [.. plain.Columns, .. diagonal];
+        int[] rows = [.. plain.ListRows(), .. diagonal], columns = [.. plain.Columns, .. diagonal];
         Pattern = Patterns.Of(plain.Size, rows, columns, out _positions);
     }
 

@@ -1,5 +1,5 @@
-using ViRealtime.LinearAlgebra;
 using ViRealtime.LinearAlgebra.Sparse;
+using ViRealtime.Memory;
 
 namespace ViRealtime.Operators;
 
@@ -13,34 +13,27 @@ internal sealed class ColumnGroups
     // root of the size is not searched: each of its columns takes a colour above those of the columns before it.
     private const int DenseRowFactor = 10;
 
-    private readonly int[] _rowOfEntry;
-    private readonly int[] _entriesByColumn;
-    private readonly int[] _columnStart;
     private readonly int[] _colours;
     private readonly int[] _order;
     private readonly int[] _groupStart;
 
     public ColumnGroups(SparsePattern pattern)
     {
-        _rowOfEntry = Patterns.RowsOf(pattern);
-        _entriesByColumn = Patterns.Sort(pattern.Columns, pattern.Size, out _columnStart);
+        ByColumn = new ColumnIndex(pattern);
         _colours = new int[pattern.Size];
         Count = Colour(pattern);
-        _order = Patterns.Sort(_colours, Count, out _groupStart);
+        (_groupStart, _order) = Grouping.GroupBy(_colours, Count);
     }
 
     public int Count { get; }
+
+    public ColumnIndex ByColumn { get; }
 
     /// <summary>All the columns, group after group.</summary>
     public ReadOnlySpan<int> Order => _order;
 
     /// <summary>Where in <see cref="Order"/> the group ends that holds a given place in it.</summary>
     public int EndOfGroup(int place) => _groupStart[_colours[_order[place]] + 1];
-
-    /// <summary>The positions of a column's entries in the pattern.</summary>
-    public ReadOnlySpan<int> Entries(int column) => _entriesByColumn.AsSpan(_columnStart[column].._columnStart[column + 1]);
-
-    public int RowOf(int entry) => _rowOfEntry[entry];
 
     // Returns the number of colours.
     private int Colour(SparsePattern pattern)
@@ -53,9 +46,9 @@ internal sealed class ColumnGroups
         for (int column = 0; column < pattern.Size; column++)
         {
             int colour = 0;
-            foreach (int entry in Entries(column))
+            foreach (int entry in ByColumn.Entries(column))
             {
-                int row = RowOf(entry);
+                int row = ByColumn.RowOf(entry);
                 ReadOnlySpan<int> earlier = pattern.Columns[pattern.RowStart[row]..entry];
                 if (pattern.Row(row).Length > longestToSearch)
                 {

@@ -67,9 +67,9 @@ internal sealed class FiniteDifferences(Problem problem, ColumnGroups? groups)
         foreach (int column in columns)
         {
             double step = _point[column] - x[column];
-            foreach (int entry in groups.Entries(column))
+            foreach (int entry in groups.ByColumn.Entries(column))
             {
-                int row = groups.RowOf(entry);
+                int row = groups.ByColumn.RowOf(entry);
                 values[entry] = isDefined ? (_value[row] - f[row]) / step : 0;
             }
 

@@ -29,9 +29,6 @@ internal sealed class NormalLayout
 
     private readonly bool _hasProduct;
     private readonly int _longestRow;
-    private readonly int[] _rowOfEntry;
-    private readonly int[] _entriesByColumn;
-    private readonly int[] _columnStart;
 
     private NormalLayout(SparsePattern plain, bool hasProduct)
     {
@@ -39,8 +36,7 @@ internal sealed class NormalLayout
         SparsePattern root = Root.Pattern;
         _hasProduct = hasProduct;
         _longestRow = (int)Math.Max(LongestShortRow, LongRowFactor * (long)root.Count / root.Size);
-        _rowOfEntry = Patterns.RowsOf(root);
-        _entriesByColumn = Patterns.Sort(root.Columns, root.Size, out _columnStart);
+        RootByColumn = new ColumnIndex(root);
         BorderPlaces = new int[root.Size];
         List<int> border = [];
         for (int row = 0; row < root.Size && hasProduct; row++)
@@ -56,6 +52,8 @@ internal sealed class NormalLayout
 
     /// <summary>B.</summary>
     public ShiftedPattern Root { get; }
+
+    public ColumnIndex RootByColumn { get; }
 
     /// <summary>The long rows of B.</summary>
     public int[] Border { get; }
@@ -93,11 +91,6 @@ internal sealed class NormalLayout
     /// <summary>Whether a row of B has its share of BᵀWB in S.</summary>
     public bool IsInProduct(int row) => _hasProduct && Root.Pattern.Row(row).Length <= _longestRow;
 
-    /// <summary>The positions of the entries in a column of B.</summary>
-    public ReadOnlySpan<int> Column(int column) => _entriesByColumn.AsSpan(_columnStart[column].._columnStart[column + 1]);
-
-    public int RowOf(int entry) => _rowOfEntry[entry];
-
     private long CountProducts()
     {
         long count = 0;
@@ -123,9 +116,9 @@ internal sealed class NormalLayout
         {
             Add([row]);
             Add(root.Row(row < root.Size ? row : Border[row - root.Size]));
-            foreach (int entry in row < root.Size ? Column(row) : [])
+            foreach (int entry in row < root.Size ? RootByColumn.Entries(row) : [])
             {
-                int other = RowOf(entry);
+                int other = RootByColumn.RowOf(entry);
                 Add(IsInProduct(other) ? root.Row(other) : [other]);
                 if (BorderPlaces[other] > 0)
                     Add([BorderPlaces[other]]);

@@ -93,9 +93,9 @@ internal sealed class SparseNormalMatrix(BufferPool pool, NormalLayout layout) :
         long operations = AddRootRow(row, Couplings[row]);
         double diagonalOfBorder = 0;
         _sums[row] += Diagonal[row];
-        foreach (int entry in layout.Column(row))
+        foreach (int entry in layout.RootByColumn.Entries(row))
         {
-            int other = layout.RowOf(entry);
+            int other = layout.RootByColumn.RowOf(entry);
             double value = _root[entry], weight = Weights[other];
             _sums[other] += Couplings[other] * value;
             if (layout.BorderPlaces[other] > 0)

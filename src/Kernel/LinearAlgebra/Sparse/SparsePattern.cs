@@ -26,6 +26,15 @@ internal sealed class SparsePattern(int[] rowStart, int[] columns)
         return at >= 0 ? rowStart[row] + at : -1;
     }
 
+    /// <summary>The row of each entry.</summary>
+    public int[] ListRows()
+    {
+        var rows = new int[Count];
+        for (int row = 0; row < Size; row++)
+            rows.AsSpan(rowStart[row]..rowStart[row + 1]).Fill(row);
+        return rows;
+    }
+
     /// <summary>y = M·x, for the matrix of this pattern with the given values.</summary>
     public void Multiply(ReadOnlySpan<double> values, ReadOnlySpan<double> x, Span<double> y)
     {
