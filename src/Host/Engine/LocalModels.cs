@@ -45,11 +45,10 @@ internal sealed partial class LocalModels : IModelKeeper
     {
         get
         {
-            LocalModel[] models = [.. _models.Values.Where(model => !model.Hosted.IsBeingReplaced)];
-            int unstored = models.Count(model => model.Hosted.Sequencer.StoreFault is not null);
+            int unstored = CountAtFault(model => model.Hosted.Sequencer.StoreFault is not null);
             if (unstored > 0)
                 return $"{unstored} of the models cannot store updates";
-            int unready = models.Count(model => model.IsLatecomer ? model.Hosted.Fault is not null : !model.Hosted.IsReady);
+            int unready = CountAtFault(model => model.IsLatecomer ? model.Hosted.Fault is not null : !model.Hosted.IsReady);
             return unready > 0 ? $"{unready} of the models are not ready" : null;
         }
     }
@@ -98,6 +97,11 @@ internal sealed partial class LocalModels : IModelKeeper
             model.Dispose();
         _turn.Dispose();
     }
+
+    // A reload marks or unlists a model before it stops it, and may do both at any moment. So the fault is read first: if a
+    // reload caused it, the mark is there to be seen afterwards.
+    private int CountAtFault(Func<LocalModel, bool> isAtFault) =>
+        _models.Values.Count(model => isAtFault(model) && !model.Hosted.IsBeingReplaced && _models.ContainsValue(model));
 
     private async Task InTurnAsync(Func<Task> change)
     {
