@@ -13,7 +13,7 @@ public readonly record struct Demand
 
     internal Curve Curve { get; }
 
-    /// <summary>The intercept of a <see cref="Curve.Linear"/> curve, or the quantity that another goes through.</summary>
+    /// <summary>The intercept of a <see cref="Curve.Linear"/> curve, or the quantity of another.</summary>
     internal double First { get; }
 
     /// <summary>The slope of a <see cref="Curve.Linear"/> curve, or the price that another goes through.</summary>
@@ -31,6 +31,9 @@ public readonly record struct Demand
     /// <summary>p = price · (D / quantity)^(−1/elasticity).</summary>
     public static Demand Isoelastic(double quantity, double price, double elasticity) =>
         new(Curve.Isoelastic, quantity, price, elasticity);
+
+    /// <summary>A load of any sign that does not respond to the price, between the market's price floor and cap.</summary>
+    public static Demand Fixed(double quantity) => new(Curve.Fixed, quantity, 0, 0);
 }
 
 /// <summary>The forms of <see cref="Demand"/>. The values are part of stored fingerprints, and never change.</summary>
@@ -39,4 +42,5 @@ internal enum Curve
     Linear = 0,
     LinearThrough = 1,
     Isoelastic = 2,
+    Fixed = 3,
 }

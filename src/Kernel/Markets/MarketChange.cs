@@ -2,10 +2,16 @@ namespace ViRealtime.Markets;
 
 /// <summary>Sets one number of a <see cref="Market"/>.</summary>
 /// <param name="Field">Which number, and so which table.</param>
-/// <param name="Row">The position of the zone, unit, firm, line or limit.</param>
+/// <param name="Row">The position of the zone, unit, firm, line, limit or store; 0 for a number of the whole market.</param>
 /// <param name="Value">The new value.</param>
-/// <param name="Column">The zone of a contract, or the unit of a weight.</param>
-public readonly record struct MarketChange(MarketField Field, int Row, double Value, int Column = 0);
+/// <param name="Column">The zone of a contract, the unit or line of a weight, or the step of an offer.</param>
+public readonly record struct MarketChange(MarketField Field, int Row, double Value, int Column = 0)
+{
+    /// <summary>
+    /// The one period to set, from 0; null for all. A demand's numbers, costs, bounds and contracts may differ between periods.
+    /// </summary>
+    public int? Period { get; init; }
+}
 
 /// <summary>The numbers of a <see cref="Market"/>. A zone has those of its own form of <see cref="Demand"/>.</summary>
 /// <remarks>The values are part of stored fingerprints, and never change.</remarks>
@@ -17,7 +23,7 @@ public enum MarketField
     /// <summary>A linear demand's slope.</summary>
     Slope = 2,
 
-    /// <summary>The quantity of the point that a demand goes through.</summary>
+    /// <summary>A fixed demand, or the quantity of the point that a demand goes through.</summary>
     Quantity = 3,
 
     /// <summary>The price of that point.</summary>
@@ -58,4 +64,55 @@ public enum MarketField
 
     /// <summary>One unit's weight in a limit.</summary>
     Weight = 16,
+
+    /// <summary><see cref="Market.PeriodHours"/>.</summary>
+    PeriodHours = 17,
+
+    /// <summary><see cref="Market.PriceCap"/>.</summary>
+    PriceCap = 18,
+
+    /// <summary><see cref="Market.PriceFloor"/>.</summary>
+    PriceFloor = 19,
+
+    /// <summary><see cref="Line.Reactance"/>, of a line that has one.</summary>
+    Reactance = 20,
+
+    /// <summary><see cref="Line.Shift"/>.</summary>
+    Shift = 21,
+
+    /// <summary><see cref="Line.Outage"/>, as 1 or 0.</summary>
+    Outage = 22,
+
+    /// <summary>Where a step of a unit's offers ends. A step after the last has infinity here and as its price.</summary>
+    OfferUpTo = 23,
+
+    /// <summary>The price of that step. A unit with offers has room for ten, or as many as it began with.</summary>
+    OfferPrice = 24,
+
+    /// <summary><see cref="Unit.RampUp"/>.</summary>
+    RampUp = 25,
+
+    /// <summary><see cref="Unit.RampDown"/>.</summary>
+    RampDown = 26,
+
+    /// <summary><see cref="Unit.InitialOutput"/>; infinity stands for none.</summary>
+    InitialOutput = 27,
+
+    /// <summary><see cref="Store.Power"/>.</summary>
+    StorePower = 28,
+
+    /// <summary><see cref="Store.Energy"/>.</summary>
+    StoreEnergy = 29,
+
+    /// <summary><see cref="Store.Efficiency"/>.</summary>
+    StoreEfficiency = 30,
+
+    /// <summary><see cref="Store.Initial"/>.</summary>
+    StoreInitial = 31,
+
+    /// <summary><see cref="Store.Final"/>; infinity stands for none.</summary>
+    StoreFinal = 32,
+
+    /// <summary>One line's weight in a limit.</summary>
+    FlowWeight = 33,
 }

@@ -16,38 +16,39 @@ public sealed class MarketReport
     private const double CompetitiveTolerance = 1e-6;
 
     private readonly MarketData _data;
-    private readonly double[] _x;
-    private readonly (double Price, double Consumption)[] _zones;
+    private readonly MarketValues _values;
     private Totals? _totals;
     private double[]? _competitive;
 
-    internal MarketReport(MarketData data, double[] x, (double Price, double Consumption)[] zones)
+    internal MarketReport(MarketData data, MarketValues values)
     {
         _data = data;
-        _x = x;
-        _zones = zones;
+        _values = values;
     }
 
     private Totals Sums => _totals ??= AddUp();
 
+    /// <inheritdoc cref="MarketSolver.Read"/>
+    public double Read(MarketValue value, int row, int period = 0) => _values[value, row, period];
+
     /// <inheritdoc cref="MarketSolver.Price"/>
-    public double Price(int zone) => _zones[zone].Price;
+    public double Price(int zone) => Read(MarketValue.Price, zone);
 
     /// <inheritdoc cref="MarketSolver.Consumption"/>
-    public double Consumption(int zone) => _zones[zone].Consumption;
+    public double Consumption(int zone) => Read(MarketValue.Consumption, zone);
 
     /// <inheritdoc cref="MarketSolver.Output"/>
-    public double Output(int unit) => _x[_data.Layout.PositionOf[unit]];
+    public double Output(int unit) => Read(MarketValue.Output, unit);
 
     /// <inheritdoc cref="MarketSolver.Flow"/>
-    public double Flow(int line) => _x.AsSpan(_data.Layout.Units, _data.Layout.Lines)[line];
+    public double Flow(int line) => Read(MarketValue.Flow, line);
 
     /// <summary>A line's bounds, as the updates had left them.</summary>
     internal (double Min, double Max) Bounds(int line) =>
         (_data.Lower[_data.Layout.Units + line], _data.Upper[_data.Layout.Units + line]);
 
     /// <inheritdoc cref="MarketSolver.ShadowPrice"/>
-    public double ShadowPrice(int limit) => _x.AsSpan(_data.Layout.FirstLimit, _data.Layout.Limits)[limit];
+    public double ShadowPrice(int limit) => Read(MarketValue.ShadowPrice, limit);
 
     /// <summary>A firm's output in all zones.</summary>
     public double FirmOutput(int firm) => Sums.Output[firm];
@@ -90,7 +91,7 @@ public sealed class MarketReport
             for (int unit = group.Start; unit < group.End; unit++)
             {
                 // The production cost is the integral of the marginal cost, whose rising part applies only above zero.
-                double quantity = _x[unit], sale = Math.Max(quantity, 0), power = _data.CostPower[unit] + 1;
+                double quantity = Output(layout.UnitAt[unit]), sale = Math.Max(quantity, 0), power = _data.CostPower[unit] + 1;
                 double risingCost = _data.CostSlope[unit] * Math.Pow(sale, power) / power;
                 profit += ((Price(group.Zone) - _data.Cost[unit]) * quantity) - risingCost;
                 output += quantity;
@@ -123,7 +124,7 @@ public sealed class MarketReport
         using var solver = new MarketSolver(competitive);
         SolveResult result = solver.Solve();
         bool converged = result.Error <= CompetitiveTolerance;
-        return [.. Enumerable.Range(0, _zones.Length).Select(zone => converged ? solver.Price(zone) : double.NaN)];
+        return [.. Enumerable.Range(0, _data.Layout.Zones).Select(zone => converged ? solver.Price(zone) : double.NaN)];
     }
 
     private sealed record Totals(double[] Output, double[] Profit, double[] Concentration);

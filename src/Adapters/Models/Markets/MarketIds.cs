@@ -16,6 +16,8 @@ internal sealed class MarketIds
 
     public IdTable Limits { get; } = new("limit");
 
+    public IdTable Stores { get; } = new("store");
+
     public IdTable this[MarketTable table] => table switch
     {
         MarketTable.Zones => Zones,
@@ -23,5 +25,7 @@ internal sealed class MarketIds
         MarketTable.Lines => Lines,
         MarketTable.Firms => Firms,
         MarketTable.Limits => Limits,
+        MarketTable.Stores => Stores,
+        MarketTable.Market => throw new ArgumentOutOfRangeException(nameof(table), "The market as a whole has no ids."),
     };
 }

@@ -19,21 +19,21 @@ internal static class MarketJson
             }
         }
 
-        Each("zones", MarketLayout.MostZones, zone =>
+        Each("zones", MarketShape.MostZones, zone =>
         {
             JsonObject demand = zone.Object("demand");
             market.AddZone(zone, demand);
             demand.RefuseUnread();
         });
-        Each("firms", MarketLayout.MostUnits, row =>
+        Each("firms", MarketShape.MostUnits, row =>
         {
             int firm = market.AddFirm(row);
             foreach ((string zone, JsonObject entry) in row.Has("contracts") ? row.Entries("contracts") : [])
                 market.AddContract(firm, market.Ids.Zones.Find(row, "contracts", zone), entry, zone);
         });
-        Each("units", MarketLayout.MostUnits, market.AddUnit);
-        Each("lines", MarketLayout.MostLines, market.AddLine);
-        Each("limits", MarketLayout.MostLimits, row =>
+        Each("units", MarketShape.MostUnits, market.AddUnit);
+        Each("lines", MarketShape.MostLines, market.AddLine);
+        Each("limits", MarketShape.MostLimits, row =>
         {
             int limit = market.AddLimit(row);
             foreach ((string unit, JsonObject entry) in row.Entries("weights"))

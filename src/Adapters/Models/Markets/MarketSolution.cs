@@ -48,6 +48,12 @@ internal sealed class MarketSolution(Summary summary, MarketReport report, Obsta
                 $"the elasticity in zone {NameIn(ids.Zones)} is so low that its monopoly or few firms, with no contracts, "
                 + "always gain by producing less",
             ObstacleKind.UnboundedOutput => $"unit {NameIn(ids.Units)} has no max, and the price never falls to its cost",
+            ObstacleKind.Shortfall => $"the island of zone {NameIn(ids.Zones)} has more load than it can supply",
+            ObstacleKind.Surplus => $"the island of zone {NameIn(ids.Zones)} must produce more than it can consume",
+            ObstacleKind.Congestion => $"no dispatch that meets the loads keeps line {NameIn(ids.Lines)} within its bounds",
+            ObstacleKind.Ramp => $"unit {NameIn(ids.Units)} cannot ramp as fast as its bounds or the loads require",
+            ObstacleKind.StoreLevel => $"store {NameIn(ids.Stores)} cannot keep its level within bounds, or reach its final one",
+            ObstacleKind.LimitAgainstLoad => $"limit {NameIn(ids.Limits)} cannot be met together with the loads",
         };
 
         string NameIn(IdTable table) => InputException.Quote(table[found.Row]);

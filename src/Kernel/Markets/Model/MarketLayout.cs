@@ -3,16 +3,13 @@ using ViRealtime.Simd;
 namespace ViRealtime.Markets;
 
 /// <summary>
-/// The shape of a market, which no update changes. The unknowns are the outputs, then the flows, then the shadow prices.
+/// The shape of a market, which no update changes. A period's unknowns are the outputs, the flows and then the shadow prices.
 /// Units are sorted into <i>groups</i>: those of one firm in one zone, or a zone's price takers.
 /// </summary>
 internal sealed class MarketLayout
 {
-    public const int MostUnits = 2_000_000;
-    public const int MostZones = 1_000;
-    public const int MostLines = 100_000;
-    public const int MostLimits = 200;
-    public const int MostWeights = 50_000_000;
+    // Exchanges commonly allow ten steps, so a unit that began with fewer can be offered again with that many.
+    public const int LeastOfferRoom = 10;
 
     private readonly Dictionary<(int Firm, int Zone), int> _groupAt = [];
 
@@ -23,7 +20,19 @@ internal sealed class MarketLayout
         Firms = market.Firms.Count;
         Lines = market.Lines.Count;
         Limits = market.Limits.Count;
-        Check(market);
+        Stores = market.Stores.Count;
+        Periods = market.Periods;
+        IsZonal = MarketShape.Check(market) is null;
+
+        HasReactance = [.. market.Lines.Select(line => line.Reactance is not null)];
+        StoreAt = [.. market.Stores.Select(store => (store.Zone, store.Firm ?? Group.NoFirm))];
+        Regions = new MarketRegions(market);
+        FirstOffer = new int[Units + 1];
+        for (int unit = 0; unit < Units; unit++)
+        {
+            int room = market.Units[unit].Offers is { } offers ? Math.Max(offers.Count, LeastOfferRoom) : 0;
+            FirstOffer[unit + 1] = FirstOffer[unit] + room;
+        }
 
         Curves = [.. market.Zones.Select(demand => demand.Curve)];
         Ends = [.. market.Lines.Select(line => (line.From, line.To))];
@@ -56,6 +65,27 @@ internal sealed class MarketLayout
 
     public int Limits { get; }
 
+    public int Stores { get; }
+
+    public int Periods { get; }
+
+    /// <summary>
+    /// Whether it has one period, and no fixed demand, region, reactance, offer, ramp, store or limit on flows. Only such a
+    /// market may have curved demand and costs. Any other is a <i>grid</i> market, whose equilibrium solves a quadratic program.
+    /// </summary>
+    public bool IsZonal { get; }
+
+    public MarketRegions Regions { get; }
+
+    /// <summary>Whether each line is under DC power flow.</summary>
+    public bool[] HasReactance { get; }
+
+    /// <summary>Each store's zone, and its firm or <see cref="Group.NoFirm"/>.</summary>
+    public (int Zone, int Firm)[] StoreAt { get; }
+
+    /// <summary>Where each unit's room for offers starts, in the market's order, and where the last one ends.</summary>
+    public int[] FirstOffer { get; }
+
     /// <summary>The position of the first shadow price among the unknowns.</summary>
     public int FirstLimit => Units + Lines;
 
@@ -86,19 +116,16 @@ internal sealed class MarketLayout
     /// <summary>A firm's group in a zone; one past the last group if it has no unit there.</summary>
     public int FindGroup(int firm, int zone) => _groupAt.GetValueOrDefault((firm, zone), Groups.Length);
 
-    private void Check(Market market)
+    public int CountOf(MarketTable table) => table switch
     {
-        bool IsValidUnit(Unit unit) => (uint)unit.Zone < Zones && (unit.Firm is null || (uint)unit.Firm < Firms);
-        bool IsValidLine(Line line) => (uint)line.From < Zones && (uint)line.To < Zones && line.From != line.To;
-
-        Guard.That(Zones is >= 1 and <= MostZones, $"a market needs from 1 to {MostZones} zones");
-        Guard.That(
-            Units <= MostUnits && Lines <= MostLines && Limits <= MostLimits,
-            $"the limits are {MostUnits} units, {MostLines} lines and {MostLimits} shared limits");
-        Guard.That((long)Units * Limits <= MostWeights, $"units × shared limits may be at most {MostWeights}");
-        Guard.That(market.Units.All(IsValidUnit), "a unit's zone or firm does not exist");
-        Guard.That(market.Lines.All(IsValidLine), "a line must join two different zones");
-    }
+        MarketTable.Zones => Zones,
+        MarketTable.Units => Units,
+        MarketTable.Lines => Lines,
+        MarketTable.Firms => Firms,
+        MarketTable.Limits => Limits,
+        MarketTable.Stores => Stores,
+        MarketTable.Market => 1,
+    };
 }
 
 /// <summary>One firm's units in one zone: the outputs from <paramref name="Start"/> up to <paramref name="End"/>.</summary>

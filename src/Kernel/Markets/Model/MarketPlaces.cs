@@ -1,7 +1,8 @@
 namespace ViRealtime.Markets;
 
 /// <summary>
-/// Where each number of a market stands in <see cref="MarketData"/>'s one array. Each property is a column's start.
+/// Where each number of a market stands in <see cref="MarketData"/>'s one array. Each property is a column. The columns that
+/// only a grid market has are empty in a zonal one.
 /// </summary>
 internal sealed class MarketPlaces
 {
@@ -9,31 +10,54 @@ internal sealed class MarketPlaces
     public const int Nowhere = -1;
 
     // By the number of a field. Updates look here, so that each change costs a few loads.
-    private readonly Column[] _columns;
+    private readonly Entry[] _entries;
 
     public MarketPlaces(MarketLayout layout)
     {
         Layout = layout;
-        Lower = Take(layout.Width);
-        Upper = Take(layout.Width);
-        BoundsEnd = Length;
-        Cost = Take(layout.Width);
-        CostSlope = Take(layout.Width);
+        int gridUnits = layout.IsZonal ? 0 : layout.Units;
+        Lower = TakeSeries(layout.Width);
+        Upper = TakeSeries(layout.Width);
+        LineMin = TakeSeries(layout.Lines);
+        LineMax = TakeSeries(layout.Lines);
+        PriceFloor = Take(1);
+        PriceCap = Take(1);
+        OfferUpTo = Take(layout.FirstOffer[^1]);
+        OfferPrice = Take(layout.FirstOffer[^1]);
+        OrderedEnd = Length;
+        Cost = TakeSeries(layout.Width);
+        CostSlope = TakeSeries(layout.Width);
         CostPower = Take(layout.Width);
-        DemandFirst = Take(layout.Zones);
-        DemandSecond = Take(layout.Zones);
-        Elasticity = Take(layout.Zones);
+        DemandFirst = TakeSeries(layout.Zones);
+        DemandSecond = TakeSeries(layout.Zones);
+        Elasticity = TakeSeries(layout.Zones);
 
-        // The price takers' firm, −1, has a conduct before the others. One spare contract serves all firms that have no unit in
-        // a zone.
-        Conducts = Take(1 + layout.Firms) + 1;
-        Contracts = Take(layout.Groups.Length + 1);
-        Caps = Take(layout.Limits);
+        // The price takers' firm, −1, has a conduct before the others. One spare contract serves all firms that have nothing in
+        // a zone's region.
+        Take(1);
+        Conducts = Take(layout.Firms);
+        Contracts = TakeSeries((layout.IsZonal ? layout.Groups.Length : layout.Regions.Contracts) + 1);
+        Caps = TakeSeries(layout.Limits);
         Weights = Take(layout.Limits * layout.Width);
+        PeriodHours = Take(1);
+        Reactance = Take(layout.IsZonal ? 0 : layout.Lines);
+        Shift = Take(layout.IsZonal ? 0 : layout.Lines);
+        Outage = Take(layout.Lines);
+        RampUp = Take(gridUnits);
+        RampDown = Take(gridUnits);
+        InitialOutput = Take(gridUnits);
+        StorePower = Take(layout.Stores);
+        StoreEnergy = Take(layout.Stores);
+        StoreEfficiency = Take(layout.Stores);
+        StoreInitial = Take(layout.Stores);
+        StoreFinal = Take(layout.Stores);
 
-        _columns = new Column[(int)MarketFields.Table.All[^1].Field + 1];
+        _entries = new Entry[(int)MarketFields.Table.All[^1].Field + 1];
         foreach ((MarketField field, MarketFieldSpec spec) in MarketFields.Table.All)
-            _columns[(int)field] = new Column(spec, spec.Start(this), CountOf(spec.Rows));
+        {
+            int rows = spec.NeedsGrid && layout.IsZonal ? 0 : layout.CountOf(spec.Rows);
+            _entries[(int)field] = new Entry(spec, spec.Column(this), rows);
+        }
     }
 
     public MarketLayout Layout { get; }
@@ -41,72 +65,131 @@ internal sealed class MarketPlaces
     /// <summary>The length of the array.</summary>
     public int Length { get; private set; }
 
-    public int Lower { get; }
+    /// <summary>The numbers that must keep an order among themselves, as a min and a max do, come first and end here.</summary>
+    public int OrderedEnd { get; }
 
-    public int Upper { get; }
+    public MarketColumn Lower { get; }
 
-    /// <summary>The bounds come first, and end here.</summary>
-    public int BoundsEnd { get; }
+    public MarketColumn Upper { get; }
 
-    public int Cost { get; }
+    public MarketColumn LineMin { get; }
 
-    public int CostSlope { get; }
+    public MarketColumn LineMax { get; }
 
-    public int CostPower { get; }
+    public MarketColumn PriceFloor { get; }
 
-    public int DemandFirst { get; }
+    public MarketColumn PriceCap { get; }
 
-    public int DemandSecond { get; }
+    public MarketColumn OfferUpTo { get; }
 
-    public int Elasticity { get; }
+    public MarketColumn OfferPrice { get; }
 
-    public int Conducts { get; }
+    public MarketColumn Cost { get; }
 
-    public int Contracts { get; }
+    public MarketColumn CostSlope { get; }
 
-    public int Caps { get; }
+    public MarketColumn CostPower { get; }
 
-    public int Weights { get; }
+    public MarketColumn DemandFirst { get; }
 
-    /// <summary>The place of the number that a change sets, or <see cref="Nowhere"/>.</summary>
+    public MarketColumn DemandSecond { get; }
+
+    public MarketColumn Elasticity { get; }
+
+    public MarketColumn Conducts { get; }
+
+    public MarketColumn Contracts { get; }
+
+    public MarketColumn Caps { get; }
+
+    public MarketColumn Weights { get; }
+
+    public MarketColumn PeriodHours { get; }
+
+    public MarketColumn Reactance { get; }
+
+    public MarketColumn Shift { get; }
+
+    public MarketColumn Outage { get; }
+
+    public MarketColumn RampUp { get; }
+
+    public MarketColumn RampDown { get; }
+
+    public MarketColumn InitialOutput { get; }
+
+    public MarketColumn StorePower { get; }
+
+    public MarketColumn StoreEnergy { get; }
+
+    public MarketColumn StoreEfficiency { get; }
+
+    public MarketColumn StoreInitial { get; }
+
+    public MarketColumn StoreFinal { get; }
+
+    /// <summary>A valid field's column.</summary>
+    public MarketColumn ColumnOf(MarketField field) => _entries[(int)field].Column;
+
+    /// <summary>The place of the number that a change sets, in its period or else the first; or <see cref="Nowhere"/>.</summary>
     public int Locate(in MarketChange change)
     {
-        if ((uint)change.Field >= _columns.Length)
+        if ((uint)change.Field >= _entries.Length)
             return Nowhere;
-        (MarketFieldSpec spec, int start, int rows) = _columns[(int)change.Field];
-        if ((uint)change.Row >= rows)
+        (MarketFieldSpec spec, MarketColumn column, int rows) = _entries[(int)change.Field];
+        int period = change.Period.GetValueOrDefault();
+        if ((uint)change.Row >= rows || (uint)period >= column.Periods)
             return Nowhere;
+        int offset = OffsetOf(spec, change);
+        return offset == Nowhere ? Nowhere : column.At(period) + offset;
+    }
+
+    private int OffsetOf(MarketFieldSpec spec, in MarketChange change)
+    {
         if (spec.Columns is { } columns)
-            return (uint)change.Column < CountOf(columns) ? start + OffsetOfEntry(spec, change) : Nowhere;
+            return (uint)change.Column < Layout.CountOf(columns) ? OffsetOfEntry(spec, change) : Nowhere;
         return spec.Rows switch
         {
-            MarketTable.Units => start + Layout.PositionOf[change.Row],
-            MarketTable.Zones => spec.Fits(Layout.Curves[change.Row]) ? start + change.Row : Nowhere,
-            MarketTable.Lines or MarketTable.Firms or MarketTable.Limits => start + change.Row,
+            MarketTable.Units when spec.IsOfOffer => OffsetOfOffer(change),
+            MarketTable.Units => Layout.PositionOf[change.Row],
+            MarketTable.Zones => spec.Fits(Layout.Curves[change.Row]) ? change.Row : Nowhere,
+            MarketTable.Lines => spec.NeedsGrid && !Layout.HasReactance[change.Row] ? Nowhere : change.Row,
+            MarketTable.Firms or MarketTable.Limits or MarketTable.Stores or MarketTable.Market => change.Row,
         };
+    }
+
+    private int OffsetOfOffer(in MarketChange change)
+    {
+        int first = Layout.FirstOffer[change.Row];
+        return (uint)change.Column < Layout.FirstOffer[change.Row + 1] - first ? first + change.Column : Nowhere;
     }
 
     private int OffsetOfEntry(MarketFieldSpec spec, in MarketChange change) => (spec.Rows, spec.Columns) switch
     {
-        (MarketTable.Firms, MarketTable.Zones) => Layout.FindGroup(change.Row, change.Column),
+        (MarketTable.Firms, MarketTable.Zones) when Layout.IsZonal => Layout.FindGroup(change.Row, change.Column),
+        (MarketTable.Firms, MarketTable.Zones) => Layout.Regions.FindContract(change.Row, change.Column),
         (MarketTable.Limits, MarketTable.Units) => (change.Row * Layout.Width) + Layout.PositionOf[change.Column],
+        (MarketTable.Limits, MarketTable.Lines) => (change.Row * Layout.Width) + Layout.Units + change.Column,
         _ => throw new NotSupportedException($"No list of {spec.Rows} by {spec.Columns} has a place."),
     };
 
-    private int CountOf(MarketTable table) => table switch
-    {
-        MarketTable.Zones => Layout.Zones,
-        MarketTable.Units => Layout.Units,
-        MarketTable.Lines => Layout.Lines,
-        MarketTable.Firms => Layout.Firms,
-        MarketTable.Limits => Layout.Limits,
-    };
+    private MarketColumn TakeSeries(int count) => Take(count, Layout.Periods);
 
-    private int Take(int count)
+    private MarketColumn Take(int count, int periods = 1)
     {
-        Length += count;
-        return Length - count;
+        var column = new MarketColumn(Length, count, periods);
+        Length += count * periods;
+        return column;
     }
 
-    private readonly record struct Column(MarketFieldSpec Spec, int Start, int Rows);
+    private readonly record struct Entry(MarketFieldSpec Spec, MarketColumn Column, int Rows);
+}
+
+/// <summary>The places of one kind of number: <paramref name="Count"/> of them for each of its periods.</summary>
+/// <param name="Start">The first place.</param>
+/// <param name="Count">How many there are in a period.</param>
+/// <param name="Periods">The market's periods, or 1 if the number is the same in all.</param>
+internal readonly record struct MarketColumn(int Start, int Count, int Periods)
+{
+    public int At(int period) => Start + (period * Count);
 }

@@ -200,7 +200,7 @@ internal sealed class CentralPath(BufferPool pool, MarketData data, Conditions c
         {
             Curve.Linear => (Math.Abs(first), second > 0 ? (Math.Abs(first) + meanCost) / second / 2 : 0),
             Curve.Isoelastic when meanCost > 0 => (2 * meanCost, first * Math.Pow(2 * meanCost / second, -elasticity)),
-            Curve.Isoelastic or Curve.LinearThrough => (second, first),
+            Curve.Isoelastic or Curve.LinearThrough or Curve.Fixed => (second, first),
         };
     }
 }
