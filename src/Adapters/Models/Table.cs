@@ -22,4 +22,7 @@ internal sealed record Column(string Name, string Heading, Func<int, Cell> At)
         : this(name, name, at)
     {
     }
+
+    /// <summary>Whether a CSV header that tables share has it after the others, so that they keep their places.</summary>
+    public bool IsLastInCsv { get; init; }
 }

@@ -15,7 +15,7 @@ internal sealed class History(int capacity)
         Fact[] row =
         [
             new("sequence", summary.Sequence), occasion, new("status", summary.Status), .. solution.Measures,
-            new("solveMilliseconds", summary.Elapsed.TotalMilliseconds), .. solution.Totals, .. solution.Headlines,
+            new("solveMilliseconds", summary.Elapsed.TotalMilliseconds), .. solution.Headlines, .. solution.Totals,
         ];
         lock (_rows)
         {

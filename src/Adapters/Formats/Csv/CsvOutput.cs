@@ -11,7 +11,9 @@ internal static class CsvOutput
     public static ReadOnlyMemory<byte> Write(params IReadOnlyList<Table> tables)
     {
         tables = [.. tables.Where(table => !table.IsLeftOutOfCsv)];
-        string[] headings = [.. tables.SelectMany(table => table.Columns).Select(column => column.Heading).Distinct()];
+        Column[] all = [.. tables.SelectMany(table => table.Columns)];
+        Column[] ordered = [.. all.Where(column => !column.IsLastInCsv), .. all.Where(column => column.IsLastInCsv)];
+        string[] headings = [.. ordered.Select(column => column.Heading).Distinct()];
         string[] lead = tables.Count > 1 ? ["table"] : [];
         using var text = new StringWriter { NewLine = "\n" };
         using (SepWriter csv = Sep.New(',').Writer(options => options with { Escape = true, WriteHeader = false }).To(text))

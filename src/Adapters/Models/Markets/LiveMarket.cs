@@ -6,5 +6,6 @@ namespace ViRealtime.Adapters.Models.Markets;
 internal sealed class LiveMarket(MarketSolver solver, MarketChanges format, MarketData loaded, MarketIds ids)
     : LiveModel<MarketChange>(format, solver, solver, () => loaded.Copy(solver.Data.InfiniteBoundFault))
 {
-    public override Solution Capture(Summary summary) => new MarketSolution(summary, solver.Report(), solver.Obstacle, ids);
+    public override Solution Capture(Summary summary) =>
+        new MarketSolution(summary, new MarketOutcome(solver.Report(), summary.Result, ids), solver.Obstacle, fixedCost: 0);
 }

@@ -1,61 +1,68 @@
-using ViRealtime.Adapters.Formats.Text;
 using ViRealtime.Markets;
 
 namespace ViRealtime.Adapters.Models.Markets;
 
 /// <summary>A market's prices, outputs, flows, shadow prices and profits.</summary>
-internal sealed class MarketSolution(Summary summary, MarketReport report, Obstacle? obstacle, MarketIds ids) : Solution(summary)
+/// <param name="summary">The solve.</param>
+/// <param name="outcome">Its answer.</param>
+/// <param name="obstacle">Why there is no equilibrium; null if no reason was found.</param>
+/// <param name="fixedCost">What an hour costs with no output.</param>
+internal sealed class MarketSolution(Summary summary, MarketOutcome outcome, Obstacle? obstacle, double fixedCost)
+    : Solution(summary)
 {
-    public override string? Warning => obstacle is { } found ? $"there is no equilibrium: {Explain(found)}" : null;
+    // A history has a column for each headline. Readers of a zonal market's rely on one for each zone, up to this many.
+    private const int MostZonalHeadlines = 1_000;
 
-    internal override IEnumerable<Fact> Headlines =>
-        Enumerable.Range(0, ids.Zones.Count).Select(zone => new Fact($"price_{ids.Zones[zone]}", report.Price(zone)));
+    // Any other market has its price range in the summary, and names its zones only while a chart can tell them apart.
+    private const int MostGridHeadlines = 10;
 
-    internal override IReadOnlyList<Table> Tables =>
-    [
-        Of(
-            "zones",
-            ids.Zones,
-            new("price", zone => report.Price(zone)),
-            new("consumption", zone => report.Consumption(zone)),
-            new("hhi", zone => report.Concentration(zone)),
-            new("competitivePrice", "competitive_price", zone => report.CompetitivePrice(zone)),
-            new("markup", zone => report.Markup(zone))),
-        Of("units", ids.Units, new Column("output", unit => report.Output(unit))),
-        Of(
-            "lines",
-            ids.Lines,
-            new("flow", line => report.Flow(line)),
-            new("min", line => report.Bounds(line).Min),
-            new("max", line => report.Bounds(line).Max)),
-        Of("limits", ids.Limits, new Column("shadowPrice", "shadow_price", limit => report.ShadowPrice(limit))),
-        Of("firms", ids.Firms, new("output", firm => report.FirmOutput(firm)), new("profit", firm => report.Profit(firm))),
-    ];
+    private readonly MarketLayout _layout = outcome.Layout;
+
+    public override string? Warning => field ??= obstacle is { } found
+        ? new MarketWarnings(outcome).Explain(found)
+        : Result.Converged && !_layout.IsZonal ? new MarketWarnings(outcome).OfImbalance(Overall) : null;
 
     internal override IEnumerable<Fact> Measures => [new("residual", Summary.Result.Error)];
 
-    private static Table Of(string name, IdTable rows, params Column[] columns) =>
-        new(name, rows.Count, [new("id", row => rows[row]), .. columns]);
+    internal override IEnumerable<Fact> Totals => field ??= AddUp();
 
-    private string Explain(Obstacle found)
+    internal override IEnumerable<Fact> Headlines => IsSmallAndZonal || _layout.Zones <= MostGridHeadlines
+        ? Enumerable.Range(0, _layout.Zones).Select(zone => new Fact($"price_{outcome.Ids.Zones[zone]}", MeanPrice(zone)))
+        : [];
+
+    internal override IReadOnlyList<Table> Tables => new MarketTables(outcome).All();
+
+    private bool IsSmallAndZonal => _layout.IsZonal && _layout.Zones <= MostZonalHeadlines;
+
+    private MarketTotals Overall => field ??= new MarketTotals(outcome, 0, _layout.Periods);
+
+    private Fact[] AddUp()
     {
-        return found.Kind switch
-        {
-            ObstacleKind.LimitBelowMustRun => $"limit {NameIn(ids.Limits)} is below the must-run output of its units",
-            ObstacleKind.ConflictingLimits => $"limit {NameIn(ids.Limits)} cannot be met together with the other limits",
-            ObstacleKind.NoSupply => $"zone {NameIn(ids.Zones)} has isoelastic demand and no supply, so its price has no bound",
-            ObstacleKind.MarketPower =>
-                $"the elasticity in zone {NameIn(ids.Zones)} is so low that its monopoly or few firms, with no contracts, "
-                + "always gain by producing less",
-            ObstacleKind.UnboundedOutput => $"unit {NameIn(ids.Units)} has no max, and the price never falls to its cost",
-            ObstacleKind.Shortfall => $"the island of zone {NameIn(ids.Zones)} has more load than it can supply",
-            ObstacleKind.Surplus => $"the island of zone {NameIn(ids.Zones)} must produce more than it can consume",
-            ObstacleKind.Congestion => $"no dispatch that meets the loads keeps line {NameIn(ids.Lines)} within its bounds",
-            ObstacleKind.Ramp => $"unit {NameIn(ids.Units)} cannot ramp as fast as its bounds or the loads require",
-            ObstacleKind.StoreLevel => $"store {NameIn(ids.Stores)} cannot keep its level within bounds, or reach its final one",
-            ObstacleKind.LimitAgainstLoad => $"limit {NameIn(ids.Limits)} cannot be met together with the loads",
-        };
+        double hours = outcome.Data.PeriodHours;
+        var cost = new Fact("cost", outcome.Report.TotalCost() + (fixedCost * hours * _layout.Periods));
+        Fact[] facts = IsSmallAndZonal
+            ? [cost]
+            :
+            [
+                cost,
+                new("lowestPrice", Overall.LowestPrice),
+                new("averagePrice", Overall.AveragePrice),
+                new("highestPrice", Overall.HighestPrice),
+                new("congestionRent", Overall.CongestionRent),
+                new("bindingLines", Overall.BindingLines),
+                new("shed", Overall.Shed * hours),
+                new("spilled", Overall.Spilled * hours),
+            ];
 
-        string NameIn(IdTable table) => InputException.Quote(table[found.Row]);
+        // Where there is no equilibrium, the point at which the solve gave up has no totals worth knowing.
+        return obstacle is null ? facts : Array.ConvertAll(facts, fact => fact with { Value = default });
+    }
+
+    private double MeanPrice(int zone)
+    {
+        double sum = 0;
+        for (int period = 0; period < _layout.Periods; period++)
+            sum += outcome.Report.Read(MarketValue.Price, zone, period);
+        return sum / _layout.Periods;
     }
 }
