@@ -179,7 +179,7 @@ internal sealed class JsonObject : Record
 
     public JsonObject Object(string name) => new(Required(name), PathOf(name));
 
-    public bool? OptionalTruth(string name) => Optional(name) switch
+    public override bool? OptionalTruth(string name) => Optional(name) switch
     {
         null => null,
         { ValueKind: JsonValueKind.True } => true,

@@ -65,7 +65,7 @@ internal sealed class NumberReader
     }
 
     // Up to 15 digits and a power of ten are both exact, so their quotient is rounded just as the library would round.
-    private static bool TryReadPlain(ReadOnlySpan<char> field, out double value)
+    public static bool TryReadPlain(ReadOnlySpan<char> field, out double value)
     {
         value = 0;
         if (field.Length > ExactDigits && field.Contains('.'))

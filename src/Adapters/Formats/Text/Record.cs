@@ -12,6 +12,9 @@ internal abstract class Record
     /// </summary>
     public abstract double? OptionalNumber(string name, double? whenNull = null);
 
+    public virtual bool? OptionalTruth(string name) =>
+        OptionalId(name) is { } text ? Truth.Read(text) ?? throw Fault(name, "true or false is needed") : null;
+
     public abstract InputException Fault(string cause);
 
     public abstract InputException Fault(string name, string cause);

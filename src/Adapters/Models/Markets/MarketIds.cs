@@ -3,7 +3,7 @@ using ViRealtime.Markets;
 
 namespace ViRealtime.Adapters.Models.Markets;
 
-/// <summary>The ids that a market's files give its rows.</summary>
+/// <summary>What a market's files say beyond the <see cref="Market"/>: its rows' ids, and its fixed cost.</summary>
 internal sealed class MarketIds
 {
     public IdTable Zones { get; } = new("zone");
@@ -18,6 +18,12 @@ internal sealed class MarketIds
 
     public IdTable Stores { get; } = new("store");
 
+    /// <summary>The names of <see cref="Market.Regions"/>.</summary>
+    public IdTable Regions { get; } = new("region");
+
+    /// <summary>The cost of an hour that no output changes. It moves no price, so the solver does not have it.</summary>
+    public double FixedCost { get; set; }
+
     public IdTable this[MarketTable table] => table switch
     {
         MarketTable.Zones => Zones,
@@ -28,4 +34,8 @@ internal sealed class MarketIds
         MarketTable.Stores => Stores,
         MarketTable.Market => throw new ArgumentOutOfRangeException(nameof(table), "The market as a whole has no ids."),
     };
+
+    /// <summary>A row as a message names it.</summary>
+    public string Describe(MarketTable table, int row) =>
+        table == MarketTable.Market ? "the market" : $"{this[table].Noun} {InputException.Quote(this[table][row])}";
 }

@@ -17,6 +17,10 @@ internal sealed class MarketKind : ModelKind
     public override Model ReadJson(JsonObject json, string name, string folder, ModelOptions options, ReadingReport report) =>
         MarketJson.Read(json, name, report);
 
-    public override Model? TryRead(string path, string name, ModelOptions options, ReadingReport report) =>
-        Directory.Exists(path) ? MarketFolder.Read(path, name, report) : null;
+    public override Model? TryRead(string path, string name, ModelOptions options, ReadingReport report)
+    {
+        if (Directory.Exists(path))
+            return MarketFolder.Read(path, name, report);
+        return MatpowerCase.Claims(path) ? MatpowerCase.Read(path, name, report) : null;
+    }
 }

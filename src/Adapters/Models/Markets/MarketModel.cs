@@ -13,6 +13,9 @@ internal sealed class MarketModel(string name, Market market, MarketIds ids, Rea
 
     public Market Market => market;
 
+    /// <inheritdoc cref="MarketIds.FixedCost"/>
+    public double FixedCost => ids.FixedCost;
+
     internal override IReadOnlyList<string> Methods => field ??= [.. MarketSolver.Fitting(_data).Select(method => method.Name)];
 
     internal override MarketChanges Changes => field ??= new MarketChanges(_data, ids);

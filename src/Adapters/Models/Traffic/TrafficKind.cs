@@ -50,7 +50,7 @@ internal sealed class TrafficKind : ModelKind
     // A TNTP network may have any name, so this claims every file.
     public override Model? TryRead(string path, string name, ModelOptions options, ReadingReport report)
     {
-        if (Directory.Exists(path) && !GmnsFolder.Holds(path))
+        if (Directory.Exists(path) ? !GmnsFolder.Holds(path) : FileNames.HasExtension(path, ".m"))
             return null;
         return new TrafficModel(name, TrafficFiles.Read(path, options, [], report), report);
     }

@@ -11,8 +11,9 @@ internal static class MarketFolder
 
     public static MarketModel Read(string folder, string name, ReadingReport report)
     {
-        var market = new MarketBuilder(report);
-        MarketIds ids = market.Ids;
+        var draft = new MarketDraft(report);
+        var market = new MarketRows(draft);
+        MarketIds ids = draft.Ids;
         ILookup<string, string> files = Directory.EnumerateFiles(folder)
             .Where(path => FileNames.HasExtension(path, ".csv"))
             .ToLookup(path => Names.Key(FileNames.Stem(path)));
@@ -36,27 +37,20 @@ internal static class MarketFolder
             csv.ReportUnread(HarmlessColumns);
         }
 
-        Each("zones", ["id"], row => market.AddZone(row, row));
-        Each("firms", ["id"], row => market.AddFirm(row));
-        Each("units", ["id", "zone", "cost"], market.AddUnit);
+        Each("zones", ["id"], row => market.ReadZone(row, row));
+        Each("firms", ["id"], row => market.ReadFirm(row));
+        Each("units", ["id", "zone", "cost"], row => market.ReadUnit(row, _ => null));
         Each("contracts", ["firm", "zone", "quantity"], row =>
-            market.AddContract(ids.Firms.Find(row, "firm"), ids.Zones.Find(row, "zone"), row, "quantity"));
-        Each("lines", ["id", "from", "to", "min", "max"], market.AddLine);
-        Each("limits", ["id", "max"], row => market.AddLimit(row));
+            market.ReadContract(ids.Firms.Find(row, "firm"), ids.Zones.Find(row, "zone"), row, "quantity"));
+        Each("lines", ["id", "from", "to", "min", "max"], market.ReadLine);
+        Each("limits", ["id", "max"], row => market.ReadLimit(row));
         Each("weights", ["limit", "unit", "weight"], row =>
-            market.AddWeight(ids.Limits.Find(row, "limit"), ids.Units.Find(row, "unit"), row, "weight"));
+            market.ReadWeight(ids.Limits.Find(row, "limit"), ids.Units.Find(row, "unit"), row, "weight"));
         if (ids.Limits.Count > 0 && !files.Contains("weights"))
             throw new InputException($"{folder}: limits.csv needs a weights.csv beside it");
         IEnumerable<string> others = files.Where(table => !Tables.Contains(table.Key)).SelectMany(table => table);
         report.WarnOfUnread(folder, "file", others.Select(path => Path.GetFileName(path)).Order(StringComparer.Ordinal));
-        try
-        {
-            return market.Build(name);
-        }
-        catch (ArgumentException e)
-        {
-            throw new InputException($"{folder}: {e.Message}", e);
-        }
+        return draft.Build(name, folder);
     }
 
     // Total is also the name of a firm.
