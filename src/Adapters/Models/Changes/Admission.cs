@@ -16,8 +16,9 @@ internal abstract class Admission
 
 /// <inheritdoc/>
 /// <remarks>
-/// The only rule that spans values is that a row's two bounds must not cross. Whichever overlays are active, those two values
-/// come from at most two layers. So it is enough to try each overlay over the plain values, alone and with each other on its row.
+/// Each rule that spans values is about two in one row, as that its bounds must not cross, or an offer fall below the last.
+/// Whichever overlays are active, those two come from at most two layers. So it is enough to try each overlay over the plain
+/// values, alone and with each other on its row.
 /// </remarks>
 internal sealed class Admission<TChange> : Admission
 {

@@ -18,13 +18,16 @@ internal abstract class ChangeFormat<TChange> : ChangeFormat
     /// <summary>Of two overlays' changes to one slot, the one that is in force.</summary>
     public virtual TChange Prevailing(TChange older, TChange newer) => newer;
 
+    /// <summary>The plain changes in force, with any loaded values that must be written along with them.</summary>
+    public virtual IReadOnlyDictionary<Slot, TChange> Complete(IReadOnlyDictionary<Slot, TChange> plain) => plain;
+
     /// <summary>Writes changes as a list that is read back with the same effect.</summary>
     public void WriteChanges(Utf8JsonWriter json, ReadOnlySpan<TChange> changes, Wording wording)
     {
         json.WriteStartArray();
         while (!changes.IsEmpty)
         {
-            int count = CountInEntry(changes);
+            int count = IsMember(changes[0]) ? CountMembers(changes) : CountFields(changes);
             WriteEntry(json, changes[..count], wording);
             changes = changes[count..];
         }
@@ -38,7 +41,7 @@ internal abstract class ChangeFormat<TChange> : ChangeFormat
         json.WriteStartObject();
         json.WriteFacts(NameRow(changes[0], wording));
         if (IsMember(changes[0]))
-            WriteMembers(json, changes);
+            WriteMembers(json, changes, wording);
         else
             WriteFields(json, changes, wording);
         json.WriteEndObject();
@@ -74,11 +77,15 @@ internal abstract class ChangeFormat<TChange> : ChangeFormat
     /// <exception cref="InputException">A change does not fit the model.</exception>
     public string Write(IEnumerable<TChange> changes, string? id)
     {
-        TChange[] all = [.. changes];
-        for (int i = 0; i < all.Length; i++)
+        TChange[] given = [.. changes];
+        var all = new List<TChange>(given.Length);
+        for (int i = 0; i < given.Length; i++)
         {
-            if (FaultOf(all[i]) is { } fault)
+            if (FaultOf(given[i]) is { } fault)
                 throw new InputException($"changes[{i}]: {fault}");
+            Spread(given[i], all);
+            if (all.Count > MostValues)
+                throw new InputException($"changes[{i}]: the update sets too many values");
         }
 
         TChange[] lastOfEachSlot = [.. Enumerable.Reverse(all).DistinctBy(SlotOf).Reverse()];
@@ -125,6 +132,9 @@ internal abstract class ChangeFormat<TChange> : ChangeFormat
     /// <summary>Adds one change for each value that the object sets.</summary>
     protected abstract void ReadChange(JsonObject entry, List<TChange> changes);
 
+    /// <summary>Adds one change for each slot that an application's change sets.</summary>
+    protected virtual void Spread(TChange change, List<TChange> changes) => changes.Add(change);
+
     /// <summary>The fields by which an entry names a change's row.</summary>
     protected abstract Fact[] NameRow(TChange change, Wording wording);
 
@@ -134,21 +144,30 @@ internal abstract class ChangeFormat<TChange> : ChangeFormat
     protected virtual bool IsMember(TChange change) => false;
 
     /// <summary>Writes changes to the members of one list as a field of an entry. Of two for one, the later counts.</summary>
-    protected virtual void WriteMembers(Utf8JsonWriter json, ReadOnlySpan<TChange> members) => throw new NotSupportedException();
+    protected virtual void WriteMembers(Utf8JsonWriter json, ReadOnlySpan<TChange> members, Wording wording) =>
+        throw new NotSupportedException();
+
+    /// <summary>How many of the first changes, which are to members of one list, fit in one entry.</summary>
+    protected virtual int CountMembers(ReadOnlySpan<TChange> changes)
+    {
+        Slot list = SlotOf(changes[0]) with { Member = 0 };
+        int count = 1;
+        while (count < changes.Length && SlotOf(changes[count]) with { Member = 0 } == list)
+            count++;
+        return count;
+    }
 
     /// <summary>Why a change is wrong in itself, or would not be read back as it is; null if it can be written.</summary>
     protected abstract string? FaultOf(TChange change);
 
-    /// <summary>How many of the first changes fit in one entry: different fields of one row, or members of one list.</summary>
-    private int CountInEntry(ReadOnlySpan<TChange> changes)
+    /// <summary>How many of the first changes are to different fields of one row, and so fit in one entry.</summary>
+    private int CountFields(ReadOnlySpan<TChange> changes)
     {
-        bool isList = IsMember(changes[0]);
         Slot last = SlotOf(changes[0]);
         for (int count = 1; count < changes.Length; count++)
         {
             Slot next = SlotOf(changes[count]);
-            bool continuesEntry = isList ? next.Field == last.Field : next.Field > last.Field && !IsMember(changes[count]);
-            if (next.Row != last.Row || !continuesEntry)
+            if (next.Row != last.Row || next.Field <= last.Field || IsMember(changes[count]))
                 return count;
             last = next;
         }

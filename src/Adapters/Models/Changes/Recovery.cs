@@ -114,15 +114,20 @@ internal sealed class Recovery<TChange>(ChangeFormat<TChange> format, bool isMod
         var fitting = new List<TChange>();
         foreach (IGrouping<Row, TChange> row in changes.GroupBy(change => format.SlotOf(change).Row))
         {
-            // Two bounds may fit only together, so a row is taken value by value only if it does not fit whole.
-            bool fitsWhole = FaultOf(row) is null;
+            // Two bounds may fit only together, as may a unit's offers. So a row is taken field by field only if it does not fit
+            // whole, and a field likewise value by value.
+            bool rowFits = FaultOf(row) is null;
             var kept = new List<TChange>();
-            foreach (TChange change in row)
+            foreach (IGrouping<int, TChange> field in row.GroupBy(change => format.SlotOf(change).Field))
             {
-                if (!fitsWhole && FaultOf([.. kept, change]) is { } fault)
-                    setAside.Add(new SetAsideChange(WriteEntry(change), fault));
-                else
-                    kept.Add(change);
+                bool fieldFits = rowFits || FaultOf([.. kept, .. field]) is null;
+                foreach (TChange change in field)
+                {
+                    if (!fieldFits && FaultOf([.. kept, change]) is { } fault)
+                        setAside.Add(new SetAsideChange(WriteEntry(change), fault));
+                    else
+                        kept.Add(change);
+                }
             }
 
             fitting.AddRange(kept);

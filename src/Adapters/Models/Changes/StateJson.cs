@@ -72,7 +72,7 @@ internal static class StateJson
             if (wording != Wording.Public)
                 json.WriteNumber(FormatField, Format);
             json.WriteFacts(heading);
-            WriteLayer(json, layers.Plain, layers.SetAside);
+            WriteLayer(json, format.Complete(layers.Plain), layers.SetAside);
             json.WritePropertyName(Overlays);
             json.WriteObjects(layers.OldestFirst, (_, overlay) =>
             {

@@ -9,8 +9,8 @@ namespace ViRealtime.Adapters;
 public static class MarketExtensions
 {
     /// <summary>
-    /// A model of a copy of the market, for the service to host. In JSON and CSV, the id of a zone, a unit, a firm, a line or a
-    /// limit is its position, counted from 0.
+    /// A model of a copy of the market, for the service to host. In JSON and CSV, the id of a zone, a unit, a firm, a line, a
+    /// limit or a store is its position, counted from 0.
     /// </summary>
     /// <param name="market">The market.</param>
     /// <param name="name">The name to serve it under.</param>
@@ -26,17 +26,27 @@ public static class MarketExtensions
         AddPositions(ids.Firms, copy.Firms.Count);
         AddPositions(ids.Lines, copy.Lines.Count);
         AddPositions(ids.Limits, copy.Limits.Count);
+        AddPositions(ids.Stores, copy.Stores.Count);
+        AddPositions(ids.Regions, copy.Regions.Count);
         return new MarketModel(name, copy, ids, new ReadingReport());
     }
 
-    private static Market Copy(Market market) => new()
+    private static Market Copy(Market market) => market with
     {
         Zones = [.. market.Zones],
-        Units = [.. market.Units],
+        Units = [.. market.Units.Select(Copy)],
         Firms = [.. market.Firms.Select(Copy)],
         Lines = [.. market.Lines],
-        Limits = [.. market.Limits.Select(limit => limit with { Weights = Sorted(limit.Weights) })],
+        Limits = [.. market.Limits.Select(Copy)],
+        Stores = [.. market.Stores],
+        Regions = [.. market.Regions.Select(zones => (IReadOnlyList<int>)[.. zones])],
+        Series = [.. market.Series],
     };
+
+    private static Unit Copy(Unit unit) => unit.Offers is null ? unit : unit with { Offers = [.. unit.Offers] };
+
+    private static Limit Copy(Limit limit) =>
+        limit with { Weights = Sorted(limit.Weights), Flows = limit.Flows is null ? null : Sorted(limit.Flows) };
 
     private static Firm Copy(Firm firm) => firm.Contracts is null ? firm : firm with { Contracts = Sorted(firm.Contracts) };
 
