@@ -56,7 +56,7 @@ public abstract class Model
     internal string Version => ModelStamp.VersionOf(Fingerprint);
 
     /// <summary>Reads and validates a model.</summary>
-    /// <param name="path">A TNTP network, a GMNS folder, a JSON model, or a market's folder of CSV tables.</param>
+    /// <param name="path">A TNTP network, a GMNS folder, a JSON model, a MATPOWER case, or a market's CSV folder.</param>
     /// <param name="options">What to use in place of the files' own values.</param>
     /// <exception cref="InputException">A file is missing or wrong, or a strict reading has a warning.</exception>
     public static Model Load(string path, ModelOptions? options = null)

@@ -36,7 +36,8 @@ internal sealed class CsvRow(CsvTable table, int line, string[] cells) : Record
 
     public override double? OptionalNumber(string name, double? whenNull = null) => ToNumber(name, OptionalId(name), whenNull);
 
-    public double? OptionalNumber(int column) => column < 0 ? null : ToNumber(table.Headings[column], Text(column), null);
+    public double? OptionalNumber(int column, double? whenNull = null) =>
+        column < 0 ? null : ToNumber(table.Headings[column], Text(column), whenNull);
 
     /// <summary>The cell at a position, or null if it is not given.</summary>
     public string? Text(int column)

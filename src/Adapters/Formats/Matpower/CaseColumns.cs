@@ -4,7 +4,8 @@ namespace ViRealtime.Adapters.Formats.Matpower;
 internal static class CaseColumns
 {
     public const string Bus = "BUS_I BUS_TYPE PD QD GS BS BUS_AREA VM VA BASE_KV ZONE VMAX VMIN";
-    public const string Generator = "GEN_BUS PG QG QMAX QMIN VG MBASE GEN_STATUS PMAX PMIN";
+    public const string Generator = "GEN_BUS PG QG QMAX QMIN VG MBASE GEN_STATUS PMAX PMIN "
+        + "PC1 PC2 QC1MIN QC1MAX QC2MIN QC2MAX RAMP_AGC RAMP_10 RAMP_30";
     public const string Branch = "F_BUS T_BUS BR_R BR_X BR_B RATE_A RATE_B RATE_C TAP SHIFT BR_STATUS ANGMIN ANGMAX";
     public const string Cost = "MODEL STARTUP SHUTDOWN NCOST COST";
     public const string DcLine = "F_BUS T_BUS BR_STATUS PF PT QF QT VF VT PMIN PMAX QMINF QMAXF QMINT QMAXT LOSS0 LOSS1";

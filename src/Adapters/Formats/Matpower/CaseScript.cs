@@ -143,6 +143,14 @@ internal sealed class CaseScript
         int[] part = whole is null ? [] : _expressions.ReadPart(whole, out width);
         if (!_text.Take('=') || $"{name}." == _prefix)
             throw _expressions.Unsupported(start);
+        if (_text.Peek() is '\'' or '"' or '{' && whole is null)
+        {
+            // No table can be made of names, so code that uses these is refused.
+            _variables.Remove(name);
+            _text.SkipStatement();
+            return;
+        }
+
         MatlabMatrix value = _expressions.Read();
         if (whole is null)
         {

@@ -15,7 +15,7 @@ internal sealed class MarketKind : ModelKind
     public override string SummarySchema => """{"residual": {"type": "number"}}""";
 
     public override Model ReadJson(JsonObject json, string name, string folder, ModelOptions options, ReadingReport report) =>
-        MarketJson.Read(json, name, report);
+        MarketJson.Read(json, name, folder, report);
 
     public override Model? TryRead(string path, string name, ModelOptions options, ReadingReport report)
     {

@@ -38,22 +38,35 @@ internal sealed class MarketModel(string name, Market market, MarketIds ids, Rea
         new("lines", market.Lines.Count),
         new("limits", market.Limits.Count),
         new("capacity", market.Units.Sum(unit => unit.Max)),
+        .. _data.Layout.IsZonal ? [] : DescribeGrid(),
     ];
 
-    private protected override void AddTo(Digest digest)
-    {
-        foreach (IdTable rows in (IdTable[])[ids.Units, ids.Lines, ids.Limits, ids.Firms, ids.Zones])
-            digest.Add(string.Join('\n', Enumerable.Range(0, rows.Count).Select(row => rows[row])));
-        digest.Add([.. market.Zones.Select(demand => (double)demand.Curve)]);
-        digest.Add([.. market.Units.SelectMany(unit => (double[])[unit.Zone, unit.Firm ?? -1])]);
-        digest.Add([.. market.Lines.SelectMany(line => (double[])[line.From, line.To])]);
-        foreach (MarketChange change in MarketFields.Of(market))
-            digest.Add((int)change.Field, change.Row, change.Column, change.Value);
-    }
+    private protected override void AddTo(Digest digest) => MarketFingerprint.Add(digest, market, _data, ids);
 
     private protected override LiveModel CreateLive(string method, int threads)
     {
         var solver = new MarketSolver(_data.Copy(), Method.All.First(other => other.Name == method));
         return new LiveMarket(solver, Changes, _data, ids);
     }
+
+    private Fact[] DescribeGrid() =>
+    [
+        new("periods", market.Periods),
+        new("periodHours", market.PeriodHours),
+        new("regions", _data.Layout.Regions.Count),
+        new("fixedZones", market.Zones.Count(demand => demand.Curve == Curve.Fixed)),
+        new("peakFixedLoad", Enumerable.Range(0, market.Periods).Max(FixedLoad)),
+        new("priceCap", market.PriceCap),
+        new("priceFloor", market.PriceFloor),
+        new("linesWithReactance", market.Lines.Count(line => line.Reactance is not null)),
+        new("outages", market.Lines.Count(line => line.Outage)),
+        new("unitsWithOffers", market.Units.Count(unit => unit.Offers is not null)),
+        new("unitsWithRamps", market.Units.Count(unit => double.IsFinite(Math.Min(unit.RampUp, unit.RampDown)))),
+        new("stores", market.Stores.Count),
+        new("storeEnergy", market.Stores.Sum(store => store.Energy)),
+        new("fixedCost", FixedCost),
+    ];
+
+    private double FixedLoad(int period) => Enumerable.Range(0, market.Zones.Count)
+        .Sum(zone => market.Zones[zone].Curve == Curve.Fixed ? _data.Demand(zone, period).First : 0);
 }

@@ -6,15 +6,15 @@ namespace ViRealtime.Adapters.Models.Markets;
 /// <summary>Reads a zone's demand in any of its forms.</summary>
 internal static class DemandForms
 {
-    private static readonly MarketFieldSpec[] Fields =
-        [.. MarketFields.Table.All.Select(entry => entry.Spec).Where(spec => spec.Rows == MarketTable.Zones)];
+    private static readonly MarketField[] Fields =
+        Array.FindAll(Enum.GetValues<MarketField>(), field => MarketFields.Table[field].Rows == MarketTable.Zones);
 
     public static Demand Read(Record demand, RowReader numbers)
     {
         string name = demand.OptionalId("curve") ?? "linear";
 
         // Every field is asked for, which is how a table of CSV learns that its column is used.
-        MarketFieldSpec[] given = Array.FindAll(Fields, spec => demand.Has(spec.Name));
+        MarketFieldSpec[] given = Array.ConvertAll(Array.FindAll(Fields, numbers.Has), field => MarketFields.Table[field]);
         Curve curve = name.ToLowerInvariant() switch
         {
             "linear" => Array.Exists(given, spec => spec.IsOfPlainLine) ? Curve.Linear : Curve.LinearThrough,

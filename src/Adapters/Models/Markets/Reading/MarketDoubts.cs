@@ -10,6 +10,7 @@ internal static class MarketDoubts
     {
         var regions = new MarketRegions(market);
         WarnOfIdleContracts(market, regions, ids, report);
+        MissingRegions.Warn(market, regions, ids, report);
         WarnOfSpellings(ids.Firms, report);
         WarnOfEndlessOffers(market, ids, report);
         bool hasPriceLimit = double.IsFinite(market.PriceCap) || double.IsFinite(market.PriceFloor);

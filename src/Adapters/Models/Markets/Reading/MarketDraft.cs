@@ -28,6 +28,9 @@ internal sealed class MarketDraft(ReadingReport report)
     /// <inheritdoc cref="Market.Series"/>
     public List<MarketChange> Series { get; } = [];
 
+    /// <summary>A folder's tables of series, from which rows take their values by period; null if there are none.</summary>
+    public SeriesTables? Tables { get; set; }
+
     public int Periods { get; set; } = 1;
 
     public double PeriodHours { get; set; } = 1;

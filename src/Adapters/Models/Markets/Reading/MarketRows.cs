@@ -53,13 +53,14 @@ internal sealed class MarketRows(MarketDraft draft)
 
     /// <param name="record">The unit.</param>
     /// <param name="findOffers">Gives the offers of the unit at a position, or null if it states none.</param>
-    public void ReadUnit(Record record, Func<int, OfferStack?> findOffers)
+    public int ReadUnit(Record record, Func<int, OfferStack?> findOffers)
     {
         int row = Claim(_ids.Units, _isUnitOpen, record);
         bool isNew = row == draft.Units.Count;
         var numbers = new RowReader(draft, record, row);
         Unit unit = isNew ? new Unit(Zone: 0, Cost: 0) : draft.Units[row];
         int zone = isNew || record.Has("zone") ? _ids.Zones.Find(record, "zone") : unit.Zone;
+        int? owner = isNew || record.Has("firm") ? ReadOwner(record) : unit.Firm;
         OfferStack? offers = findOffers(row);
         double? cost = isNew && offers is null ? numbers.Required(MarketField.Cost) : numbers.Optional(MarketField.Cost);
 
@@ -69,7 +70,7 @@ internal sealed class MarketRows(MarketDraft draft)
         unit = unit with
         {
             Zone = zone,
-            Firm = ReadOwner(record) ?? unit.Firm,
+            Firm = owner,
             Cost = cost ?? unit.Cost,
             CostSlope = numbers.Optional(MarketField.CostSlope) ?? unit.CostSlope,
             CostPower = numbers.Optional(MarketField.CostPower) ?? unit.CostPower,
@@ -88,6 +89,7 @@ internal sealed class MarketRows(MarketDraft draft)
         }
 
         Put(draft.Units, row, unit);
+        return row;
     }
 
     public void ReadLine(Record record)

@@ -1,3 +1,4 @@
+using ViRealtime.Adapters.Formats.Csv;
 using ViRealtime.Adapters.Formats.Json;
 using ViRealtime.Adapters.Formats.Text;
 using ViRealtime.Markets;
@@ -34,15 +35,15 @@ internal sealed class OfferStack
         return stack._steps.Count > 0 ? stack : throw unit.Fault(Name, $"{owner} needs at least one offer");
     }
 
-    /// <summary>Adds the step that a record holds, and refuses one that falls.</summary>
-    public void Add(Record step, string owner)
+    /// <summary>Reads a unit's rows of a table, which may have been sorted in any way.</summary>
+    public static OfferStack Read(List<CsvRow> steps, string owner)
     {
-        var offer = new Offer(ReadNumber(step, MarketField.OfferUpTo), ReadNumber(step, MarketField.OfferPrice));
-        if (_steps.Count > 0 && offer.UpTo < _steps[^1].UpTo)
-            throw step.Fault("upTo", $"the offers of {owner} fall from {_steps[^1].UpTo} to {offer.UpTo}; each upTo is a total");
-        Add(offer);
-        if (Falls)
-            throw step.Fault("price", $"the offers of {owner} fall from {HighestPrice} to {offer.Price}, and must not");
+        if (steps.Count > MarketShape.MostOffers)
+            throw steps[MarketShape.MostOffers].Fault($"{owner} has more offers than the limit of {MarketShape.MostOffers}");
+        var stack = new OfferStack();
+        foreach (CsvRow step in steps.OrderBy(step => step.Number("upTo")).ThenBy(step => step.Number("price")))
+            stack.Add(step, owner);
+        return stack;
     }
 
     public void Add(Offer offer)
@@ -94,6 +95,17 @@ internal sealed class OfferStack
         MarketFieldSpec spec = MarketFields.Table[field];
         double value = step.Number(spec.Name);
         return spec.FaultOf(value) is { } fault ? throw step.Fault(spec.Name, fault) : value;
+    }
+
+    /// <summary>Adds the step that a record holds, and refuses one that falls.</summary>
+    private void Add(Record step, string owner)
+    {
+        var offer = new Offer(ReadNumber(step, MarketField.OfferUpTo), ReadNumber(step, MarketField.OfferPrice));
+        if (_steps.Count > 0 && offer.UpTo < _steps[^1].UpTo)
+            throw step.Fault("upTo", $"the offers of {owner} fall from {_steps[^1].UpTo} to {offer.UpTo}; each upTo is a total");
+        Add(offer);
+        if (Falls)
+            throw step.Fault("price", $"the offers of {owner} fall from {HighestPrice} to {offer.Price}, and must not");
     }
 
     /// <summary>The steeper line that first crosses one; or −1, with the end of the offers, if none does before it.</summary>

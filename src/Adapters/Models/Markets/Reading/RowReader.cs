@@ -7,6 +7,8 @@ namespace ViRealtime.Adapters.Models.Markets;
 /// <summary>Reads the numbers of one row of a market. Of a list by period it returns the first, and drafts the others.</summary>
 internal readonly struct RowReader(MarketDraft draft, Record record, int row)
 {
+    public bool Has(MarketField field) => record.Has(MarketFields.Table[field].Name) || draft.Tables?.Has(field, row) == true;
+
     public double? Optional(MarketField field) => Optional(field, MarketFields.Table[field].Name, column: 0);
 
     public double Required(MarketField field) => Required(field, MarketFields.Table[field].Name, column: 0);
@@ -17,9 +19,12 @@ internal readonly struct RowReader(MarketDraft draft, Record record, int row)
     private double? Optional(MarketField field, string name, int column)
     {
         MarketFieldSpec spec = MarketFields.Table[field];
-        if (record is not JsonObject json || !json.HasList(name))
-            return spec.ReadNumber(record, name);
-        double[] values = PeriodLists.Read(json, name, spec, draft.Periods, draft.Ids.Describe(spec.Rows, row));
-        return draft.AddSeries(new MarketChange(field, row, 0, column), values);
+        var number = new MarketChange(field, row, 0, column);
+        if (record is JsonObject json && json.HasList(name))
+            return draft.AddSeries(number, PeriodLists.Read(json, name, spec, draft.Periods, draft.Ids.Describe(spec.Rows, row)));
+        double? value = spec.ReadNumber(record, name);
+        if (draft.Tables?.Take(field, row, column) is { } series)
+            return draft.AddSeries(number, series.Fill(draft.Periods, otherwise: value));
+        return value;
     }
 }

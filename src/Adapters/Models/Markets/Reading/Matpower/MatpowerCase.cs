@@ -17,6 +17,8 @@ internal sealed class MatpowerCase
     private readonly TextFile _file;
     private readonly CaseScript _script;
     private readonly IdTable _isolated = new("bus");
+    private readonly IdTable _outOfService = new("generator");
+    private readonly List<int> _areaOfZone = [];
 
     public MatpowerCase(string path, MarketDraft draft)
     {
@@ -33,7 +35,11 @@ internal sealed class MatpowerCase
         AddGenerators(_script["gen"], _script["gencost"]);
         AddBranches(_script["branch"]);
         AddDcLines(_script["dcline"]);
+        CaseOmissions.Warn(_script, path, draft.Report);
     }
+
+    /// <summary>The areas of the buses.</summary>
+    public IdTable Areas { get; } = new("area");
 
     public static bool Claims(string path) => FileNames.HasExtension(path, ".m");
 
@@ -44,12 +50,18 @@ internal sealed class MatpowerCase
         return draft.Build(name, path);
     }
 
+    /// <summary>The id of a zone's area; null if the zone is not one of the case's buses.</summary>
+    public string? AreaOf(int zone) => zone < _areaOfZone.Count ? Areas[_areaOfZone[zone]] : null;
+
+    /// <summary>Whether an id is that of a generator that is switched off, or at an isolated bus.</summary>
+    public bool IsOutOfService(string id) => _outOfService.TryFind(id) is not null;
+
     private static string IdOf(double number) => number.ToString(CultureInfo.InvariantCulture);
 
     private void AddBuses(CaseTable buses)
     {
         int number = buses.Column("BUS_I"), type = buses.Column("BUS_TYPE");
-        int load = buses.Column("PD"), shunt = buses.Column("GS");
+        int load = buses.Column("PD"), shunt = buses.Column("GS"), area = buses.Column("BUS_AREA");
         for (int row = 0; row < buses.Rows; row++)
         {
             string id = IdOf(buses.Number(row, number));
@@ -58,12 +70,15 @@ internal sealed class MatpowerCase
             if (buses.Number(row, type) == IsolatedBus)
             {
                 _isolated.Add(id);
+                _draft.Report.Assume("an isolated bus is left out, with its load and its branches");
                 continue;
             }
 
             // At a voltage of 1 per unit, a shunt's conductance is a load.
             _draft.Ids.Zones.Add(id);
             _draft.Zones.Add(Demand.Fixed(buses.Number(row, load) + buses.Number(row, shunt)));
+            string areaId = IdOf(buses.Number(row, area));
+            _areaOfZone.Add(Areas.TryFind(areaId) ?? Areas.Add(areaId));
         }
     }
 
@@ -78,7 +93,12 @@ internal sealed class MatpowerCase
         for (int row = 0; row < generators.Rows; row++)
         {
             if (FindZone(generators, row, bus) is not { } zone || generators.Number(row, status) <= 0)
+            {
+                _outOfService.Add(IdOf(row + 1));
+                _draft.Report.Assume("a generator that is out of service, or at an isolated bus, is left out");
                 continue;
+            }
+
             var unit = new Unit(zone, Cost: 0)
             {
                 Min = generators.Number(row, least),
