@@ -41,6 +41,14 @@ internal readonly unsafe struct Buffer<T>(T* start, int length)
         return new Buffer<T>(start + (uint)offset, length - offset);
     }
 
+    /// <summary>A view of its first items. It can't be returned to the pool.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Buffer<T> First(int count)
+    {
+        Debug.Assert((uint)count <= (uint)length, "Count outside the buffer.");
+        return new Buffer<T>(start, count);
+    }
+
     public static implicit operator Span<T>(Buffer<T> buffer) => buffer.Span;
 
     public static implicit operator ReadOnlySpan<T>(Buffer<T> buffer) => buffer.Span;

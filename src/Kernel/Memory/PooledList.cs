@@ -14,6 +14,9 @@ internal sealed class PooledList<T>(BufferPool pool)
     /// <summary>The items; valid until the list next grows.</summary>
     public Span<T> Span => _items.Slice(0, Count);
 
+    /// <summary>The same, for a loop that indexes them.</summary>
+    public Buffer<T> Items => _items.First(Count);
+
     public ref T this[int index]
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
