@@ -40,14 +40,19 @@ internal sealed class BoundBarrier(BufferPool pool, int size, Buffer<double> dua
     // How many bounds have a barrier, or 1 if none has.
     private double _bounds;
 
+    /// <summary>
+    /// How many of the coordinates are in use; at first, all. Any others in their last block must have no barrier.
+    /// </summary>
+    public int Count { get; set; } = size;
+
     /// <summary>Σ ±τ/s.</summary>
-    public Buffer<double> BarrierTerm { get; } = pool.RentColumn(size);
+    public Buffer<double> BarrierTerm { get => InUse(field); } = pool.RentColumn(size);
 
     /// <summary>Σ z/s, as of the last <see cref="Measure"/>.</summary>
-    public Buffer<double> Diagonal { get; } = pool.RentColumn(size);
+    public Buffer<double> Diagonal { get => InUse(field); } = pool.RentColumn(size);
 
     /// <summary>dx.</summary>
-    public Buffer<double> Step { get; } = pool.RentColumn(size);
+    public Buffer<double> Step { get => InUse(field); } = pool.RentColumn(size);
 
     /// <summary>Starts a coordinate at a point strictly between its bounds, or on them if they are equal.</summary>
     /// <param name="i">The coordinate.</param>
@@ -114,7 +119,7 @@ internal sealed class BoundBarrier(BufferPool pool, int size, Buffer<double> dua
     {
         BarrierTerm.Span.Clear();
         foreach (BarrierSide side in _sides)
-            side.MultiplierStep.Span.Clear();
+            InUse(side.MultiplierStep).Span.Clear();
     }
 
     /// <summary>Sets <see cref="BarrierTerm"/> for the corrector, once the predictor is complete.</summary>
@@ -243,9 +248,11 @@ internal sealed class BoundBarrier(BufferPool pool, int size, Buffer<double> dua
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Lanes DualMarks(int block) => dualMarks.Length == 0 ? default : dualMarks.Blocks()[block];
 
+    private Buffer<double> InUse(Buffer<double> column) => column.First(Lanes.BlocksFor(Count) * Lanes.Count);
+
     private bool SolveWith(IBarrierSystem system)
     {
-        bool isSolved = system.Solve(BarrierTerm.Slice(0, size), Step.Slice(0, size));
+        bool isSolved = system.Solve(BarrierTerm.Slice(0, Count), Step.Slice(0, Count));
         return isSolved && Vectors.IsFinite(Step);
     }
 }
