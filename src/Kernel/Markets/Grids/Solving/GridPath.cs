@@ -1,0 +1,149 @@
+using ViRealtime.LinearAlgebra;
+using ViRealtime.Memory;
+using ViRealtime.Methods;
+using ViRealtime.Simd;
+
+namespace ViRealtime.Markets.Grids;
+
+/// <summary>
+/// The cold start: a primal-dual interior-point method, which needs a dozen or two steps however large the grid is. Each is the
+/// predictor–corrector of <see cref="BoundBarrier"/>, on one factorization of the <see cref="GridSystem"/>. It ends with a
+/// crossover, which tells <see cref="DualNewton"/> which variables are at their bounds.
+/// </summary>
+internal sealed class GridPath(BufferPool pool, GridProgram program, GridPoint point, GridSystem system)
+{
+    // A run that takes this many steps, or finds only a step this short, has jammed.
+    private const int MostSteps = 100;
+    private const double ShortestStep = 1e-8;
+
+    // Where the crossover begins, relative to the scales. Tighter targets cost interior steps, and looser ones Newton steps.
+    private const double GapToReach = 1e-8;
+    private const double ErrorToReach = 1e-4;
+
+    // If the gap gets this small while the rows stay out of balance, further steps will not help.
+    private const double CollapsedGap = 1e-14;
+
+    // ε and δ, relative to the scales. The barrier keeps the system well posed until the last steps, so both can be tiny.
+    private const double Proximal = 1e-9;
+    private const double Dual = 1e-8;
+    private const double LeastCentring = 1e-4;
+
+    // The start lies up to so many typical quantities inside its bounds, and has about this gap, relative to the scales.
+    private const double FirstMargin = 10;
+    private const double FirstGap = 1;
+
+    // A step of this many typical prices is worth testing as a certificate.
+    private const double RayLength = 1e5;
+
+    private readonly BoundBarrier _barrier = new(pool, program.Variables.Capacity);
+    private readonly Buffer<double> _conductance = program.RentVariables();
+    private readonly Buffer<double> _residual = program.RentVariables();
+    private GridScales _scales;
+    private int _steps;
+
+    /// <summary>Whether the last step moved the prices so far that it may prove that there is no feasible point.</summary>
+    public bool IsOnRay { get; private set; }
+
+    /// <summary>Moves to a point that is well inside the bounds, with the typical price in every zone.</summary>
+    /// <param name="scales">The market's scales.</param>
+    /// <param name="boldness">A factor on the first multipliers. A larger one costs a few steps, but jams less often.</param>
+    public void Start(GridScales scales, double boldness)
+    {
+        _scales = scales;
+        _steps = 0;
+        IsOnRay = false;
+        _barrier.Count = program.Count;
+        point.Y.Span.Clear();
+        point.Nu.Span.Clear();
+        for (int period = 0; period < program.Data.Layout.Periods; period++)
+        {
+            for (int zone = 0; zone < program.Data.Layout.Zones; zone++)
+                point.Y[2 * program.Rows.Zone(zone, period)] = scales.Price;
+        }
+
+        int count = program.Blocks * Lanes.Count;
+        double reach = FirstMargin * scales.Quantity;
+        for (int i = 0; i < count; i++)
+        {
+            double lower = program.Lower[i], upper = program.Upper[i];
+            double margin = Math.Min(reach, (upper - lower) / 2);
+            bool isConsumption = i >= program.Variables.StepsEnd && program.Curvature[i] > 0;
+            double wanted = isConsumption ? -program.Cost[i] / program.Curvature[i] / 2 : 0;
+            point.X[i] = Math.Min(Math.Max(wanted, lower + margin), upper - margin);
+        }
+
+        point.Evaluate();
+        double product = FirstGap * boldness * scales.Price * scales.Quantity;
+        for (int i = 0; i < count; i++)
+        {
+            double below = point.X[i] - program.Lower[i], above = program.Upper[i] - point.X[i], reduced = point.ReducedCost[i];
+            double lowerMultiplier = (product / Math.Max(below, scales.Quantity)) + Math.Max(reduced, 0);
+            double upperMultiplier = (product / Math.Max(above, scales.Quantity)) + Math.Max(-reduced, 0);
+            _barrier.Start(i, (below, lowerMultiplier), (above, upperMultiplier));
+        }
+    }
+
+    /// <summary>Steps from the point that was last evaluated and measured.</summary>
+    /// <returns>False, without moving, once it has come as far as it can.</returns>
+    public bool Step()
+    {
+        _steps++;
+        double gap = _barrier.Measure(), relativeGap = gap / (_scales.Price * _scales.Quantity);
+        bool isBalanced = point.PrimalError <= ErrorToReach * _scales.Quantity;
+        if (_steps > MostSteps || (_steps > 1 && relativeGap <= (isBalanced ? GapToReach : CollapsedGap)))
+            return false;
+
+        Factor();
+        _barrier.AimPredictor();
+        _barrier.AimCorrector(SolveDirection(), gap, LeastCentring);
+        StepLengths lengths = SolveDirection().Inside(BoundBarrier.FractionToBoundary);
+        if (!(lengths.Longer > ShortestStep) || !Vectors.IsFinite(system.RowStep) || !Vectors.IsFinite(_barrier.Step))
+            return false;
+
+        _barrier.Advance(lengths);
+        Span<Lanes> x = program.BlocksOf(point.X), step = _barrier.Step.Blocks();
+        Span<Lanes> lower = program.Lower.Blocks(), upper = program.Upper.Blocks();
+        for (int i = 0; i < x.Length; i++)
+            x[i] = Lanes.Clamp(Lanes.MultiplyAdd(step[i], new Lanes(lengths.Primal), x[i]), lower[i], upper[i]);
+        point.AdvanceRows(system, lengths.Dual, lengths.Primal);
+        IsOnRay = Vectors.Largest(system.RowStep) > RayLength * _scales.Price;
+        return true;
+    }
+
+    /// <summary>
+    /// Guesses which variables are held. At the optimum, either a variable's reduced cost or its distance from the bound that
+    /// this points to is zero. It is taken to be held if the distance is the smaller of the two, each relative to its scale.
+    /// </summary>
+    public void CrossOver(Buffer<double> z)
+    {
+        for (int i = 0; i < program.Blocks * Lanes.Count; i++)
+        {
+            double reduced = point.ReducedCost[i], x = point.X[i];
+            double distance = reduced > 0 ? x - program.Lower[i] : program.Upper[i] - x;
+            double range = Math.Min(_scales.Quantity, program.Upper[i] - program.Lower[i]);
+            bool isHeld = distance * _scales.Price < Math.Abs(reduced) * range;
+            z[i] = isHeld ? x - Math.CopySign(distance + _scales.Quantity, reduced) : x;
+        }
+    }
+
+    private void Factor()
+    {
+        Span<Lanes> barrier = _barrier.Diagonal.Blocks(), curvature = program.Curvature.Blocks();
+        Span<Lanes> conductance = _conductance.Blocks();
+        double proximal = Proximal * _scales.Slope;
+        Span<Lanes> lower = program.Lower.Blocks(), upper = program.Upper.Blocks();
+        for (int i = 0; i < barrier.Length; i++)
+            conductance[i] = Lanes.GreaterThan(upper[i], lower[i]) & (new Lanes(1) / (barrier[i] + curvature[i] + proximal));
+        system.Factor(_conductance, Dual / _scales.Slope, _scales);
+    }
+
+    // Returns how far the slacks and their multipliers could go.
+    private StepLengths SolveDirection()
+    {
+        int count = _barrier.Step.Length;
+        Vectors.Subtract(point.ReducedCost.Slice(0, count), _barrier.BarrierTerm, _residual.Slice(0, count));
+        system.Solve(_residual, primalShare: 1);
+        system.Step.Slice(0, count).CopyTo(_barrier.Step);
+        return _barrier.CompleteDirection();
+    }
+}

@@ -1,0 +1,105 @@
+using ViRealtime.Memory;
+
+namespace ViRealtime.Markets.Grids;
+
+/// <summary>
+/// The two ways in which the program at first differs from the market, each undone only where an answer shows that it matters.
+/// Ramps are left out, as each one that is enforced makes the factor denser. And a zone may shed no more than its own load, so
+/// that among equally good answers none has a zone export power that it never had.
+/// </summary>
+internal sealed class Relaxation(GridProgram program, GridPoint point, Buffer<double> z)
+{
+    private readonly MarketData _data = program.Data;
+    private readonly MarketLayout _layout = program.Data.Layout;
+    private readonly GridVariables _variables = program.Variables;
+
+    /// <summary>The most by which the point breaches a ramp that is left out, or a price exceeds the cap.</summary>
+    public double Measure() => Math.Max(CheckRamps(double.PositiveInfinity), CheckSheds(double.PositiveInfinity));
+
+    /// <summary>
+    /// Enforces the ramps that are breached by more than a margin, and lets zones whose price exceeds the cap by more shed
+    /// freely.
+    /// </summary>
+    /// <returns>Whether it has changed the program.</returns>
+    public bool Tighten(double margin) => Math.Max(CheckRamps(margin), CheckSheds(margin)) > margin;
+
+    /// <summary>Lets every zone shed freely, and returns whether any could not before.</summary>
+    public bool FreeSheds() => CheckSheds(double.NegativeInfinity) > double.NegativeInfinity;
+
+    /// <summary>Leaves out again the ramps that do not bind.</summary>
+    public void DropSlackRamps()
+    {
+        int kept = 0, start = _variables.RampsStart;
+        for (int k = 0; k < program.Ramps.Count; k++)
+        {
+            Ramp ramp = program.Ramps[k];
+            int row = program.Rows.Ramp(ramp.Output, ramp.Period);
+            if (z[start + k] == point.X[start + k])
+            {
+                program.IsRampEnforced[row] = false;
+                point.Y[2 * row] = 0;
+                continue;
+            }
+
+            program.Ramps[kept] = ramp;
+            z[start + kept] = z[start + k];
+            point.X[start + kept] = point.X[start + k];
+            kept++;
+        }
+
+        program.Ramps.Truncate(kept);
+    }
+
+    private double CheckRamps(double margin)
+    {
+        Span<double> up = _data.Column(_data.Places.RampUp), down = _data.Column(_data.Places.RampDown);
+        double worst = double.NegativeInfinity;
+        for (int output = 0; output < _layout.Units && _layout.Periods > 1; output++)
+        {
+            if (double.IsInfinity(up[output]) && double.IsInfinity(down[output]))
+                continue;
+            double last = _variables.OutputAt(point.X, output, 0);
+            for (int period = 1; period < _layout.Periods; period++)
+            {
+                double next = _variables.OutputAt(point.X, output, period), change = next - last;
+                last = next;
+                if (program.IsRampEnforced[program.Rows.Ramp(output, period)])
+                    continue;
+                double breach = double.MaxNative(change - up[output], -change - down[output]);
+                worst = double.MaxNative(worst, breach);
+                if (breach > margin)
+                    Enforce(new Ramp(output, period), change);
+            }
+        }
+
+        return worst;
+    }
+
+    private void Enforce(Ramp ramp, double change)
+    {
+        z[program.Count] = change;
+        point.X[program.Count] = change;
+        program.IsRampEnforced[program.Rows.Ramp(ramp.Output, ramp.Period)] = true;
+        program.Ramps.Add(ramp);
+    }
+
+    private double CheckSheds(double margin)
+    {
+        double worst = double.NegativeInfinity;
+        for (int period = 0; period < _layout.Periods && _variables.HasShedding; period++)
+        {
+            foreach (int zone in _variables.FixedZones)
+            {
+                int shed = _variables.Shed(zone, period);
+                if (double.IsInfinity(program.Upper[shed]))
+                    continue;
+                double excess = -point.ReducedCost[shed];
+                worst = double.MaxNative(worst, excess);
+                if (excess > margin)
+                    program.Upper[shed] = double.PositiveInfinity;
+            }
+        }
+
+        return worst;
+    }
+}
