@@ -1,3 +1,4 @@
+using ViRealtime.Markets.Grids;
 using ViRealtime.Methods;
 
 namespace ViRealtime.Markets;
@@ -34,7 +35,7 @@ public sealed class MarketSolver : ISolver, IUpdatable<MarketChange>
         Guard.That(
             data.Layout.IsZonal || method is null or Auto,
             "only auto takes a market with a grid, periods, fixed demand, regions, offers, ramps or stores");
-        _method = MethodFor(data, method);
+        _method = data.Layout.IsZonal ? new ZonalMethod(data, method) : new GridMethod(data);
     }
 
     /// <summary>Why the last solve was <see cref="SolveStatus.Infeasible"/>; null if it was not.</summary>
@@ -109,11 +110,6 @@ public sealed class MarketSolver : ISolver, IUpdatable<MarketChange>
     /// <summary>The general methods that can take a market.</summary>
     internal static IReadOnlyList<Method> Fitting(MarketData data) =>
         data.Layout.IsZonal ? ZonalMethod.Fitting(data) : [new Auto()];
-
-#pragma warning disable CA1859 // The zonal method is one kind of method.
-    private static IMarketMethod MethodFor(MarketData data, Method? method) =>
-        data.Layout.IsZonal ? new ZonalMethod(data, method) : throw new ArgumentException("no method takes a grid market");
-#pragma warning restore CA1859
 
     // The scale is about the residual when nothing is produced. An isoelastic curve has no price there, so each zone has the
     // price that it was given: its intercept, or the one that its curve goes through. A fixed demand is all unmet.
