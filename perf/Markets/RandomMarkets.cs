@@ -91,6 +91,93 @@ internal static class RandomMarkets
         };
     }
 
+    /// <summary>
+    /// An <see cref="Awkward"/> market with linear demand, in which many zones consume nothing: some curves are flat or low,
+    /// some units buy, and some lines have no bounds. If <paramref name="isForced"/>, some units must buy and some lines must
+    /// carry, so that there may be no equilibrium.
+    /// </summary>
+    public static Market Scarce(Random random, bool isForced)
+    {
+        Market market = Awkward(random, isoelastic: false, curved: false);
+        Demand Lowered(Demand demand) => random.Next(6) switch
+        {
+            0 => Demand.Linear(random.Next(-10, 1), 0),
+            1 => Demand.Linear(random.Next(30), 0.1 + random.NextDouble()),
+            _ => demand,
+        };
+        Unit Buyer()
+        {
+            double load = 1 + (80 * random.NextDouble());
+            bool mustBuy = isForced && random.Next(3) == 0;
+            return new Unit(random.Next(market.Zones.Count), 100 * random.Next(1, 6)) { Min = -load, Max = mustBuy ? -load : 0 };
+        }
+
+        Line Altered(Line line) => random.Next(10) switch
+        {
+            0 => line with { Min = double.NegativeInfinity, Max = double.PositiveInfinity },
+            1 when isForced => line with { Min = 0.2 * line.Max },
+            _ => line,
+        };
+        return market with
+        {
+            Zones = [.. market.Zones.Select(Lowered)],
+            Units = [.. market.Units, .. Enumerable.Range(0, random.Next(market.Zones.Count + 2)).Select(_ => Buyer())],
+            Lines = [.. market.Lines.Select(Altered)],
+        };
+    }
+
+    /// <summary>
+    /// Price takers with stepped costs, and loads that hardly respond to the price. Each load is a nearly vertical curve, or a
+    /// buyer at a price cap beside a curve that demands nothing. A dear unit in each zone caps its price.
+    /// </summary>
+    public static Market Steep(Random random, int zones, int unitsInZone)
+    {
+        const double PriceCap = 17_500;
+        List<Demand> demands = [];
+        List<Unit> units = [];
+        for (int zone = 0; zone < zones; zone++)
+        {
+            for (int unit = 0; unit < unitsInZone; unit++)
+            {
+                double cost = random.Next(4) == 0 ? 0 : Math.Round(120 * random.NextDouble(), 2);
+                units.Add(new Unit(zone, cost) { Max = 5 + (300 * random.NextDouble()), CostSlope = random.Next(5) / 4 * 0.02 });
+            }
+
+            double load = unitsInZone * (20 + (150 * random.NextDouble())), slope = Math.Pow(10, random.Next(3, 8));
+            int form = random.Next(3);
+            demands.Add(form switch
+            {
+                0 => Demand.Linear(0, slope),
+                1 => Demand.Linear(slope * load, slope),
+                _ => Demand.LinearThrough(load, 50, 0.1 / slope),
+            });
+            units.Add(form == 0 ? new Unit(zone, PriceCap) { Min = -load, Max = 0 } : new Unit(zone, PriceCap));
+        }
+
+        return new Market { Zones = demands, Units = units, Lines = MeshLines(random, zones, capacity: 60.0 * unitsInZone) };
+    }
+
+    /// <summary>Zones on a square mesh under one cap, each with three units. A firm owns units in neighbouring zones.</summary>
+    public static Market Mesh(int zones)
+    {
+        var random = new Random(1);
+        Unit NextUnit(int unit) => new(unit / 3, Math.Round(150 * random.NextDouble(), 1))
+        {
+            Firm = unit % 3 == 0 ? null : unit / 30,
+            CostSlope = unit % 2 * 0.05,
+            Max = 20 + (200 * random.NextDouble()),
+        };
+        Demand NextDemand() => Demand.LinearThrough(20 + (200 * random.NextDouble()), 80, 0.3);
+        return new Market
+        {
+            Zones = [.. Enumerable.Range(0, zones).Select(_ => NextDemand())],
+            Firms = [.. Enumerable.Repeat(new Firm(), (zones / 10) + 1)],
+            Units = [.. Enumerable.Range(0, 3 * zones).Select(NextUnit)],
+            Lines = MeshLines(random, zones, capacity: 100),
+            Limits = [new Limit(50.0 * zones, Enumerable.Range(0, 3 * zones).ToDictionary(i => i, _ => random.NextDouble()))],
+        };
+    }
+
     /// <summary>Ten zones in a ring under one cap, with ten units for each firm and demand in proportion to the units.</summary>
     public static Market Large(int units)
     {
@@ -110,5 +197,27 @@ internal static class RandomMarkets
             Lines = [.. Enumerable.Range(0, 10).Select(zone => new Line(zone, (zone + 1) % 10, -0.5 * units, 0.5 * units))],
             Limits = [new Limit(30.0 * units, Enumerable.Range(0, units).ToDictionary(unit => unit, _ => random.NextDouble()))],
         };
+    }
+
+    // Each zone is joined to the one before it, and half of them to the one in the row above: as many lines as a real grid has.
+    private static List<Line> MeshLines(Random random, int zones, double capacity)
+    {
+        int side = (int)Math.Ceiling(Math.Sqrt(zones));
+        List<Line> lines = [];
+        void Join(int from, int to)
+        {
+            double max = capacity * (0.1 + random.NextDouble());
+            lines.Add(new Line(from, to, -max, max));
+        }
+
+        for (int zone = 1; zone < zones; zone++)
+        {
+            if (zone % side > 0)
+                Join(zone - 1, zone);
+            if (zone >= side && (zone % side == 0 || random.Next(2) == 0))
+                Join(zone - side, zone);
+        }
+
+        return lines;
     }
 }

@@ -20,6 +20,8 @@ internal sealed class PlainMarket(Market market)
             MarketField.Cost => m with { Units = With(m.Units, unit => unit with { Cost = value }) },
             MarketField.CostSlope => m with { Units = With(m.Units, unit => unit with { CostSlope = value }) },
             MarketField.UnitMax => m with { Units = With(m.Units, unit => unit with { Max = value }) },
+            MarketField.UnitMin => m with { Units = With(m.Units, unit => unit with { Min = value }) },
+            MarketField.Outage => m with { Lines = With(m.Lines, line => line with { Outage = value != 0 }) },
             MarketField.LineMin => m with { Lines = With(m.Lines, line => line with { Min = value }) },
             MarketField.LineMax => m with { Lines = With(m.Lines, line => line with { Max = value }) },
             MarketField.Conduct => m with { Firms = With(m.Firms, firm => firm with { Conduct = value }) },
@@ -29,12 +31,19 @@ internal sealed class PlainMarket(Market market)
         };
     }
 
-    /// <summary>Checks the stated prices, and returns the natural residual of the solver's answer.</summary>
-    public double Residual(MarketSolver solver)
+    /// <summary>The natural residual of the solver's answer, at the prices that it states.</summary>
+    /// <param name="solver">Holds the answer.</param>
+    /// <param name="rounding">The error that is allowed in a consumption, as a fraction of the magnitudes in its sum.</param>
+    public double Residual(MarketSolver solver, double rounding = 0)
     {
-        static double Natural(double x, double f, double low, double high) => Math.Abs(x - Math.Clamp(x - f, low, high));
-        double[] consumption = Consumption(solver), price = [.. consumption.Select((d, zone) => Price(zone, d))];
-        Near.Equal(price, [.. price.Select((_, zone) => solver.Price(zone))], 1e-9);
+        static double Natural(double x, double f, double low, double high) => Math.Abs(Math.Clamp(f, x - high, x - low));
+        double[] consumption = Consumption(solver), price = [.. consumption.Select((_, zone) => solver.Price(zone))];
+        double[] turnover = AddUp(solver, Math.Abs);
+        IEnumerable<double> zones = consumption.Select((d, zone) =>
+        {
+            double above = price[zone] - Price(zone, d), allowed = rounding * turnover[zone] * Slope(zone, d);
+            return Math.Min(d, above - Math.Clamp(above, -allowed, allowed));
+        });
         var owned = Market.Units.Index()
             .AggregateBy(unit => (unit.Item.Firm, unit.Item.Zone), 0.0, (sum, unit) => sum + solver.Output(unit.Index))
             .ToDictionary();
@@ -52,28 +61,29 @@ internal sealed class PlainMarket(Market market)
             return Natural(q, f, unit.Min, unit.Max);
         });
         IEnumerable<double> lines = Market.Lines.Select((line, i) =>
-            Natural(solver.Flow(i), price[line.From] - price[line.To], line.Min, line.Max));
+            line.Outage ? solver.Flow(i) : Natural(solver.Flow(i), price[line.From] - price[line.To], line.Min, line.Max));
         double Slack(Limit limit) => limit.Max - limit.Weights.Sum(entry => entry.Value * solver.Output(entry.Key));
         IEnumerable<double> limits = Market.Limits.Select((limit, i) =>
             Natural(solver.ShadowPrice(i), Slack(limit), 0, double.PositiveInfinity));
-        return units.Concat(lines).Concat(limits).LargestMagnitude();
+        return zones.Concat(units).Concat(lines).Concat(limits).LargestMagnitude();
     }
 
     /// <summary>
     /// What a firm gains by moving its units in one zone to other outputs, with rivals, flows and shadow prices as they are. It
-    /// expects the price to respond to its own output as far as its conduct says.
+    /// expects the price to respond to its own output along the curve, as far as its conduct says.
     /// </summary>
     public double Gain(MarketSolver solver, int firm, int zone, Func<int, double> deviation)
     {
         bool IsMoved(int unit) => Market.Units[unit].Firm == firm && Market.Units[unit].Zone == zone;
         int[] units = [.. Enumerable.Range(0, Market.Units.Count).Where(IsMoved)];
+        double consumption = Consumption(solver)[zone], premium = solver.Price(zone) - Price(zone, consumption);
         double Profit(Func<int, double> output)
         {
             double total = units.Sum(output), change = Market.Firms[firm].Conduct * (total - units.Sum(solver.Output));
-            return (Price(zone, Consumption(solver)[zone] + change) * (total - Contract(firm, zone))) - units.Sum(i =>
+            return ((Price(zone, consumption + change) + premium) * (total - Contract(firm, zone))) - units.Sum(i =>
             {
                 (Unit unit, double q) = (Market.Units[i], output(i));
-                double risingCost = unit.CostSlope * Math.Pow(q, unit.CostPower + 1) / (unit.CostPower + 1);
+                double risingCost = unit.CostSlope * Math.Pow(Math.Max(q, 0), unit.CostPower + 1) / (unit.CostPower + 1);
                 return ((unit.Cost + Charge(solver, i)) * q) + risingCost;
             });
         }
@@ -88,18 +98,21 @@ internal sealed class PlainMarket(Market market)
         _ => Demand.Isoelastic(first, second, like.Elasticity),
     };
 
-    private double[] Consumption(MarketSolver solver)
+    private double[] Consumption(MarketSolver solver) => AddUp(solver, term => term);
+
+    // Adds up a function of each output and import of each zone.
+    private double[] AddUp(MarketSolver solver, Func<double, double> of)
     {
-        var consumption = new double[Market.Zones.Count];
+        var sums = new double[Market.Zones.Count];
         foreach ((int i, Unit unit) in Market.Units.Index())
-            consumption[unit.Zone] += solver.Output(i);
+            sums[unit.Zone] += of(solver.Output(i));
         foreach ((int i, Line line) in Market.Lines.Index())
         {
-            consumption[line.From] -= solver.Flow(i);
-            consumption[line.To] += solver.Flow(i);
+            sums[line.From] += of(-solver.Flow(i));
+            sums[line.To] += of(solver.Flow(i));
         }
 
-        return consumption;
+        return sums;
     }
 
     private double Price(int zone, double consumption)
@@ -108,7 +121,7 @@ internal sealed class PlainMarket(Market market)
         return demand.Curve switch
         {
             Curve.Linear => demand.First - (Slope(zone, 0) * consumption),
-            Curve.LinearThrough => (demand.Second * (1 + (1 / demand.Elasticity))) - (Slope(zone, 0) * consumption),
+            Curve.LinearThrough => demand.Second + (Slope(zone, 0) * (demand.First - consumption)),
             Curve.Isoelastic => demand.Second * Math.Pow(consumption / demand.First, -1 / demand.Elasticity),
             _ => throw new NotSupportedException($"{demand.Curve}"),
         };

@@ -29,7 +29,7 @@ internal sealed class MarketData : IUpdatable<MarketChange>
         }
 
         CostPower.Fill(1);
-        Upper.Slice(Layout.FirstLimit, Layout.Limits).Fill(double.PositiveInfinity);
+        Upper[Layout.FirstLimit..Layout.Size].Fill(double.PositiveInfinity);
         _draft = _values[..Places.OrderedEnd];
 
         List<MarketChange> changes = MarketFields.Of(market);

@@ -89,8 +89,11 @@ internal sealed class MarketLayout
     /// <summary>The position of the first shadow price among the unknowns.</summary>
     public int FirstLimit => Units + Lines;
 
+    /// <summary>The position of the first zone's premium over its demand curve, which only a zonal market has.</summary>
+    public int FirstPremium => FirstLimit + Limits;
+
     /// <summary>The number of unknowns.</summary>
-    public int Size => FirstLimit + Limits;
+    public int Size => FirstPremium + (IsZonal ? Zones : 0);
 
     /// <summary><see cref="Size"/> padded to whole <see cref="Lanes"/>, and to at least one. The padding is fixed at 0.</summary>
     public int Width => Lanes.BlocksFor(Math.Max(Size, 1)) * Lanes.Count;

@@ -38,6 +38,10 @@ internal sealed class StructuredSolver : IAlgorithm
     // conditioned. So slow steps alternate: two with the usual amount, and two with this fraction of it.
     private const double ReducedRegularization = 1e-3;
 
+    // The choice among equilibria may cost accuracy, and the step that restores it may undo a little of the choice. This many
+    // rounds of that are allowed.
+    private const int MostChoices = 3;
+
     // An isoelastic curve's curvature is (1 + 1/elasticity) / consumption. Above this, the zone consumes next to nothing.
     private const double CurvatureNearZeroConsumption = 1e3;
 
@@ -46,20 +50,25 @@ internal sealed class StructuredSolver : IAlgorithm
     private readonly ActiveSetNewton _newton;
     private readonly CentralPath _centralPath;
     private readonly Diagnosis _diagnosis;
+    private readonly Choice _choice;
     private Phase _phase;
     private int _coldStarts;
+    private int _choices;
     private Progress _progress;
 
     /// <summary>Whether a deadline cut the last solve short and nothing has changed, so that its steps still count.</summary>
     private bool _isResumed;
 
-    public StructuredSolver(BufferPool pool, MarketData data, Conditions conditions, Diagnosis diagnosis)
+    public StructuredSolver(
+        BufferPool pool, MarketData data, ZoneGraph graph, Conditions conditions, Diagnosis diagnosis, Choice choice)
     {
         _conditions = conditions;
         _diagnosis = diagnosis;
-        _system = new SchurSystem(pool, data, conditions);
+        _choice = choice;
+        var scales = new Scales(pool, data, graph);
+        _system = new SchurSystem(pool, data, graph, conditions, scales);
         _newton = new ActiveSetNewton(pool, data, conditions, _system);
-        _centralPath = new CentralPath(pool, data, conditions, _system);
+        _centralPath = new CentralPath(pool, data, graph, conditions, scales, _system);
     }
 
     private enum Phase
@@ -122,6 +131,8 @@ internal sealed class StructuredSolver : IAlgorithm
         _conditions.OmitsStrategicComplements = isInterior || isFinishingSlowly;
         _conditions.Evaluate(allowedFall: isInterior ? _centralPath.LastStepLength : 1);
         double residual = _conditions.Residual();
+        if (!isInterior && residual <= tolerance && TryChoose(tolerance))
+            residual = _conditions.Residual();
 
         // Only Newton steps can be slow, so the count starts again at each interior point.
         if (isInterior)
@@ -157,7 +168,7 @@ internal sealed class StructuredSolver : IAlgorithm
         bool mayStartAgain = _coldStarts < MostColdStarts;
         if (wasWarm && mayStartAgain)
             return null;
-        Obstacle = _diagnosis.FromShadowPrices(_conditions.X);
+        Obstacle = _diagnosis.FromShadowPrices(_conditions);
         if (Obstacle is not null)
             return SolveStatus.Infeasible;
         return mayStartAgain ? null : SolveStatus.Stalled;
@@ -167,6 +178,7 @@ internal sealed class StructuredSolver : IAlgorithm
     {
         _phase = phase;
         _coldStarts = 0;
+        _choices = 0;
     }
 
     private void StartCold()
@@ -177,11 +189,24 @@ internal sealed class StructuredSolver : IAlgorithm
         Obstacle = _diagnosis.FromData();
     }
 
+    // Returns whether the point has moved to another equilibrium.
+    private bool TryChoose(double tolerance)
+    {
+        if (_choices >= MostChoices || !_choice.Make(tolerance))
+            return false;
+        _choices++;
+        _conditions.Evaluate(allowedFall: 1);
+        _newton.AdoptPoint();
+        return true;
+    }
+
     private void TakeInteriorStep()
     {
         bool hasMoved = _centralPath.Step();
         if (hasMoved)
             return;
+        if (!_centralPath.HasArrived)
+            Obstacle = _diagnosis.FromShadowPrices(_conditions);
         _centralPath.CrossOver(_newton);
         _phase = Phase.Finishing;
     }

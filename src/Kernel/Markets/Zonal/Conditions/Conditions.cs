@@ -20,19 +20,17 @@ namespace ViRealtime.Markets;
 /// output qᵢ         F = cᵢ(qᵢ) + Σₖ wₖᵢ·λₖ − p + θ·s·(Q − K)     marginal cost less marginal revenue
 /// flow fₗ           F = p(from) − p(to)                          no arbitrage between the line's zones
 /// shadow price λₖ   F = capₖ − Σᵢ wₖᵢ·qᵢ                         the limit's slack, with λₖ ≥ 0
+/// premium π         F = D                                        a zone's consumption, with π ≥ 0 and p = p(D) + π
 /// </code>
 /// <para>
 /// Together they are a mixed complementarity problem (MCP): find x between its bounds such that each F is zero where its unknown
 /// is strictly inside them, at least zero at the lower bound, and at most zero at the upper. The term θ·s·(Q − K) is the firm's
 /// markup. Units affect each other only through Q, p and λ, which is the structure that <see cref="SchurSystem"/> exploits.
+/// The premium keeps a zone from consuming less than nothing. An isoelastic curve does so by itself, and its premium stays 0.
 /// </para>
 /// </remarks>
 internal sealed class Conditions : IOperator
 {
-    // The largest fraction by which a tangent point may fall in one evaluation. Nearer to 1, it would follow a real fall in
-    // consumption sooner, but an overshooting step would drive the price higher.
-    private const double LargestFall = 0.8;
-
     // A firm's condition rises with its own output at the rate s·(θ + ρ). Keeping −ρ under this fraction of θ keeps that rate
     // positive, at the price of an inexact Jacobian where the firm's profit is not concave.
     private const double ConcavityMargin = 0.999;
@@ -42,15 +40,13 @@ internal sealed class Conditions : IOperator
 
     private readonly MarketData _data;
     private readonly MarketLayout _layout;
+    private readonly DemandSide _demand;
     private readonly Buffer<int> _groupOf;
-
-    // Each group's total output Q.
-    private readonly Buffer<double> _totals;
 
     // Each group's marginal revenue, negated. A last entry of zero serves the unknowns that are not outputs.
     private readonly Buffer<double> _groupTerms;
 
-    public Conditions(BufferPool pool, MarketData data)
+    public Conditions(BufferPool pool, MarketData data, ZoneGraph graph)
     {
         _data = data;
         _layout = data.Layout;
@@ -58,15 +54,15 @@ internal sealed class Conditions : IOperator
         X = pool.RentColumn(_layout.Width);
         F = pool.RentColumn(_layout.Width);
         CostDerivative = pool.RentColumn(_layout.Width);
-        _totals = pool.Rent<double>(_layout.Groups.Length);
+        _demand = new DemandSide(pool, data, graph);
         _groupTerms = pool.Rent<double>(_layout.Groups.Length + 1);
-        Zones = pool.Rent<ZoneState>(_layout.Zones);
+        Zones = _demand.Zones;
         Groups = pool.Rent<GroupState>(_layout.Groups.Length);
     }
 
     public int Dimension => _layout.Size;
 
-    /// <summary>The outputs, flows and shadow prices, in the order of <see cref="MarketLayout"/>. Solvers write to it.</summary>
+    /// <summary>The unknowns, in the order of <see cref="MarketLayout"/>. Solvers write to it.</summary>
     public Buffer<double> X { get; }
 
     /// <summary>The conditions, as of the last evaluation.</summary>
@@ -79,8 +75,8 @@ internal sealed class Conditions : IOperator
 
     public Buffer<GroupState> Groups { get; }
 
-    /// <summary>Whether every price is on its demand curve, and none on a tangent that stands in for it.</summary>
-    public bool IsOnDemandCurves { get; private set; }
+    /// <inheritdoc cref="DemandSide.IsOnCurves"/>
+    public bool IsOnDemandCurves => _demand.IsOnCurves;
 
     /// <summary>
     /// Whether the Jacobian is kept to ρ ≥ 0. Under isoelastic demand a dominant firm has ρ &lt; 0: it produces more when its
@@ -96,9 +92,19 @@ internal sealed class Conditions : IOperator
     public void Evaluate(ReadOnlySpan<double> x, Span<double> f)
     {
         x.CopyTo(X);
-        Evaluate(allowedFall: double.PositiveInfinity);
+        EvaluateOnCurves();
         F.Slice(0, Dimension).CopyTo(f);
     }
+
+    /// <summary>Evaluates with every price read off its curve, so that F depends on <see cref="X"/> alone.</summary>
+    public void EvaluateOnCurves()
+    {
+        ForgetPrices();
+        Evaluate(allowedFall: double.PositiveInfinity);
+    }
+
+    /// <inheritdoc cref="DemandSide.ForgetPrices"/>
+    public void ForgetPrices() => _demand.ForgetPrices();
 
     /// <summary>Evaluates F and the parts of its Jacobian at <see cref="X"/>.</summary>
     /// <param name="allowedFall">
@@ -109,8 +115,7 @@ internal sealed class Conditions : IOperator
     /// </param>
     public void Evaluate(double allowedFall)
     {
-        FindConsumption();
-        FindPrices(allowedFall);
+        _demand.Evaluate(X, allowedFall);
         FindMarginalRevenues();
         WriteMarginalCosts();
         AddGroupAndLimitTerms(_groupTerms, X, F);
@@ -118,6 +123,8 @@ internal sealed class Conditions : IOperator
             F[_layout.Units + line] = Zones[_layout.Ends[line].From].Price - Zones[_layout.Ends[line].To].Price;
         for (int limit = 0; limit < _layout.Limits; limit++)
             F[_layout.FirstLimit + limit] = _data.Cap(limit) - Vectors.Dot(_data.Weights(limit), X);
+        for (int zone = 0; zone < _layout.Zones; zone++)
+            F[_layout.FirstPremium + zone] = _layout.Curves[zone] == Curve.Isoelastic ? 0 : Zones[zone].Consumption;
     }
 
     /// <summary>Adds to each unit's entry its group's term and Σₖ wₖᵢ·λₖ, with λ taken from <paramref name="x"/>.</summary>
@@ -136,78 +143,26 @@ internal sealed class Conditions : IOperator
 
     /// <summary>
     /// The natural residual of the MCP, the largest |median(x − upper, F, x − lower)|, which is zero just at an equilibrium.
-    /// It is <see cref="double.MaxValue"/> if F is not finite, or a price is off its demand curve.
+    /// For the premiums, <see cref="DemandSide.Residual"/> judges the prices themselves. It is <see cref="double.MaxValue"/> if
+    /// F is not finite, or an isoelastic price is off its curve.
     /// </summary>
     /// <param name="distanceScale">A factor on the distances from the bounds.</param>
     public double Residual(double distanceScale = 1)
     {
         Span<Lanes> x = X.Blocks(), f = F.Blocks(), lower = Vectors.Blocks(_data.Lower), upper = Vectors.Blocks(_data.Upper);
         Lanes largest = default, zeroIfFinite = default;
-        for (int i = 0; i < x.Length; i++)
+        int lastBlock = _layout.FirstPremium / Lanes.Count;
+        for (int i = 0; i <= lastBlock; i++)
         {
             Lanes median = Lanes.Min(Lanes.Max(f[i], (x[i] - upper[i]) * distanceScale), (x[i] - lower[i]) * distanceScale);
+            if (i == lastBlock)
+                median = Lanes.Select(Lanes.From(_layout.FirstPremium % Lanes.Count), default, median);
             largest = Lanes.Max(largest, Lanes.Abs(median));
             zeroIfFinite += f[i] * 0;
         }
 
-        return IsOnDemandCurves && zeroIfFinite.Sum() == 0 ? largest.Largest() : double.MaxValue;
-    }
-
-    // Adds up each group's Q and each zone's D.
-    private void FindConsumption()
-    {
-        foreach (ref ZoneState zone in Zones.Span)
-            zone.Consumption = 0;
-        Group[] groups = _layout.Groups;
-        for (int group = 0; group < groups.Length; group++)
-        {
-            double total = 0;
-            for (int unit = groups[group].Start; unit < groups[group].End; unit++)
-                total += X[unit];
-            _totals[group] = total;
-            Zones[groups[group].Zone].Consumption += total;
-        }
-
-        for (int line = 0; line < _layout.Lines; line++)
-        {
-            Zones[_layout.Ends[line].From].Consumption -= X[_layout.Units + line];
-            Zones[_layout.Ends[line].To].Consumption += X[_layout.Units + line];
-        }
-    }
-
-    private void FindPrices(double allowedFall)
-    {
-        IsOnDemandCurves = true;
-        for (int index = 0; index < Zones.Length; index++)
-        {
-            ref ZoneState zone = ref Zones[index];
-            if (_layout.Curves[index] == Curve.Linear)
-            {
-                (double intercept, double slope, _) = _data.Demand(index);
-                zone.Slope = slope;
-                zone.Price = intercept - (slope * zone.Consumption);
-                continue;
-            }
-
-            // The other curves go through a reference point.
-            (double quantity, double price, double elasticity) = _data.Demand(index);
-            if (_layout.Curves[index] == Curve.LinearThrough)
-            {
-                zone.Slope = price / (elasticity * quantity);
-                zone.Price = price - (zone.Slope * (zone.Consumption - quantity));
-                continue;
-            }
-
-            // To first order, a fall in consumption by the fraction `elasticity` doubles an isoelastic price.
-            double lowest = allowedFall <= 1 ? zone.TangentPoint * (1 - (allowedFall * Math.Min(elasticity, LargestFall))) : 0;
-            zone.TangentPoint = Math.Max(zone.Consumption, lowest);
-            bool isOnCurve = zone.TangentPoint == zone.Consumption && zone.TangentPoint > 0;
-            double curvePrice = price * Math.Pow(zone.TangentPoint / quantity, -1 / elasticity);
-            zone.Slope = curvePrice / (elasticity * zone.TangentPoint);
-            zone.Price = isOnCurve ? curvePrice : curvePrice + (zone.Slope * (zone.TangentPoint - zone.Consumption));
-            zone.Curvature = isOnCurve ? (1 + (1 / elasticity)) / zone.TangentPoint : 0;
-            IsOnDemandCurves &= isOnCurve;
-        }
+        double residual = Math.Max(largest.Largest(), _demand.Residual());
+        return IsOnDemandCurves && zeroIfFinite.Sum() == 0 && double.IsFinite(residual) ? residual : double.MaxValue;
     }
 
     // A group's marginal revenue is p − θ·s·(Q − K). As ds = κ·dp, it changes by ρ·dp − β·dQ: see GroupState.
@@ -218,7 +173,7 @@ internal sealed class Conditions : IOperator
         {
             ref ZoneState zone = ref Zones[groups[group].Zone];
             double conduct = _data.Conduct(groups[group].Firm);
-            double exposure = conduct * (_totals[group] - _data.Contract(group)); // θ·(Q − K)
+            double exposure = conduct * (_demand.Totals[group] - _data.Contract(group)); // θ·(Q − K)
             _groupTerms[group] = (zone.Slope * exposure) - zone.Price;
 
             double leastPriceFactor = OmitsStrategicComplements ? 0 : -ConcavityMargin * conduct;

@@ -72,6 +72,28 @@ internal sealed class ActiveSetNewton(BufferPool pool, MarketData data, Conditio
         _multiplier[unknown] = f;
     }
 
+    /// <summary>Makes an unknown active at its lower bound, as <see cref="SetActive"/> would.</summary>
+    public void HoldAtLower(int unknown)
+    {
+        _side[unknown] = AtLower;
+        _multiplier[unknown] = conditions.F[unknown];
+    }
+
+    /// <summary>Reads the active set off an equilibrium that has just been evaluated, and that no step led to.</summary>
+    public void AdoptPoint()
+    {
+        Span<Lanes> x = conditions.X.Blocks(), f = conditions.F.Blocks();
+        Span<Lanes> side = _side.Blocks(), multiplier = _multiplier.Blocks();
+        Span<Lanes> lower = Vectors.Blocks(data.Lower), upper = Vectors.Blocks(data.Upper);
+        for (int i = 0; i < x.Length; i++)
+        {
+            Lanes isAtLower = Lanes.GreaterThan(f[i], x[i] - lower[i]) | Lanes.Equal(x[i], lower[i]);
+            Lanes isAtUpper = Lanes.GreaterThan(x[i] - upper[i], f[i]) | Lanes.Equal(x[i], upper[i]);
+            side[i] = Lanes.Select(isAtLower, new Lanes(AtLower), isAtUpper & new Lanes(AtUpper));
+            multiplier[i] = (isAtLower | isAtUpper) & f[i];
+        }
+    }
+
     /// <summary>
     /// Makes the point and the multipliers agree with the bounds, which an update may have moved. An active unknown goes with its
     /// bound, or is freed if that is now infinite. A free one is clamped.
@@ -106,7 +128,8 @@ internal sealed class ActiveSetNewton(BufferPool pool, MarketData data, Conditio
     {
         if (conditions.HasCurvedCosts)
             UseSecants();
-        double largestRight = FindRightSide();
+        system.Linearize();
+        double largestRight = Math.Max(FindRightSide(), system.LargestMismatch);
         double slack = (SlackPerTolerance * tolerance) + (SlackPerRegularization * system.Regularization * largestRight);
         double remaining = 1; // 1 − t
         bool defersSmoothUnits = false;
@@ -229,6 +252,8 @@ internal sealed class ActiveSetNewton(BufferPool pool, MarketData data, Conditio
             x[i] = Lanes.MultiplyAdd(step[i], new Lanes(length), x[i]);
             multiplier[i] += Lanes.Abs(side[i]) * multiplierStep[i] * length;
         }
+
+        system.MovePrices(length);
     }
 
     private double BoundAhead(int unknown) => (_step[unknown] > 0 ? data.Upper : data.Lower)[unknown];
