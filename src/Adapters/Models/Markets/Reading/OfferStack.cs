@@ -59,7 +59,7 @@ internal sealed class OfferStack
     /// MATPOWER's constrained cost variables (Zimmerman, Murillo-Sánchez and Thomas 2011).
     /// </summary>
     /// <param name="least">The unit's least output, if that is below zero.</param>
-    /// <param name="lift">How far the line of the first step returned lies above that of the first given, at no output.</param>
+    /// <param name="lift">By how much that raises the cost of no output.</param>
     public Offer[] Envelope(double least, out double lift)
     {
         lift = 0;
@@ -77,7 +77,8 @@ internal sealed class OfferStack
                 line = step;
         }
 
-        lift = levels[line];
+        int atZero = _steps.FindIndex(step => step.UpTo >= 0) is >= 0 and var found ? found : _steps.Count - 1;
+        lift = levels.Max() - levels[atZero];
         List<Offer> envelope = [];
         while (line >= 0)
         {

@@ -90,6 +90,7 @@ internal sealed class MatpowerCase
             throw _file.Fault("the case has no gencost, so it is a power flow, and has no prices");
         if (costs.Rows != generators.Rows && costs.Rows != 2 * generators.Rows)
             throw costs.Fault(0, $"the table has {costs.Rows} rows, and needs one or two for each of {generators.Rows} in gen");
+        double? standIn = null;
         for (int row = 0; row < generators.Rows; row++)
         {
             if (FindZone(generators, row, bus) is not { } zone || generators.Number(row, status) <= 0)
@@ -99,9 +100,12 @@ internal sealed class MatpowerCase
                 continue;
             }
 
+            double min = generators.Number(row, least, double.NegativeInfinity);
+            if (double.IsInfinity(min))
+                standIn ??= LeastOutputFor(generators, row);
             var unit = new Unit(zone, Cost: 0)
             {
-                Min = generators.Number(row, least),
+                Min = double.IsInfinity(min) ? standIn!.Value : min,
                 Max = generators.Number(row, most, double.PositiveInfinity),
             };
             if (unit.Min > unit.Max)
@@ -110,6 +114,21 @@ internal sealed class MatpowerCase
             _draft.Units.Add(MatpowerCosts.Read(costs, row, unit, _draft.Report, out double constant));
             _draft.Ids.FixedCost += constant;
         }
+    }
+
+    // A unit needs a least output. One that may buy without limit gets room for all the load and all the finite capacity.
+    private double LeastOutputFor(CaseTable generators, int row)
+    {
+        double room = _draft.Zones.Sum(zone => Math.Abs(zone.First));
+        for (int other = 0; other < generators.Rows; other++)
+        {
+            double most = generators.Number(other, generators.Column("PMAX"), double.PositiveInfinity);
+            room += double.IsFinite(most) ? Math.Abs(most) : 0;
+        }
+
+        room = Math.Ceiling(room);
+        _draft.Report.Warn($"{generators.Place(row)}: a PMIN of -Inf, here and below, is taken for {-room}");
+        return -room;
     }
 
     private void AddBranches(CaseTable branches)

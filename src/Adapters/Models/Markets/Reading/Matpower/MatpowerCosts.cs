@@ -14,7 +14,7 @@ internal static class MatpowerCosts
     /// <param name="row">The generator's row.</param>
     /// <param name="unit">The generator, with its bounds.</param>
     /// <param name="report">Receives what the user should know.</param>
-    /// <param name="constant">The part of the cost that does not depend on the output.</param>
+    /// <param name="constant">The cost of no output.</param>
     public static Unit Read(CaseTable costs, int row, Unit unit, ReadingReport report, out double constant)
     {
         double model = costs.Number(row, costs.Column("MODEL")), count = costs.Number(row, costs.Column("NCOST"));
@@ -67,7 +67,11 @@ internal static class MatpowerCosts
             offers.Add(new Offer(points[point], PriceUpTo(point)));
         }
 
-        constant = points[1] - (PriceUpTo(2) * points[0]);
+        // A dispatchable load has points below zero, so the first segment need not be the one that reaches no output.
+        int end = 2;
+        while (points[end] < 0 && end + 2 < points.Length)
+            end += 2;
+        constant = points[end - 1] - (PriceUpTo(end) * points[end - 2]);
         return offers;
     }
 }
