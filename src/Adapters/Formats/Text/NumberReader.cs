@@ -95,8 +95,8 @@ internal sealed class NumberReader
         if (decimalMark == '.' && double.TryParse(field, NumberStyles.Float, NumberFormatInfo.InvariantInfo, out value))
             return !double.IsNaN(value);
 
-        value = double.PositiveInfinity;
-        if (field.Equals("inf", StringComparison.OrdinalIgnoreCase))
+        value = field is ['-', ..] ? double.NegativeInfinity : double.PositiveInfinity;
+        if ((field is ['-' or '+', .. var unsigned] ? unsigned : field).Equals("inf", StringComparison.OrdinalIgnoreCase))
             return true;
         string plain = field.ToString().Replace('−', '-');
         foreach (char mark in (ReadOnlySpan<char>)[groupMark, ' ', '\u00A0', '\u202F', '\''])
