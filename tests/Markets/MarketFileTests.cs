@@ -11,7 +11,6 @@ namespace ViRealtime.Tests.Markets;
 public sealed class MarketFileTests : IDisposable
 {
     private static readonly string Isles = File.ReadAllText(Folders.Sample("market/isles.json"));
-    private static readonly JsonSchema Schema = JsonSchema.FromFile(Path.Combine(Folders.Repository, "docs/market.schema.json"));
 
     private static readonly Dictionary<string, Func<string, string>> Forms = new()
     {
@@ -29,6 +28,8 @@ public sealed class MarketFileTests : IDisposable
     };
 
     private readonly Scratch _scratch = new();
+
+    public static JsonSchema Schema { get; } = JsonSchema.FromFile(Path.Combine(Folders.Repository, "docs/market.schema.json"));
 
     public static TheoryData<string> FormNames => [.. Forms.Keys];
 

@@ -56,9 +56,11 @@ public sealed class FieldTests : IDisposable
     {
         Market market = SolverUnderTest.Duopoly with
         {
-            Zones = [Demand.Linear(120, 1), Demand.Isoelastic(10, 50, 2)],
-            Lines = [new Line(0, 1, -5, 5)],
-            Limits = [new Limit(100, new Dictionary<int, double> { [0] = 3, [1] = 4 })],
+            Zones = [Demand.Linear(120, 1), Demand.LinearThrough(10, 50, 2)],
+            Units = [new Unit(0, 0) { Offers = [new Offer(10, 5)] }, new Unit(1, 7)],
+            Lines = [new Line(0, 1, -5, 5) { Reactance = 2 }, new Line(1, 0, 0, 1)],
+            Stores = [new Store(0, 2, 4)],
+            Limits = [new Limit(100, new Dictionary<int, double> { [0] = 3 })],
         };
         Model model = market.ToModel("market");
         foreach ((MarketField field, MarketFieldSpec spec) in MarketFields.Table.All)

@@ -55,6 +55,9 @@ internal sealed class JsonObject : Record
     public string[] Unread =>
         _unread.Count == 0 ? [] : [.. _unread.Where(entry => !IsEmpty(entry.Value)).Select(entry => entry.Name)];
 
+    /// <summary>Whether all its fields have been read.</summary>
+    public bool IsRead => _unread.Count == 0;
+
     private string Path => _index < 0 ? _place : $"{_place}[{_index}]";
 
     /// <summary>Parses a text and reads its object, which is valid only inside <paramref name="read"/>.</summary>

@@ -160,6 +160,8 @@ internal sealed class UpdateCsv(ChangeFormat format, Action<string> warn)
     // A number with a point or a comma is read by the file's own mark. Anything else stays text, which serves for ids too.
     private Cell ValueOf(string field, string cell)
     {
+        if (format.IsTruth(field) && Truth.Read(cell) is { } truth)
+            return truth;
         bool mayBeDecimal = !UpdateFields.Contains(field) && cell.AsSpan().ContainsAny('.', ',');
         if (mayBeDecimal && _numbers.Read(cell, out double value) is null && double.IsFinite(value))
             return value;

@@ -77,6 +77,9 @@ internal abstract class ChangeFormat
     /// <summary>Whether a field of a stored change is one that names its row.</summary>
     public virtual bool NamesRow(string field) => RowNames.Contains(field, StringComparer.OrdinalIgnoreCase);
 
+    /// <summary>Whether a table's cell under this field may say yes or no in any way, such as by 1 or 0.</summary>
+    public virtual bool IsTruth(string field) => false;
+
     /// <summary>The one name for all fields that set the same slots. For a list, it is the one that sets members.</summary>
     public virtual string SlotNameOf(string field) => field;
 

@@ -28,6 +28,8 @@ internal sealed class MarketChangeReader(MarketData loaded, MarketIds ids, Marke
             AddResets(reset, table, row, period, changes);
         foreach (MarketField field in FieldsByTable[(int)table])
         {
+            if (entry.IsRead)
+                return;
             MarketFieldSpec spec = MarketFields.Table[field];
             var target = new MarketChange(field, row, 0) { Period = period };
             if (spec.Columns is { } columns)
@@ -36,8 +38,11 @@ internal sealed class MarketChangeReader(MarketData loaded, MarketIds ids, Marke
                 ReadValue(entry, spec.Name, target, changes);
         }
 
-        if (table == MarketTable.Units && period is null)
-            ReadOffers(entry, row, changes);
+        if (table != MarketTable.Units || !(entry.Has(OfferStack.Name) || entry.Has(Step)))
+            return;
+        if (period is not null)
+            throw entry.Fault(Period, "the offers are the same in all periods, so the change can name no period");
+        ReadOffers(entry, row, changes);
     }
 
     // Offers are left out, as their numbers are not fields of the row.
@@ -108,8 +113,6 @@ internal sealed class MarketChangeReader(MarketData loaded, MarketIds ids, Marke
 
     private void ReadOffers(JsonObject entry, int unit, List<MarketChange> changes)
     {
-        if (!entry.Has(OfferStack.Name) && !entry.Has(Step))
-            return;
         string owner = ids.Describe(MarketTable.Units, unit);
         int room = slots.RoomOf(unit);
         if (room == 0)

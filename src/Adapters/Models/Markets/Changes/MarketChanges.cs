@@ -39,6 +39,8 @@ internal sealed class MarketChanges : ChangeFormat<MarketChange>
     public override bool NamesRow(string field) =>
         field is MarketChangeReader.Period or MarketChangeReader.Step || field == _ids.Stores.Noun || base.NamesRow(field);
 
+    public override bool IsTruth(string field) => field == MarketFields.Table[MarketField.Outage].Name;
+
     public override Slot SlotOf(MarketChange change) => _slots.SlotOf(change);
 
     public override string SlotNameOf(string field) =>

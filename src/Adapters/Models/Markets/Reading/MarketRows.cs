@@ -33,7 +33,7 @@ internal sealed class MarketRows(MarketDraft draft)
     /// <param name="demand">Its demand; null if it gives none.</param>
     public int ReadZone(Record record, Record? demand)
     {
-        int zone = Claim(_ids.Zones, _isZoneOpen, record);
+        int zone = Claim(_ids.Zones, _isZoneOpen, record, needed: demand is null ? "demand" : null);
         if (record.OptionalId("region") is { Length: > 0 } region)
             draft.RegionOf[zone] = region;
         if (demand is not null)
@@ -55,7 +55,7 @@ internal sealed class MarketRows(MarketDraft draft)
     /// <param name="findOffers">Gives the offers of the unit at a position, or null if it states none.</param>
     public int ReadUnit(Record record, Func<int, OfferStack?> findOffers)
     {
-        int row = Claim(_ids.Units, _isUnitOpen, record);
+        int row = Claim(_ids.Units, _isUnitOpen, record, needed: "zone");
         bool isNew = row == draft.Units.Count;
         var numbers = new RowReader(draft, record, row);
         Unit unit = isNew ? new Unit(Zone: 0, Cost: 0) : draft.Units[row];
@@ -63,6 +63,8 @@ internal sealed class MarketRows(MarketDraft draft)
         int? owner = isNew || record.Has("firm") ? ReadOwner(record) : unit.Firm;
         OfferStack? offers = findOffers(row);
         double? cost = isNew && offers is null ? numbers.Required(MarketField.Cost) : numbers.Optional(MarketField.Cost);
+        if (cost is not null && offers is null && unit.Offers is not null)
+            throw record.Fault("cost", $"{_ids.Describe(MarketTable.Units, row)} has offers in the case; give it new offers");
 
         // Offers stand in place of the cost that the row had.
         if (offers is not null)
@@ -94,7 +96,7 @@ internal sealed class MarketRows(MarketDraft draft)
 
     public void ReadLine(Record record)
     {
-        int row = Claim(_ids.Lines, _isLineOpen, record);
+        int row = Claim(_ids.Lines, _isLineOpen, record, needed: "from");
         bool isNew = row == draft.Lines.Count;
         var numbers = new RowReader(draft, record, row);
         Line line = isNew ? new Line(0, 0, double.NegativeInfinity, double.PositiveInfinity) : draft.Lines[row];
@@ -176,10 +178,13 @@ internal sealed class MarketRows(MarketDraft draft)
     }
 
     /// <summary>The position of the row that a record amends, or of the one that it adds.</summary>
-    private static int Claim(IdTable rows, bool[] isOpen, Record record)
+    private static int Claim(IdTable rows, bool[] isOpen, Record record, string? needed)
     {
         string id = record.Id("id");
-        if (rows.TryFind(id) is not { } row || row >= isOpen.Length || !isOpen[row])
+        int? found = rows.TryFind(id);
+        if (found is null && isOpen.Length > 0 && needed is not null && !record.Has(needed))
+            throw record.Fault($"the case has no {rows.Noun} {InputException.Quote(id)}, and a new one needs '{needed}'");
+        if (found is not { } row || row >= isOpen.Length || !isOpen[row])
             return rows.Define(record, "id", id);
         isOpen[row] = false;
         return row;
