@@ -91,6 +91,15 @@ public sealed class CaseStudyTests : IDisposable
     public void A_bad_study_is_refused_by_name(string fields, string message) =>
         Assert.Contains(message, Assert.Throws<InputException>(() => Load(fields, checksSchema: false)).Message);
 
+    [Fact]
+    public void A_study_with_too_many_periods_is_refused_before_its_series_are_made()
+    {
+        string buses = string.Concat(Enumerable.Range(100, 1000).Select(bus => $"{bus} 1 9 0 0 0 1 1 0 230 1 1.1 0.9;"));
+        _scratch.Write("cases/triangle.m", Triangle.Case.Edit("mpc.bus = [", $"mpc.bus = [{buses}"));
+        InputException refusal = Assert.Throws<InputException>(() => Load(Elastic + """ "periods": 8000 """));
+        Assert.Contains("(zones + units + lines + limits) × periods", refusal.Message);
+    }
+
     private MarketModel Load(string fields, bool checksSchema = true)
     {
         string json = $$"""{"kind": "market", "case": "cases\\triangle.m", {{fields}} }""";

@@ -68,6 +68,7 @@ public sealed class GridFolderTests : IDisposable
     [InlineData("units-max", "wind", "wnd", "units-max.csv, line 2: unit: there is no unit 'wnd'")]
     [InlineData("units-max", ",25", ",25\n2026-01-05 01:30,0", "zones-quantity.csv, line 1: the table has 3 rows, and the")]
     [InlineData("units-max", ",10", ",", "'wind' has no max in period 1, nor in its own row")]
+    [InlineData("zones-quantity", "Hill", "HILL", "line 2: zone 'Hill' has no quantity, here or in a table of series")]
     [InlineData("zones-quantity", "2,10", "3,10", "must have each number from 0 to 2 once")]
     [InlineData("series", "2,Port,,,,,100", "1,Port,,,,,100", "line 3: intercept: 'Port' already has a value in period 1")]
     [InlineData("series", "2,Port,,,,,100", "3,Port,,,,,100", "line 3: period: a whole number from 0 to 2")]

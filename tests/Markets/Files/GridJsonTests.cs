@@ -71,6 +71,7 @@ public sealed class GridJsonTests : IDisposable
     [InlineData("\"max\": 80, ", "", "unit 'coal' has no max, so its last offer does not end at 80")]
     [InlineData("\"curve\": \"fixed\", \"quantity\": [-5, 0, 10]", "\"intercept\": 1, \"slope\": 1", "priceCap and priceFloor")]
     [InlineData("{\"Port\": [", "{\"Source\": [", "firm 'Ash' has no unit in zone 'Source', so its contract there has no effect")]
+    [InlineData("\"Source\", \"demand", "\"Source\", \"region\": \"Land\", \"demand", "the regions 'land', 'Land' are taken")]
     public void What_has_no_effect_or_a_surprising_one_is_warned_of(string good, string odd, string warning) =>
         Assert.Contains(warning, Assert.Single(Load(Triangle.Json.Edit(good, odd)).Warnings));
 

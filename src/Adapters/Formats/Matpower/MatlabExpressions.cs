@@ -9,7 +9,7 @@ internal sealed class MatlabExpressions(MatlabScanner text, Dictionary<string, M
     private const int MostDepth = 32;
 
     // The entries that code may compute, all told. Converting the largest cases takes a few million.
-    private const long MostComputed = 100_000_000;
+    private const long MostComputed = 30_000_000;
 
     private int _depth;
     private long _computed;

@@ -11,7 +11,8 @@ internal static class MarketDoubts
         var regions = new MarketRegions(market);
         WarnOfIdleContracts(market, regions, ids, report);
         MissingRegions.Warn(market, regions, ids, report);
-        WarnOfSpellings(ids.Firms, report);
+        WarnOfSpellings(ids.Firms, "rivals", report);
+        WarnOfSpellings(ids.Regions, "different ones", report);
         WarnOfEndlessOffers(market, ids, report);
         bool hasPriceLimit = double.IsFinite(market.PriceCap) || double.IsFinite(market.PriceFloor);
         if (hasPriceLimit && !market.Zones.Any(demand => demand.Curve == Curve.Fixed))
@@ -33,13 +34,13 @@ internal static class MarketDoubts
         }
     }
 
-    private static void WarnOfSpellings(IdTable firms, ReadingReport report)
+    private static void WarnOfSpellings(IdTable rows, string takenFor, ReadingReport report)
     {
-        IEnumerable<string> names = Enumerable.Range(0, firms.Count).Select(firm => firms[firm]);
+        IEnumerable<string> names = Enumerable.Range(0, rows.Count).Select(row => rows[row]);
         foreach (IGrouping<string, string> alike in names.GroupBy(Spelling).Where(alike => alike.Count() > 1))
         {
-            report.Warn("spelling", $"the firms {ReadingReport.List([.. alike])} are taken for rivals; if they are one, "
-                + "spell it one way");
+            report.Warn("spelling", $"the {rows.Noun}s {ReadingReport.List([.. alike])} are taken for {takenFor}; "
+                + "if they are one, spell it one way");
         }
     }
 
@@ -55,6 +56,6 @@ internal static class MarketDoubts
         }
     }
 
-    private static string Spelling(string firm) =>
-        string.Concat(firm.Where(letter => !char.IsWhiteSpace(letter))).TrimEnd('.').ToUpperInvariant();
+    private static string Spelling(string name) =>
+        string.Concat(name.Where(letter => !char.IsWhiteSpace(letter))).TrimEnd('.').ToUpperInvariant();
 }

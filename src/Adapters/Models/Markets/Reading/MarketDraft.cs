@@ -6,6 +6,9 @@ namespace ViRealtime.Adapters.Models.Markets;
 /// <summary>A market while its files are read. Each list has a row for each of the <see cref="Ids"/>.</summary>
 internal sealed class MarketDraft(ReadingReport report)
 {
+    // No row has more than four fields that may differ between periods, but a firm may have a contract in every zone.
+    private const int MostSeries = 4 * MarketShape.MostRows;
+
     public ReadingReport Report => report;
 
     public MarketIds Ids { get; } = new();
@@ -42,6 +45,12 @@ internal sealed class MarketDraft(ReadingReport report)
     /// <summary>Keeps the periods in which a number differs from the first, and returns the first, which its row holds.</summary>
     public double AddSeries(MarketChange number, ReadOnlySpan<double> values)
     {
+        // A few lines can ask for more series than there is memory for, so the limits are applied as they are made.
+        long rows = (long)Zones.Count + Units.Count + Lines.Count + Limits.Count;
+        if (rows * Periods > MarketShape.MostRows)
+            throw new InputException($"(zones + units + lines + limits) × periods may be at most {MarketShape.MostRows}");
+        if (Series.Count > MostSeries)
+            throw new InputException($"at most {MostSeries} numbers may differ from their first period's");
         for (int period = 1; period < values.Length; period++)
         {
             if (values[period] != values[0])

@@ -72,10 +72,6 @@ internal sealed class MarketJson
         });
         if (_case is null || !_json.Has("demand"))
             return;
-
-        // A few lines can ask for more series than there is memory for, so the limit is applied before they are made.
-        if ((long)buses * _draft.Periods > MarketShape.MostRows)
-            throw _json.Fault("periods", $"buses × periods may be at most {MarketShape.MostRows}");
         var general = new CaseDemand(_json.Object("demand"), _draft);
         for (int zone = 0; zone < buses; zone++)
         {

@@ -34,8 +34,8 @@ internal static class MissingRegions
                 continue;
             report.Warn($"{ids.Describe(MarketTable.Firms, portfolio.Firm)} reckons only with the demand in "
                 + $"{ids.Describe(MarketTable.Zones, zone)}, although lines tie its price to that of "
-                + $"{ids.Describe(MarketTable.Zones, first == zone ? second : first)}, so prices may be far too high; give such "
-                + "zones one region, as \"region\": \"all\" does, or say \"each\" if this is meant");
+                + $"{ids.Describe(MarketTable.Zones, first == zone ? second : first)}, so prices may be far too high; merge such "
+                + "zones or give them one region, as \"region\": \"all\" does, or say \"each\" if this is meant");
             return;
         }
     }

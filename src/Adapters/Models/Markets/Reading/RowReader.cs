@@ -13,8 +13,15 @@ internal readonly struct RowReader(MarketDraft draft, Record record, int row)
 
     public double Required(MarketField field) => Required(field, MarketFields.Table[field].Name, column: 0);
 
-    public double Required(MarketField field, string name, int column) =>
-        Optional(field, name, column) ?? throw record.Missing(name);
+    public double Required(MarketField field, string name, int column)
+    {
+        if (Optional(field, name, column) is { } value)
+            return value;
+        MarketFieldSpec spec = MarketFields.Table[field];
+        throw draft.Tables is null || !spec.IsSeries
+            ? record.Missing(name)
+            : record.Fault($"{draft.Ids.Describe(spec.Rows, row)} has no {name}, here or in a table of series");
+    }
 
     private double? Optional(MarketField field, string name, int column)
     {
