@@ -32,6 +32,7 @@ return new RootCommand("Measures ViRealtime. Run it from the repository's root."
     InequalityTimings.Command(),
     SparseTimings.Command(),
     MarketTimings.Command(),
+    GridTimings.Command(),
     PaperReport.Command(),
     SoakTest.Command(),
     FleetCosts.Command(),
