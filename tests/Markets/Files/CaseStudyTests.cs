@@ -28,6 +28,27 @@ public sealed class CaseStudyTests : IDisposable
         Assert.Equal([[0], [1, 2]], Load(""" "region": "area", "zones": [{"id": 20, "region": 2}] """).Market.Regions);
     }
 
+    // The third generator is at its 60, so the first meets the rest, 84 + 20 − 60, at 14 + 0.5 · 44. Without the DC line it can
+    // send only 40, and the dispatchable load sets the price beyond. With 10 less load, it sends 34.
+    [Fact]
+    public async Task A_served_study_keeps_its_changes_over_a_restart_and_follows_its_case_on_a_reload()
+    {
+        Load(""" "periods": 1 """);
+        Task<Service> StartAsync() => Service.StartAsync(_scratch["study.json"], "--state", _scratch["state"]);
+        using (Service first = await StartAsync())
+        {
+            Near.Equal([36, 36, 36], [.. await first.ColumnAsync<double>("study", "zones", "price")], 1e-7);
+            await first.UpdateAsync("study", """{"set":[{"line":"dc1","outage":true}]}""");
+        }
+
+        using Service service = await StartAsync();
+        Near.Equal([34, 40, 40], [.. await service.ColumnAsync<double>("study", "zones", "price")], 1e-7);
+        _scratch.Write("cases/triangle.m", Triangle.Case.Edit("20 1 90", "20 1 80"));
+        await service.PostAsync("v1/reload", "");
+        Near.Equal([31, 31, 31], [.. await service.ColumnAsync<double>("study", "zones", "price")], 1e-7);
+        Assert.Equal("dc1", (string)(await service.GetAsync("v1/models/study/changes"))["set"][0]["line"]);
+    }
+
     [Fact]
     public void Demand_goes_through_each_positive_load_in_each_period()
     {
