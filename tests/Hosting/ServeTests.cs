@@ -11,12 +11,16 @@ public sealed class ServeTests : IDisposable
     public void Dispose() => _scratch.Dispose();
 
     [Fact]
-    public async Task With_no_model_it_serves_a_congested_city_that_incidents_change()
+    public async Task With_no_model_it_serves_a_congested_city_that_incidents_change_and_a_day_with_a_battery()
     {
         using Service service = await Service.StartAsync();
         JsonNode solution = await service.GetAsync("v1/models/riverton/solution?sequence=1");
         Assert.Equal("converged", (string)solution["status"]);
         Assert.True(solution["links"].AsArray().Count(link => (double)link["flow"] > (double)link["capacity"]) > 100);
+
+        JsonNode day = await service.GetAsync("v1/models/isles-day/solution?sequence=1");
+        Assert.Equal("converged", (string)day["status"]);
+        Assert.Equal(24, day["stores"].AsArray().Count);
     }
 
     [Fact]

@@ -14,6 +14,7 @@ public sealed class StrictTests : IDisposable
     [InlineData("city/riverton_net.tntp")]
     [InlineData("market/isles")]
     [InlineData("market/isles.json")]
+    [InlineData("market/isles-day")]
     [InlineData("vi/game.json")]
     public void A_clean_model_has_no_warning(string sample) =>
         Assert.Equal("", Virealtime.Run("solve", Folders.Sample(sample), "--strict").Succeeds().Error);

@@ -118,7 +118,9 @@ internal static class ServeCommand
         service.AddModel(city, parsed.SolverSettings());
         service.AddFeed(SampleModels.CityName, new IncidentSimulator());
         service.AddFeed(SampleModels.CityName, new DetectorSimulator(city.Network.Problem));
-        service.AddModel(SampleModels.Market(), parsed.SolverSettings());
+        service.AddModel(SampleModels.Market(SampleModels.MarketDayName), parsed.SolverSettings());
+        service.AddFeed(SampleModels.MarketDayName, new ForecastSimulator());
+        service.AddModel(SampleModels.Market(SampleModels.MarketName), parsed.SolverSettings());
         service.AddFeed(SampleModels.MarketName, new MarketSimulator());
     }
 

@@ -10,6 +10,7 @@ internal static class SampleModels
 {
     public const string CityName = "riverton";
     public const string MarketName = "isles";
+    public const string MarketDayName = "isles-day";
 
     public static TrafficModel City(ModelOptions options)
     {
@@ -19,8 +20,8 @@ internal static class SampleModels
         return TrafficFiles.Read(CityName, network, trips, nodes, options);
     }
 
-    public static Model Market() =>
-        JsonModel.Read(Read($"{MarketName}.json"), MarketName, new ModelOptions(), new ReadingReport());
+    public static Model Market(string name) =>
+        JsonModel.Read(Read($"{name}.json"), name, new ModelOptions(), new ReadingReport());
 
     private static TextFile Read(string name)
     {
