@@ -23,19 +23,7 @@ public abstract class Solution
     internal Summary Summary { get; }
 
     /// <summary>The summary's fields, in the order in which they are written.</summary>
-    internal IEnumerable<Fact> Facts =>
-    [
-        new("sequence", Sequence),
-        new("status", Summary.Status),
-        .. Measures,
-        new("iterations", Result.Iterations),
-        new("solveMilliseconds", Summary.Elapsed.TotalMilliseconds),
-        new("allocatedBytes", Summary.AllocatedBytes),
-        .. Totals,
-        .. Fit,
-        .. Summary.LeaseRevision is { } revision ? new Fact[] { new("leaseRevision", revision) } : [],
-        .. Warning is null ? [] : new Fact[] { new("warning", Warning) },
-    ];
+    internal IEnumerable<Fact> Facts => FactsWith(headlines: []);
 
     /// <summary>The summary as it is published: on one line, in UTF-8, and saying so if it was already behind.</summary>
     internal byte[] SummaryJson =>
@@ -53,6 +41,12 @@ public abstract class Solution
     /// <summary>The few values that are worth following over time, such as a market's prices.</summary>
     internal virtual IEnumerable<Fact> Headlines => [];
 
+    /// <summary>What else a person who solves once is told, such as the lines that bind. It may take a further solve.</summary>
+    internal virtual IEnumerable<Fact> Findings => [];
+
+    /// <summary>How many periods its tables cover.</summary>
+    internal virtual int Periods => 1;
+
     /// <summary>The whole answer. It is put together on the reader's thread, not the solver's.</summary>
     internal abstract IReadOnlyList<Table> Tables { get; }
 
@@ -67,4 +61,23 @@ public abstract class Solution
 
     /// <summary>The summary and all the tables, as JSON.</summary>
     public string ToJson() => Encoding.UTF8.GetString(JsonOutput.Whole(this).Span);
+
+    /// <summary>The tables, with the large ones cut down to one of the <see cref="Periods"/>.</summary>
+    internal virtual IReadOnlyList<Table> TablesIn(int period) => Tables;
+
+    /// <summary>The summary's fields, with some headlines before its totals.</summary>
+    internal IEnumerable<Fact> FactsWith(IEnumerable<Fact> headlines) =>
+    [
+        new("sequence", Sequence),
+        new("status", Summary.Status),
+        .. Measures,
+        new("iterations", Result.Iterations),
+        new("solveMilliseconds", Summary.Elapsed.TotalMilliseconds),
+        new("allocatedBytes", Summary.AllocatedBytes),
+        .. headlines,
+        .. Totals,
+        .. Fit,
+        .. Summary.LeaseRevision is { } revision ? new Fact[] { new("leaseRevision", revision) } : [],
+        .. Warning is null ? [] : new Fact[] { new("warning", Warning) },
+    ];
 }

@@ -9,8 +9,10 @@ namespace ViRealtime.Cli.Commands;
 /// <summary>The arguments and options that several commands take.</summary>
 internal static class CommonOptions
 {
-    public static readonly Argument<string> ModelPath =
-        new("MODEL") { Description = "A TNTP network (X_net.tntp), a GMNS folder, a JSON model, or a market's folder" };
+    public static readonly Argument<string> ModelPath = new("MODEL")
+    {
+        Description = "A TNTP network (X_net.tntp), a GMNS folder, a JSON model, a market's folder, or a MATPOWER case (X.m)",
+    };
 
     public static readonly Option<bool> Json = new("--json") { Description = "Print JSON" };
 

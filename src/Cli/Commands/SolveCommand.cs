@@ -1,5 +1,6 @@
 using System.CommandLine;
 using ViRealtime.Adapters;
+using ViRealtime.Adapters.Models;
 using ViRealtime.Cli.Output;
 
 namespace ViRealtime.Cli.Commands;
@@ -15,10 +16,11 @@ internal static class SolveCommand
         {
             using var run = new OfflineRun(parsed);
             Solution solution = run.Solve();
+            var name = new Fact("model", run.Engine.Model.Name);
             if (parsed.GetValue(CommonOptions.Json))
                 Terminal.PrintJson(solution.Facts);
             else
-                Terminal.PrintList([new("model", run.Engine.Model.Name), .. Terminal.Readable(solution).Skip(1)]);
+                Terminal.PrintList([name, .. Terminal.Readable(solution).Skip(1), .. solution.Findings]);
             return run.Finish();
         });
         return command;

@@ -26,5 +26,5 @@ internal sealed class RunningTable
     private static int Width(Fact fact) => Math.Max(Terminal.Label(fact).Length, IsWide(fact) ? WideWidth : UsualWidth);
 
     private static bool IsWide(Fact fact) =>
-        fact.Name is "status" or "objective" or "vehicleTime" or "vehicleDistance" or "delay";
+        fact.Name is "status" or "objective" or "vehicleTime" or "vehicleDistance" or "delay" or "cost";
 }

@@ -33,7 +33,7 @@ internal static class Terminal
 
     /// <summary>What a person is shown of a solution. Its warning goes to standard error instead.</summary>
     public static Fact[] Readable(Solution solution) =>
-        [.. solution.Facts.Where(fact => fact.Name != "warning").SelectMany(Flatten), .. solution.Headlines.Take(MostHeadlines)];
+        [.. solution.FactsWith(solution.Headlines.Take(MostHeadlines)).Where(fact => fact.Name != "warning").SelectMany(Flatten)];
 
     /// <summary>One fact on each line, with the values aligned.</summary>
     public static void PrintList(IReadOnlyList<Fact> facts)
@@ -44,7 +44,7 @@ internal static class Terminal
 
     /// <summary>A fact's name in words: "solveMilliseconds" is "solve milliseconds", and "price_SA1" is "price SA1".</summary>
     public static string Label(Fact fact) => fact.Name.Split('_', 2) is [var word, var id]
-        ? $"{word} {InputException.Quote(id)[1..^1]}"
+        ? $"{Fact.InWords(word)} {InputException.Quote(id)[1..^1]}"
         : Fact.InWords(fact.Name);
 
     public static string Show(Fact fact) => fact.Name switch
@@ -53,6 +53,9 @@ internal static class Terminal
         "gap" or "residual" => fact.Value.ToString("0.00e+0"),
         "solveMilliseconds" => fact.Value.ToString("F3"),
         "memoryBytes" => $"{fact.Value} ({fact.Value.Number / 1e6:F1} MB)",
+        "lowestPrice" or "averagePrice" or "highestPrice" or "competitivePrice" or "congestionRent" or "shed" or "spilled" =>
+            fact.Value.ToString("0.####"),
+        "markup" => fact.Value.ToString("0.0%"),
         _ => fact.Value.ToString(fact.Name.Contains('_') ? "G8" : "G13"),
     };
 

@@ -81,6 +81,9 @@ public sealed class MarketReport
     /// <inheritdoc cref="MarketMeasure.Markup"/>
     public double Markup(int zone) => Measure(MarketMeasure.Markup, zone);
 
+    /// <summary>The report of a solve that converged. Unless a firm has market power, it is its own competitive case.</summary>
+    internal MarketReport AsEquilibrium() => new(Data, Values, isEquilibrium: true);
+
     private int RowsOf(MarketMeasure measure) => measure switch
     {
         MarketMeasure.FirmOutput or MarketMeasure.Profit => Data.Layout.Firms,

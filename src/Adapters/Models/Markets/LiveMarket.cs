@@ -6,6 +6,9 @@ namespace ViRealtime.Adapters.Models.Markets;
 internal sealed class LiveMarket(MarketSolver solver, MarketChanges format, MarketData loaded, MarketIds ids)
     : LiveModel<MarketChange>(format, solver, solver, () => loaded.Copy(solver.Data.InfiniteBoundFault))
 {
-    public override Solution Capture(Summary summary) =>
-        new MarketSolution(summary, new MarketOutcome(solver.Report(), summary.Result, ids), solver.Obstacle, fixedCost: 0);
+    public override Solution Capture(Summary summary)
+    {
+        MarketReport report = summary.Result.Converged ? solver.Report().AsEquilibrium() : solver.Report();
+        return new MarketSolution(summary, new MarketOutcome(report, summary.Result, ids), solver.Obstacle);
+    }
 }

@@ -6,9 +6,7 @@ namespace ViRealtime.Adapters.Models.Markets;
 /// <param name="summary">The solve.</param>
 /// <param name="outcome">Its answer.</param>
 /// <param name="obstacle">Why there is no equilibrium; null if no reason was found.</param>
-/// <param name="fixedCost">What an hour costs with no output.</param>
-internal sealed class MarketSolution(Summary summary, MarketOutcome outcome, Obstacle? obstacle, double fixedCost)
-    : Solution(summary)
+internal sealed class MarketSolution(Summary summary, MarketOutcome outcome, Obstacle? obstacle) : Solution(summary)
 {
     // A history has a column for each headline. Readers of a zonal market's rely on one for each zone, up to this many.
     private const int MostZonalHeadlines = 1_000;
@@ -27,8 +25,13 @@ internal sealed class MarketSolution(Summary summary, MarketOutcome outcome, Obs
     internal override IEnumerable<Fact> Totals => field ??= AddUp();
 
     internal override IEnumerable<Fact> Headlines => IsSmallAndZonal || _layout.Zones <= MostGridHeadlines
-        ? Enumerable.Range(0, _layout.Zones).Select(zone => new Fact($"price_{outcome.Ids.Zones[zone]}", MeanPrice(zone)))
+        ? Enumerable.Range(0, _layout.Zones).Select(PriceOf)
         : [];
+
+    internal override IEnumerable<Fact> Findings =>
+        Result.Converged && !IsSmallAndZonal ? MarketFindings.Of(outcome, Overall) : [];
+
+    internal override int Periods => _layout.Periods;
 
     internal override IReadOnlyList<Table> Tables => new MarketTables(outcome).All();
 
@@ -36,10 +39,12 @@ internal sealed class MarketSolution(Summary summary, MarketOutcome outcome, Obs
 
     private MarketTotals Overall => field ??= new MarketTotals(outcome, 0, _layout.Periods);
 
+    internal override IReadOnlyList<Table> TablesIn(int period) => new MarketTables(outcome, period).All();
+
     private Fact[] AddUp()
     {
         double hours = outcome.Data.PeriodHours;
-        var cost = new Fact("cost", outcome.Report.TotalCost() + (fixedCost * hours * _layout.Periods));
+        var cost = new Fact("cost", outcome.Report.TotalCost() + (outcome.Ids.FixedCost * hours * _layout.Periods));
         Fact[] facts = IsSmallAndZonal
             ? [cost]
             :
@@ -58,11 +63,12 @@ internal sealed class MarketSolution(Summary summary, MarketOutcome outcome, Obs
         return obstacle is null ? facts : Array.ConvertAll(facts, fact => fact with { Value = default });
     }
 
-    private double MeanPrice(int zone)
+    private Fact PriceOf(int zone)
     {
         double sum = 0;
         for (int period = 0; period < _layout.Periods; period++)
             sum += outcome.Report.Read(MarketValue.Price, zone, period);
-        return sum / _layout.Periods;
+        string name = $"{(_layout.Periods > 1 ? "meanPrice" : "price")}_{outcome.Ids.Zones[zone]}";
+        return new Fact(name, obstacle is null || IsSmallAndZonal ? sum / _layout.Periods : double.NaN);
     }
 }

@@ -19,6 +19,12 @@ internal sealed class MarketOutcome(MarketReport report, SolveResult result, Mar
 
     public MarketIds Ids => ids;
 
+    /// <summary>A number as a sentence has it.</summary>
+    public static string Rounded(double number) => ((Cell)number).ToString("G6");
+
+    /// <summary>The words that name a period in a sentence; none if there is only one.</summary>
+    public string During(int period) => Layout.Periods > 1 ? $" in period {period}" : "";
+
     public bool IsOut(int line) => Data.Column(Data.Places.Outage)[line] != 0;
 
     /// <summary>Whether more capacity on a line would be worth something.</summary>

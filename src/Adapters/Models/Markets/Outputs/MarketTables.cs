@@ -4,7 +4,9 @@ using ViRealtime.Markets;
 namespace ViRealtime.Adapters.Models.Markets;
 
 /// <summary>A market's solution as tables. With several periods, all rows of one period come before those of the next.</summary>
-internal sealed class MarketTables(MarketOutcome outcome)
+/// <param name="outcome">The solve.</param>
+/// <param name="onlyPeriod">The one period to give of all tables but the stores' and the market's; null for all.</param>
+internal sealed class MarketTables(MarketOutcome outcome, int? onlyPeriod = null)
 {
     private readonly MarketLayout _layout = outcome.Layout;
     private readonly MarketIds _ids = outcome.Ids;
@@ -30,14 +32,15 @@ internal sealed class MarketTables(MarketOutcome outcome)
             Added(Value("angle", MarketValue.Angle)),
             Added(new("shed", (zone, period) => outcome.Shed(zone, period))),
         ];
-        return Of("zones", _ids.Zones, _layout.IsZonal ? ofEveryMarket : [.. ofEveryMarket, .. ofGrids]);
+        return Of("zones", _ids.Zones, onlyPeriod, _layout.IsZonal ? ofEveryMarket : [.. ofEveryMarket, .. ofGrids]);
     }
 
-    private Table Units() => Of("units", _ids.Units, Value("output", MarketValue.Output));
+    private Table Units() => Of("units", _ids.Units, onlyPeriod, Value("output", MarketValue.Output));
 
     private Table Lines() => Of(
         "lines",
         _ids.Lines,
+        onlyPeriod,
         Value("flow", MarketValue.Flow),
         new("min", (line, period) => outcome.Data.Column(outcome.Data.Places.LineMin, period)[line]),
         new("max", (line, period) => outcome.Data.Column(outcome.Data.Places.LineMax, period)[line]),
@@ -46,14 +49,15 @@ internal sealed class MarketTables(MarketOutcome outcome)
         Added(new("binding", (line, period) => outcome.Binds(line, period))),
         Added(new("outage", (line, _) => outcome.IsOut(line))));
 
-    private Table Limits() => Of("limits", _ids.Limits, Value("shadowPrice", MarketValue.ShadowPrice));
+    private Table Limits() => Of("limits", _ids.Limits, onlyPeriod, Value("shadowPrice", MarketValue.ShadowPrice));
 
     private Table Firms() =>
-        Of("firms", _ids.Firms, Measure("output", MarketMeasure.FirmOutput), Measure("profit", MarketMeasure.Profit));
+        Of("firms", _ids.Firms, onlyPeriod, Measure("output", MarketMeasure.FirmOutput), Measure("profit", MarketMeasure.Profit));
 
     private Table Stores() => Of(
         "stores",
         _ids.Stores,
+        only: null,
         Added(Value("charge", MarketValue.Charge)),
         Added(Value("discharge", MarketValue.Discharge)),
         Added(Value("level", MarketValue.Level)),
@@ -66,6 +70,7 @@ internal sealed class MarketTables(MarketOutcome outcome)
         return Of(
             "market",
             ids: null,
+            only: null,
             new("price", (_, period) => In(period).AveragePrice),
             new("consumption", (_, period) => In(period).Load),
             new("competitivePrice", (_, period) => In(period).CompetitivePrice()),
@@ -80,22 +85,22 @@ internal sealed class MarketTables(MarketOutcome outcome)
         new(name, (row, period) => outcome.Report.Measure(measure, row, period));
 
     // A table with no ids has one row in each period.
-    private Table Of(string name, IdTable? ids, params Field[] fields)
+    private Table Of(string name, IdTable? ids, int? only, params Field[] fields)
     {
-        int count = ids?.Count ?? 1;
+        int count = ids?.Count ?? 1, first = only ?? 0, periods = only is null ? _layout.Periods : 1;
         var columns = new List<Column>();
         if (ids is not null)
             columns.Add(new Column("id", row => ids[row % count]));
         if (_layout.Periods > 1)
-            columns.Add(new Column("period", row => row / count) { IsLastInCsv = true });
+            columns.Add(new Column("period", row => first + (row / count)) { IsLastInCsv = true });
         foreach (Field field in fields)
         {
             string heading = Fact.InWords(field.Name).Replace(' ', '_');
-            Cell At(int row) => field.At(row % count, row / count);
+            Cell At(int row) => field.At(row % count, first + (row / count));
             columns.Add(new Column(field.Name, heading, At) { IsLastInCsv = field.IsLastInCsv });
         }
 
-        return new Table(name, count * _layout.Periods, [.. columns]);
+        return new Table(name, count * periods, [.. columns]);
     }
 
     /// <summary>A column, by its name in JSON and its value for a row of the market in a period.</summary>

@@ -1,4 +1,3 @@
-using System.Globalization;
 using ViRealtime.Adapters.Formats.Text;
 using ViRealtime.Markets;
 
@@ -12,7 +11,7 @@ internal sealed class MarketWarnings(MarketOutcome outcome)
     public string Explain(Obstacle obstacle)
     {
         string remedy = RemedyFor(obstacle.Kind) is { } found ? $"; {found}" : "";
-        return $"there is no equilibrium{During(obstacle.Period)}: {CauseOf(obstacle)}{remedy}";
+        return $"there is no equilibrium{outcome.During(obstacle.Period)}: {CauseOf(obstacle)}{remedy}";
     }
 
     /// <summary>What is shed and spilled; null if nothing is.</summary>
@@ -28,11 +27,7 @@ internal sealed class MarketWarnings(MarketOutcome outcome)
         return parts.Count == 0 ? null : string.Join("; ", parts);
     }
 
-    private static string Rounded(double number) => number.ToString("G6", CultureInfo.InvariantCulture);
-
-    private string During(int period) => outcome.Layout.Periods > 1 ? $" in period {period}" : "";
-
-    private string Place(int zone, int period) => $"zone {InputException.Quote(_ids.Zones[zone])}{During(period)}";
+    private string Place(int zone, int period) => $"zone {InputException.Quote(_ids.Zones[zone])}{outcome.During(period)}";
 
     private string CauseOf(Obstacle found)
     {
@@ -60,8 +55,8 @@ internal sealed class MarketWarnings(MarketOutcome outcome)
     private string? RemedyFor(ObstacleKind kind)
     {
         bool hasFixedDemand = Array.Exists(outcome.Layout.Curves, curve => curve == Curve.Fixed);
-        string? cap = hasFixedDemand && double.IsInfinity(outcome.Data.PriceCap) ? "a priceCap, to shed fixed load" : null;
-        string? floor = hasFixedDemand && double.IsInfinity(outcome.Data.PriceFloor) ? "a priceFloor, to spill power" : null;
+        string? cap = hasFixedDemand && double.IsInfinity(outcome.Data.PriceCap) ? "a priceCap to shed fixed load" : null;
+        string? floor = hasFixedDemand && double.IsInfinity(outcome.Data.PriceFloor) ? "a priceFloor to spill power" : null;
         return kind switch
         {
             ObstacleKind.Shortfall => Try("more supply or a line to it", cap),
@@ -91,7 +86,8 @@ internal sealed class MarketWarnings(MarketOutcome outcome)
         }
 
         string share = worst.Power < power ? "most" : "all";
-        return $"an energy of {Rounded(power * outcome.Data.PeriodHours)}, {share} in {Place(worst.Zone, worst.Period)}";
+        string energy = MarketOutcome.Rounded(power * outcome.Data.PeriodHours);
+        return $"an energy of {energy}, {share} in {Place(worst.Zone, worst.Period)}";
     }
 
     private string? FindExcessiveShedding()
