@@ -35,6 +35,16 @@ internal sealed class ModelRoutes(IModelRouter router)
     // A handler reads this before it waits or solves, so that a wrong one is refused at once.
     private static string FormatOf(HttpContext context) => context.Request.Choice("format", "json", "csv", "columns");
 
+    private static long? PeriodOf(HttpContext context) =>
+        context.Request.Query.ContainsKey("period") ? context.Request.Count("period") : null;
+
+    private static IReadOnlyList<Table> TablesOf(Solution solution, long? period)
+    {
+        if (period >= solution.Periods)
+            throw new InputException($"'period' must be from 0 to {solution.Periods - 1}");
+        return period is { } only ? solution.TablesIn((int)only) : solution.Tables;
+    }
+
     private static Reply Tables(string format, IReadOnlyList<Table> tables, params IEnumerable<Fact> facts) => format == "csv"
         ? new Reply(CsvOutput.Write(tables), Type: "text/csv; charset=utf-8")
         : new Reply(JsonOutput.Tables(facts, tables, asColumns: format == "columns"));
@@ -62,10 +72,11 @@ internal sealed class ModelRoutes(IModelRouter router)
     private static async Task<Reply> WhatIfAsync(HttpContext context, HostedModel model)
     {
         string format = FormatOf(context);
+        long? period = PeriodOf(context);
         string json = await context.Request.ReadTextAsync().ConfigureAwait(false);
         Update update = model.Engine.Live.Read(json);
         Solution solution = await model.WhatIf.SolveAsync(update, context.RequestAborted).ConfigureAwait(false);
-        return Tables(format, solution.Tables, solution.Facts);
+        return Tables(format, TablesOf(solution, period), solution.Facts);
     }
 
     /// <summary>The solution that a request asks for, and its summary with what is known of it now.</summary>
@@ -87,7 +98,8 @@ internal sealed class ModelRoutes(IModelRouter router)
     private async Task<Reply> SolutionAsync(HttpContext context, HostedModel model)
     {
         string format = FormatOf(context);
+        long? period = PeriodOf(context);
         (Solution solution, Fact[] summary) = await ReadAsync(context, model).ConfigureAwait(false);
-        return Tables(format, solution.Tables, summary);
+        return Tables(format, TablesOf(solution, period), summary);
     }
 }
