@@ -15,7 +15,9 @@ namespace ViRealtime.Hosting.Dashboard;
 /// </summary>
 internal static class DashboardPage
 {
-    private static readonly string[] SharedScripts = ["dom.js", "values.js", "widgets.js", "source.js", "charts.js", "views.js"];
+    private static readonly string[] SharedScripts =
+        ["dom.js", "values.js", "widgets.js", "search.js", "source.js", "charts.js", "views.js"];
+
     private static readonly Lazy<byte[]> Live = new(() => Build("null"));
 
     public static void Map(IEndpointRouteBuilder routes) => routes.MapGet("/", Reply.From(context =>

@@ -18,7 +18,7 @@ internal sealed class TrafficKind : ModelKind
     public override IReadOnlyList<string> ViewScripts =>
     [
         "road-geometry.js", "map-symbols.js", "map-painters.js", "map-names.js", "map-layer.js", "map-gestures.js", "map.js",
-        "road-styles.js", "road-index.js", "road-search.js", "changes-in-force.js", "incident-list.js", "detectors.js",
+        "road-styles.js", "road-index.js", "changes-in-force.js", "incident-list.js", "detectors.js",
         "network-totals.js", "link-panel.js", "studies.js", "route-form.js", "traffic-map.js", "traffic.js",
     ];
 

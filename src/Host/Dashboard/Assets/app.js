@@ -60,7 +60,7 @@ async function follow({ name, kind }, signal) {
     if (!isStale || document.hidden) continue;
     isStale = false;
     const start = performance.now();
-    const solution = await source.get(name, 'solution');
+    const solution = await source.get(name, 'solution', view.query);
     const { history } = await source.get(name, 'history');
     if (signal.aborted) return;
     showFigures(solution);
@@ -68,7 +68,7 @@ async function follow({ name, kind }, signal) {
     if (signal.aborted) return;
     onkeydown = event => view.press?.(event);
     trouble = null;
-    await pause(2 * (performance.now() - start));
+    await pause(Math.max(2 * (performance.now() - start), view.leastRest ?? 0));
   }
 }
 

@@ -11,29 +11,60 @@ function legend(entries, title) {
     entries.map(([label, sample]) => html('span', {}, sampleOf(sample), label)));
 }
 
+// A value that passes a tick by less than this share of a step does so by rounding, and needs no further tick.
+const TICK_OVERSHOOT = 1e-6;
+
 function roundTicks(low, high) {
   const span = Math.max(high - low, Math.abs(high) / 100, 1e-9), unit = 10 ** Math.floor(Math.log10(span / 4));
-  const step = unit * [1, 2, 5, 10].find(factor => span / (unit * factor) <= 6), first = Math.floor(low / step);
-  return Array.from({ length: Math.max(2, Math.ceil(high / step) - first + 1) }, (_, i) => (first + i) * step);
+  const step = unit * [1, 2, 5, 10].find(factor => span / (unit * factor) <= 6);
+  const first = Math.floor(low / step + TICK_OVERSHOOT), last = Math.ceil(high / step - TICK_OVERSHOOT);
+  return Array.from({ length: Math.max(2, last - first + 1) }, (_, i) => (first + i) * step);
 }
 
-// Each series is { label, values }, with one value for each of `xs`.
-function lineChart(xs, series, labelOf, width, height) {
-  const values = series.flatMap(line => line.values).filter(value => value != null);
-  if (xs.length < 2 || values.length === 0) return note('The chart starts with the second solution.');
-  const ticks = roundTicks(values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b)));
-  const left = 44, bottom = height - 22;
-  const x = value => left + (width - left - 4) * (value - xs[0]) / (xs.at(-1) - xs[0] || 1);
-  const y = value => bottom - (bottom - 8) * (value - ticks[0]) / (ticks.at(-1) - ticks[0]);
-  return svg('svg', { class: 'chart', viewBox: `0 0 ${width} ${height}`, role: 'img' },
-    ticks.flatMap(tick => [
-      svg('line', { x1: left, x2: width, y1: y(tick), y2: y(tick) }),
-      svg('text', { x: left - 8, y: y(tick) + 4, 'text-anchor': 'end' }, number(tick))]),
-    svg('text', { x: left, y: height - 4 }, labelOf(xs[0])),
-    svg('text', { x: width, y: height - 4, 'text-anchor': 'end' }, labelOf(xs.at(-1))),
-    series.map((line, index) => svg('polyline', {
-      stroke: colourOf(index),
-      points: line.values.flatMap((value, i) => value == null ? [] : `${x(xs[i]).toFixed(1)},${y(value).toFixed(1)}`).join(' '),
+// The room in a line chart for a digit of its axis and around its plot, and the width of a line.
+const CHART = { digit: 7, leastDigits: 5, gap: 8, top: 8, bottom: 22, line: 2 };
+
+// Lines that are nearer than this many pixels have the same value, but for rounding.
+const SAME_HEIGHT = 0.01;
+
+// Each series is { label, values, colour, isDashed }, with one value for each of `xs`. The options are all optional:
+//   band    [lows, highs], between which the chart is shaded
+//   mark    [from, to], a stretch of the horizontal axis that stands out
+//   ticks   where that axis is labelled; by default at its ends
+//   span    [from, to], all of that axis; by default from the first of `xs` to the last
+//   base    a value that the vertical axis must include
+//   onpick  takes the place on the horizontal axis that was clicked
+function lineChart(xs, series, labelOf, width, height, { band = [], mark, ticks, span, base, onpick } = {}) {
+  const values = [...series.map(line => line.values), ...band].flat().filter(value => value != null);
+  if (xs.length === 0 || values.length === 0) return note('There is nothing to draw.');
+  const extreme = pick => values.reduce((one, other) => pick(one, other), base ?? values[0]);
+  const levels = roundTicks(extreme(Math.min), extreme(Math.max));
+  const [first, last] = span ?? [xs[0], xs.at(-1)];
+  const left = CHART.gap + CHART.digit * Math.max(CHART.leastDigits, ...levels.map(level => compact(level).length));
+  const bottom = height - CHART.bottom;
+  const x = value => left + (width - left) * (value - first) / (last - first || 1);
+  const y = value => bottom - (bottom - CHART.top) * (value - levels[0]) / (levels.at(-1) - levels[0]);
+
+  // Zones often share a price. A line then runs just above those before it, which it would otherwise hide.
+  const lift = (value, i, earlier) =>
+    CHART.line * earlier.filter(({ values }) => values[i] != null && Math.abs(y(values[i]) - y(value)) < SAME_HEIGHT).length;
+  const points = (line, earlier = []) => line.flatMap((value, i) =>
+    value == null ? [] : `${x(xs[i]).toFixed(1)},${(y(value) - lift(value, i, earlier)).toFixed(1)}`);
+  const anchorOf = tick => tick === first ? 'start' : tick === last ? 'end' : 'middle';
+  const onclick = onpick && (event => {
+    const box = event.currentTarget.getBoundingClientRect();
+    onpick(first + (last - first) * ((event.clientX - box.left) * width / box.width - left) / (width - left));
+  });
+  return svg('svg', { class: onpick ? 'chart picks' : 'chart', viewBox: `0 0 ${width} ${height}`, role: 'img', onclick },
+    mark ? svg('rect', { x: x(mark[0]), width: Math.max(1, x(mark[1]) - x(mark[0])), height: bottom }) : null,
+    levels.flatMap(level => [
+      svg('line', { x1: left, x2: width, y1: y(level), y2: y(level) }),
+      svg('text', { x: left - CHART.gap, y: y(level) + 4, 'text-anchor': 'end' }, compact(level))]),
+    (ticks ?? [first, last]).map(tick =>
+      svg('text', { x: x(tick), y: height - 4, 'text-anchor': anchorOf(tick) }, labelOf(tick))),
+    band.length > 0 ? svg('polygon', { points: [...points(band[0]), ...points(band[1]).reverse()].join(' ') }) : null,
+    series.map(({ values, colour, isDashed }, index) => svg('polyline', {
+      style: { stroke: colour }, class: isDashed ? 'dashed' : null, points: points(values, series.slice(0, index)).join(' '),
     })));
 }
 

@@ -13,15 +13,16 @@ class LiveSource {
   models() { return this.#json('v1/models'); }
   get(model, part, query = {}) { return this.#json(this.#route(model, part, { ...query, format: 'columns' })); }
 
-  post(model, part, body) {
-    return this.#json(this.#route(model, part, { format: 'columns' }), { method: 'POST', body: JSON.stringify(body) });
+  post(model, part, body, query = {}) {
+    const route = this.#route(model, part, { ...query, format: 'columns' });
+    return this.#json(route, { method: 'POST', body: JSON.stringify(body) });
   }
 
   // What a view may ask about one model. Overlays end by the service's clock, which need not agree with the browser's.
   serviceOf(model) {
     return {
       get: (part, query) => this.get(model, part, query),
-      post: (part, body) => this.post(model, part, body),
+      post: (part, body, query) => this.post(model, part, body, query),
       now: () => Date.now() + this.#clockDifference,
     };
   }

@@ -3,6 +3,10 @@
 const TOAST_MILLISECONDS = 15_000;
 
 const card = (title, ...children) => html('section', { class: 'card' }, html('h2', {}, title), children);
+
+// A card that patch() keeps, whichever of its neighbours come and go.
+const keptCard = (id, title, ...children) => fill(card(title, children), { id, 'data-key': id }, []);
+
 const note = text => html('p', { class: 'quiet' }, text);
 const caution = text => html('p', { class: 'caution' }, text);
 

@@ -81,7 +81,7 @@ class TrafficView {
       this.#map = new TrafficMap(this.#layout, roads, owner);
     }
     const actions = this.#createActions();
-    this.#search = new RoadSearch(roads, actions.goTo);
+    this.#search = new SearchBox('Find a road, link or node', roads.search.bind(roads), match => this.#goTo(match.links));
     this.#linkPanel = new LinkPanel(roads, this.#service, actions);
     this.#incidents = new IncidentList(roads, actions);
     this.#studies = new Studies(roads, this.#service, actions);

@@ -1,18 +1,18 @@
-// The box in which a road is found by its name, or a link by its id or its first node.
+// The box in which a part of a model is found by its name or id.
 
 const MOST_MATCHES = 8;
 
-class RoadSearch {
-  #input = html('input', {
-    id: 'search', type: 'search', placeholder: 'Find a road, link or node', 'aria-label': 'Find a road, link or node',
-    autocomplete: 'off', 'aria-keyshortcuts': '/', oninput: () => this.#list(),
-  });
+class SearchBox {
+  #input =
+    html('input', { id: 'search', type: 'search', autocomplete: 'off', 'aria-keyshortcuts': '/', oninput: () => this.#list() });
   #matches = html('div', { id: 'matches', class: 'card', hidden: '' });
 
   element = html('div', { class: 'search', role: 'search', onkeydown: event => this.#press(event) }, this.#input, this.#matches);
 
-  constructor(roads, onchoose) {
-    this.roads = roads;
+  // find(text, most) gives the matches, each with a title and a subtitle, and onchoose(match) takes one of them.
+  constructor(label, find, onchoose) {
+    fill(this.#input, { placeholder: label, 'aria-label': label }, []);
+    this.find = find;
     this.onchoose = onchoose;
   }
 
@@ -20,16 +20,16 @@ class RoadSearch {
 
   #list() {
     const text = this.#input.value.trim();
-    const matches = text ? this.roads.search(text, MOST_MATCHES) : [];
+    const matches = text ? this.find(text, MOST_MATCHES) : [];
     const row = match => html('button', { class: 'row', onclick: () => this.#choose(match) },
       html('span', { class: 'named' }, match.title), html('small', {}, match.subtitle));
     this.#matches.replaceChildren(...matches.length > 0 ? matches.map(row) : [note('Nothing has that name or id.')]);
     this.#matches.hidden = !text;
   }
 
-  #choose({ links }) {
+  #choose(match) {
     this.#close();
-    this.onchoose(links);
+    this.onchoose(match);
   }
 
   #close() {
