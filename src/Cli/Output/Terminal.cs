@@ -10,6 +10,10 @@ internal static class Terminal
 {
     private const int MostHeadlines = 10;
 
+    // The third section keeps a number that rounds to zero from being shown as −0.
+    private const string FourDecimals = "0.####;-0.####;0";
+    private const string Percentage = "0.0%;-0.0%;0.0%";
+
     private static readonly Stream StandardOutput = Console.OpenStandardOutput();
 
     public static void Warn(string warning) => Console.Error.WriteLine($"warning: {warning}");
@@ -54,8 +58,8 @@ internal static class Terminal
         "solveMilliseconds" => fact.Value.ToString("F3"),
         "memoryBytes" => $"{fact.Value} ({fact.Value.Number / 1e6:F1} MB)",
         "lowestPrice" or "averagePrice" or "highestPrice" or "competitivePrice" or "congestionRent" or "shed" or "spilled" =>
-            fact.Value.ToString("0.####"),
-        "markup" => fact.Value.ToString("0.0%"),
+            fact.Value.ToString(FourDecimals),
+        "markup" => fact.Value.ToString(Percentage),
         _ => fact.Value.ToString(fact.Name.Contains('_') ? "G8" : "G13"),
     };
 
