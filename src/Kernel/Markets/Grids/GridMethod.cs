@@ -71,10 +71,11 @@ internal sealed class GridMethod : IMarketMethod
     private double LineShadowPrice(int line, int period) =>
         _program.Data.Column(_program.Data.Places.Outage)[line] != 0 ? 0 : 0 - HoldingCost(Variables.Flow(line, period));
 
-    // Between the bounds, a reduced cost is only rounding.
+    // Of a reduced cost and the distance to the bound that it points to, the smaller is only rounding.
     private double HoldingCost(int variable)
     {
-        double x = _point.X[variable];
-        return x == _program.Lower[variable] || x == _program.Upper[variable] ? _point.ReducedCost[variable] : 0;
+        double x = _point.X[variable], reduced = _point.ReducedCost[variable];
+        double distance = reduced > 0 ? x - _program.Lower[variable] : _program.Upper[variable] - x;
+        return distance < Math.Abs(reduced) ? reduced : 0;
     }
 }

@@ -23,6 +23,11 @@ internal sealed class GridSolver : IAlgorithm
     // gain.
     private const double Margin = 0.25;
 
+    // Between these gaps the interior point shows which ramps will matter, and can still take them in without losing its way.
+    private const double FirstGapForRamps = 1e-1;
+    private const double LastGapForRamps = 1e-5;
+    private const double NearlyFullRamp = 0.8;
+
     // Ramps that no longer bind are dropped once the enforced ones have doubled, and grown by this many.
     private const int SpareRamps = 64;
 
@@ -242,6 +247,14 @@ internal sealed class GridSolver : IAlgorithm
 
     private void TakeInteriorStep()
     {
+        if (_path.RelativeGap < FirstGapForRamps && _path.RelativeGap > LastGapForRamps && _relaxation.EnforceRampsBeyond(NearlyFullRamp))
+        {
+            _stale |= ProgramParts.Matrix | ProgramParts.Ramps;
+            Refresh();
+            _path.AdmitNewVariables();
+            MeasurePoint();
+        }
+
         bool hasMoved = _path.Step();
         if (hasMoved)
             return;

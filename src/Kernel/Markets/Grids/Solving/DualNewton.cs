@@ -99,7 +99,7 @@ internal sealed class DualNewton(BufferPool pool, GridProgram program, GridPoint
         system.Solve(_residual, primalShare: 1);
         double curvature = FindStep(), regularization = system.Regularization, slope = curvature + regularization;
         bool isRay = mayFollowRay && regularization > curvature;
-        double longest = isRay ? Math.Max(1, Math.Min(slope / curvature, LongestRay * Scales.Price / LargestPriceStep())) : 1;
+        double longest = isRay ? Math.Max(1, Math.Min(slope / curvature, LongestRay * Scales.Price / system.LargestPriceStep)) : 1;
         double length = slope > 0 ? _search.Search(Z, _step, Proximal, slope, longest) : 1;
         Advance(length);
         HasSettled = !_search.HasCrossings;
@@ -181,14 +181,6 @@ internal sealed class DualNewton(BufferPool pool, GridProgram program, GridPoint
         }
 
         return sum.Sum();
-    }
-
-    private double LargestPriceStep()
-    {
-        double largest = 0;
-        for (int row = 0; row < program.Rows.Count; row++)
-            largest = double.MaxNative(largest, Math.Abs(system.RowStep[2 * row]));
-        return largest;
     }
 
     private void Advance(double length)

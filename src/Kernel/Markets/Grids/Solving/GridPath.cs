@@ -23,14 +23,20 @@ internal sealed class GridPath(BufferPool pool, GridProgram program, GridPoint p
     // If the gap gets this small while the rows stay out of balance, further steps will not help.
     private const double CollapsedGap = 1e-14;
 
-    // ε and δ, relative to the scales. The barrier keeps the system well posed until the last steps, so both can be tiny.
-    private const double Proximal = 1e-9;
-    private const double Dual = 1e-8;
+    // ε and δ are these fractions of the relative gap, or at least the floors. Where a flow or a price could take any of endlessly
+    // many values, the barrier would push it out of sight. They keep it within a few hundred times its scale.
+    private const double ProximalPerGap = 1e-5;
+    private const double DualPerGap = 1e-3;
+    private const double LeastProximal = 1e-9;
+    private const double LeastDual = 1e-8;
     private const double LeastCentring = 1e-4;
 
     // The start lies up to so many typical quantities inside its bounds, and has about this gap, relative to the scales.
     private const double FirstMargin = 10;
     private const double FirstGap = 1;
+
+    // A variable that joins later starts this fraction of its range inside its bounds.
+    private const double NewMargin = 0.25;
 
     // A step of this many typical prices is worth testing as a certificate.
     private const double RayLength = 1e5;
@@ -40,6 +46,9 @@ internal sealed class GridPath(BufferPool pool, GridProgram program, GridPoint p
     private readonly Buffer<double> _residual = program.RentVariables();
     private GridScales _scales;
     private int _steps;
+
+    /// <summary>The gap before the last step, relative to the scales.</summary>
+    public double RelativeGap { get; private set; }
 
     /// <summary>Whether the last step moved the prices so far that it may prove that there is no feasible point.</summary>
     public bool IsOnRay { get; private set; }
@@ -52,6 +61,7 @@ internal sealed class GridPath(BufferPool pool, GridProgram program, GridPoint p
         _scales = scales;
         _steps = 0;
         IsOnRay = false;
+        RelativeGap = double.PositiveInfinity;
         _barrier.Count = program.Count;
         point.Y.Span.Clear();
         point.Nu.Span.Clear();
@@ -83,17 +93,34 @@ internal sealed class GridPath(BufferPool pool, GridProgram program, GridPoint p
         }
     }
 
+    /// <summary>Gives a barrier to the variables that the program has gained since the last step, near the middle of the path.</summary>
+    public void AdmitNewVariables()
+    {
+        double gap = RelativeGap * _scales.Price * _scales.Quantity;
+        for (int i = _barrier.Count; i < program.Blocks * Lanes.Count; i++)
+        {
+            double lower = program.Lower[i], upper = program.Upper[i];
+            double margin = Math.Min(NewMargin * _scales.Quantity, (upper - lower) * NewMargin);
+            double x = Math.Clamp(point.X[i], lower + margin, upper - margin);
+            point.X[i] = x;
+            _barrier.Start(i, (x - lower, gap / (x - lower)), (upper - x, gap / (upper - x)));
+        }
+
+        _barrier.Count = program.Count;
+    }
+
     /// <summary>Steps from the point that was last evaluated and measured.</summary>
     /// <returns>False, without moving, once it has come as far as it can.</returns>
     public bool Step()
     {
         _steps++;
         double gap = _barrier.Measure(), relativeGap = gap / (_scales.Price * _scales.Quantity);
+        RelativeGap = relativeGap;
         bool isBalanced = point.PrimalError <= ErrorToReach * _scales.Quantity;
         if (_steps > MostSteps || (_steps > 1 && relativeGap <= (isBalanced ? GapToReach : CollapsedGap)))
             return false;
 
-        Factor();
+        Factor(Math.Min(relativeGap, 1));
         _barrier.AimPredictor();
         _barrier.AimCorrector(SolveDirection(), gap, LeastCentring);
         StepLengths lengths = SolveDirection().Inside(BoundBarrier.FractionToBoundary);
@@ -106,7 +133,7 @@ internal sealed class GridPath(BufferPool pool, GridProgram program, GridPoint p
         for (int i = 0; i < x.Length; i++)
             x[i] = Lanes.Clamp(Lanes.MultiplyAdd(step[i], new Lanes(lengths.Primal), x[i]), lower[i], upper[i]);
         point.AdvanceRows(system, lengths.Dual, lengths.Primal);
-        IsOnRay = Vectors.Largest(system.RowStep) > RayLength * _scales.Price;
+        IsOnRay = system.LargestPriceStep > RayLength * _scales.Price;
         return true;
     }
 
@@ -126,15 +153,15 @@ internal sealed class GridPath(BufferPool pool, GridProgram program, GridPoint p
         }
     }
 
-    private void Factor()
+    private void Factor(double relativeGap)
     {
         Span<Lanes> barrier = _barrier.Diagonal.Blocks(), curvature = program.Curvature.Blocks();
         Span<Lanes> conductance = _conductance.Blocks();
-        double proximal = Proximal * _scales.Slope;
+        double proximal = Math.Max(ProximalPerGap * relativeGap, LeastProximal) * _scales.Slope;
         Span<Lanes> lower = program.Lower.Blocks(), upper = program.Upper.Blocks();
         for (int i = 0; i < barrier.Length; i++)
             conductance[i] = Lanes.GreaterThan(upper[i], lower[i]) & (new Lanes(1) / (barrier[i] + curvature[i] + proximal));
-        system.Factor(_conductance, Dual / _scales.Slope, _scales);
+        system.Factor(_conductance, Math.Max(DualPerGap * relativeGap, LeastDual) / _scales.Slope, _scales);
     }
 
     // Returns how far the slacks and their multipliers could go.

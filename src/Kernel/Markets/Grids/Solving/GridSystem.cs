@@ -60,6 +60,18 @@ internal sealed class GridSystem(BufferPool pool, GridProgram program, GridPoint
     /// <summary>Σ δ·dy² + Σ δ′·dν², for the last step.</summary>
     public double Regularization => _matrix.RegularizationOf(RowStep, NuStep);
 
+    /// <summary>The largest |dy| of the last step.</summary>
+    public double LargestPriceStep
+    {
+        get
+        {
+            Pair largest = default;
+            for (int row = 0; row < program.Rows.Count; row++)
+                largest = Vector128.MaxNative(largest, Vector128.Abs(RowStep.PairAt(row)));
+            return largest[0];
+        }
+    }
+
     /// <summary>Factors the matrix, unless the factor at hand is of the same one.</summary>
     public void Factor(Buffer<double> conductance, double delta, GridScales scales)
     {

@@ -14,14 +14,17 @@ internal sealed class Relaxation(GridProgram program, GridPoint point, Buffer<do
     private readonly GridVariables _variables = program.Variables;
 
     /// <summary>The most by which the point breaches a ramp that is left out, or a price exceeds the cap.</summary>
-    public double Measure() => Math.Max(CheckRamps(double.PositiveInfinity), CheckSheds(double.PositiveInfinity));
+    public double Measure() => Math.Max(CheckRamps(1, double.PositiveInfinity), CheckSheds(double.PositiveInfinity));
 
     /// <summary>
     /// Enforces the ramps that are breached by more than a margin, and lets zones whose price exceeds the cap by more shed
     /// freely.
     /// </summary>
     /// <returns>Whether it has changed the program.</returns>
-    public bool Tighten(double margin) => Math.Max(CheckRamps(margin), CheckSheds(margin)) > margin;
+    public bool Tighten(double margin) => Math.Max(CheckRamps(1, margin), CheckSheds(margin)) > margin;
+
+    /// <summary>Enforces the ramps of which the point uses more than a fraction, and returns whether there were any.</summary>
+    public bool EnforceRampsBeyond(double fraction) => CheckRamps(fraction, 0) > 0;
 
     /// <summary>Lets every zone shed freely, and returns whether any could not before.</summary>
     public bool FreeSheds() => CheckSheds(double.NegativeInfinity) > double.NegativeInfinity;
@@ -50,7 +53,7 @@ internal sealed class Relaxation(GridProgram program, GridPoint point, Buffer<do
         program.Ramps.Truncate(kept);
     }
 
-    private double CheckRamps(double margin)
+    private double CheckRamps(double fraction, double margin)
     {
         Span<double> up = _data.Column(_data.Places.RampUp), down = _data.Column(_data.Places.RampDown);
         double worst = double.NegativeInfinity;
@@ -65,7 +68,7 @@ internal sealed class Relaxation(GridProgram program, GridPoint point, Buffer<do
                 last = next;
                 if (program.IsRampEnforced[program.Rows.Ramp(output, period)])
                     continue;
-                double breach = double.MaxNative(change - up[output], -change - down[output]);
+                double breach = double.MaxNative(change - (fraction * up[output]), -change - (fraction * down[output]));
                 worst = double.MaxNative(worst, breach);
                 if (breach > margin)
                     Enforce(new Ramp(output, period), change);
