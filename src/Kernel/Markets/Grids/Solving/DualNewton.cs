@@ -88,7 +88,7 @@ internal sealed class DualNewton(BufferPool pool, GridProgram program, GridPoint
         bool mayFollowRay = HasSettled && point.PrimalError > tolerance;
         bool needsRepricing = !_isCentred && Centre();
         FindResiduals();
-        system.Factor(_conductance, RelativeDual / Scales.Slope, Scales);
+        system.Factor(_conductance, new Regularization(RelativeDual / Scales.Slope, RelativeDual / Scales.Slope, Scales.Slope));
         IsOnRay = false;
         if (needsRepricing && _repricings < MostRepricings)
         {
@@ -97,7 +97,7 @@ internal sealed class DualNewton(BufferPool pool, GridProgram program, GridPoint
         }
 
         system.Solve(_residual, primalShare: 1);
-        double curvature = FindStep(), regularization = system.Regularization, slope = curvature + regularization;
+        double curvature = FindStep(), regularization = system.RegularizedSquare, slope = curvature + regularization;
         bool isRay = mayFollowRay && regularization > curvature;
         double longest = isRay ? Math.Max(1, Math.Min(slope / curvature, LongestRay * Scales.Price / system.LargestPriceStep)) : 1;
         double length = slope > 0 ? _search.Search(Z, _step, Proximal, slope, longest) : 1;

@@ -43,13 +43,14 @@ internal sealed class GridMatrix(BufferPool pool, GridProgram program)
     /// Sets δ. The zones of an island share it, as their prices move together. The island's angles can all turn together, so the
     /// last of them to be eliminated is held still.
     /// </summary>
-    public void Regularize(double delta, GridScales scales)
+    public void Regularize(Regularization regularization)
     {
-        double typicalSquare = program.ReactanceScale * program.ReactanceScale, hold = scales.Slope / typicalSquare;
+        (double delta, double lineDelta, double slope) = regularization;
+        double typicalSquare = program.ReactanceScale * program.ReactanceScale, hold = slope / typicalSquare;
         for (int flow = 0; flow < program.Variables.Flows; flow++)
         {
             double square = program.Reactance[flow] == 0 ? typicalSquare : program.Reactance[flow] * program.Reactance[flow];
-            AngleRegularization[flow] = program.AngleWeights[flow] > 0 ? delta * square : 0;
+            AngleRegularization[flow] = program.AngleWeights[flow] > 0 ? lineDelta * square : 0;
         }
 
         for (int row = 0; row < program.Rows.Count; row++)
@@ -159,3 +160,9 @@ internal sealed class GridMatrix(BufferPool pool, GridProgram program)
         }
     }
 }
+
+/// <summary>What keeps a <see cref="GridMatrix"/> invertible.</summary>
+/// <param name="OfRows">δ.</param>
+/// <param name="OfLines">δ′ over the square of a line's reactance.</param>
+/// <param name="Slope">A typical price over a typical quantity, which sets how firmly an island's angles are held.</param>
+internal readonly record struct Regularization(double OfRows, double OfLines, double Slope);

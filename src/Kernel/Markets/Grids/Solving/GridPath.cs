@@ -26,17 +26,21 @@ internal sealed class GridPath(BufferPool pool, GridProgram program, GridPoint p
     // ε and δ are these fractions of the relative gap, or at least the floors. Where a flow or a price could take any of endlessly
     // many values, the barrier would push it out of sight. They keep it within a few hundred times its scale.
     private const double ProximalPerGap = 1e-5;
-    private const double DualPerGap = 1e-3;
+    private const double DualPerGap = 1e-2;
     private const double LeastProximal = 1e-9;
     private const double LeastDual = 1e-8;
     private const double LeastCentring = 1e-4;
 
     // The start lies up to so many typical quantities inside its bounds, and has about this gap, relative to the scales.
     private const double FirstMargin = 10;
-    private const double FirstGap = 1;
+    private const double FirstGap = 30;
 
     // A variable that joins later starts this fraction of its range inside its bounds.
     private const double NewMargin = 0.25;
+
+    // A step that is cut short of this length stays further from the bounds, so that the same ones do not cut the next one short.
+    private const double LongStep = 0.5;
+    private const double ShortStepFraction = 0.9;
 
     // A step of this many typical prices is worth testing as a certificate.
     private const double RayLength = 1e5;
@@ -123,7 +127,8 @@ internal sealed class GridPath(BufferPool pool, GridProgram program, GridPoint p
         Factor(Math.Min(relativeGap, 1));
         _barrier.AimPredictor();
         _barrier.AimCorrector(SolveDirection(), gap, LeastCentring);
-        StepLengths lengths = SolveDirection().Inside(BoundBarrier.FractionToBoundary);
+        StepLengths lengths = SolveDirection();
+        lengths = lengths.Inside(lengths.Shorter < LongStep ? ShortStepFraction : BoundBarrier.FractionToBoundary);
         if (!(lengths.Longer > ShortestStep) || !Vectors.IsFinite(system.RowStep) || !Vectors.IsFinite(_barrier.Step))
             return false;
 
@@ -161,7 +166,8 @@ internal sealed class GridPath(BufferPool pool, GridProgram program, GridPoint p
         Span<Lanes> lower = program.Lower.Blocks(), upper = program.Upper.Blocks();
         for (int i = 0; i < barrier.Length; i++)
             conductance[i] = Lanes.GreaterThan(upper[i], lower[i]) & (new Lanes(1) / (barrier[i] + curvature[i] + proximal));
-        system.Factor(_conductance, Math.Max(DualPerGap * relativeGap, LeastDual) / _scales.Slope, _scales);
+        double rowDelta = Math.Max(DualPerGap * relativeGap, LeastDual) / _scales.Slope;
+        system.Factor(_conductance, new Regularization(rowDelta, LeastDual / _scales.Slope, _scales.Slope));
     }
 
     // Returns how far the slacks and their multipliers could go.

@@ -14,11 +14,12 @@ internal readonly record struct GridScales(double Price, double Quantity)
     public static GridScales Of(GridProgram program)
     {
         GridVariables variables = program.Variables;
-        TypicalSize costs = default, otherPrices = default, quantities = default, consumptions = default;
+        double costs = 0;
+        TypicalSize otherPrices = default, quantities = default, consumptions = default;
         for (int step = variables.StepsStart; step < variables.StepsEnd; step++)
         {
             double range = program.Upper[step] - program.Lower[step];
-            costs.Add(program.Cost[step] + (double.IsFinite(range) ? program.Curvature[step] * range : 0));
+            costs += Math.Abs(program.Cost[step]) + (double.IsFinite(range) ? program.Curvature[step] * range : 0);
             quantities.Add(range);
         }
 
@@ -30,6 +31,7 @@ internal readonly record struct GridScales(double Price, double Quantity)
 
         foreach (double load in program.Right.Span)
             quantities.Add(load);
-        return new GridScales(costs.Or(otherPrices.Or(1)), quantities.Or(consumptions.Or(1)));
+        double price = costs > 0 ? costs / (variables.StepsEnd - variables.StepsStart) : otherPrices.Or(1);
+        return new GridScales(price, quantities.Or(consumptions.Or(1)));
     }
 }

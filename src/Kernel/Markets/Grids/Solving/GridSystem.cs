@@ -41,7 +41,8 @@ internal sealed class GridSystem(BufferPool pool, GridProgram program, GridPoint
 
     // Each flow's share of its zones' angle rows in the right side.
     private readonly Buffer<double> _angleTerms = program.RentFlows();
-    private (int Version, double Delta, GridScales Scales) _regularizedFor;
+    private int _matrixVersion;
+    private Regularization _regularization;
 
     /// <summary>(dy, dθ) for each row.</summary>
     public Buffer<double> RowStep { get; } = program.RentRows();
@@ -58,7 +59,7 @@ internal sealed class GridSystem(BufferPool pool, GridProgram program, GridPoint
     public long Solved { get; private set; }
 
     /// <summary>Σ δ·dy² + Σ δ′·dν², for the last step.</summary>
-    public double Regularization => _matrix.RegularizationOf(RowStep, NuStep);
+    public double RegularizedSquare => _matrix.RegularizationOf(RowStep, NuStep);
 
     /// <summary>The largest |dy| of the last step.</summary>
     public double LargestPriceStep
@@ -73,15 +74,16 @@ internal sealed class GridSystem(BufferPool pool, GridProgram program, GridPoint
     }
 
     /// <summary>Factors the matrix, unless the factor at hand is of the same one.</summary>
-    public void Factor(Buffer<double> conductance, double delta, GridScales scales)
+    public void Factor(Buffer<double> conductance, Regularization regularization)
     {
         Span<double> wanted = conductance.Slice(0, program.Blocks * Lanes.Count), factored = _factored.Slice(0, wanted.Length);
-        bool isRegularized = _regularizedFor == (program.MatrixVersion, delta, scales);
+        bool isRegularized = _matrixVersion == program.MatrixVersion && _regularization == regularization;
         if (isRegularized && MemoryMarshal.AsBytes(wanted).SequenceEqual(MemoryMarshal.AsBytes(factored)))
             return;
         if (!isRegularized)
-            _matrix.Regularize(delta, scales);
-        _regularizedFor = (program.MatrixVersion, delta, scales);
+            _matrix.Regularize(regularization);
+        _matrixVersion = program.MatrixVersion;
+        _regularization = regularization;
         wanted.CopyTo(factored);
         _matrix.Load(conductance);
     }
