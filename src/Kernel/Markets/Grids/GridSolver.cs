@@ -165,7 +165,7 @@ internal sealed class GridSolver : IAlgorithm
             MeasurePoint();
         if (!_hasFactor)
             return SolveStatus.Stalled;
-        _newton.Step(Margin * tolerance);
+        _newton.Step(tolerance);
         _newtonSteps++;
         return null;
     }

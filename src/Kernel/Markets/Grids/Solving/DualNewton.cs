@@ -25,8 +25,8 @@ internal sealed class DualNewton(BufferPool pool, GridProgram program, GridPoint
 {
     // ε and δ, relative to the scales. A step leaves errors in proportion to them, but rounding takes over if their product is
     // less.
-    private const double RelativeProximal = 1e-9;
-    private const double RelativeDual = 1e-6;
+    private const double RelativeProximal = 1e-10;
+    private const double RelativeDual = 1e-5;
 
     // A reduced cost is large if, left in r, it could move a variable by this many typical quantities.
     private const double LargeMove = 100;
@@ -47,6 +47,7 @@ internal sealed class DualNewton(BufferPool pool, GridProgram program, GridPoint
     private readonly Buffer<double> _step = program.RentVariables();
     private int _repricings;
     private bool _isCentred;
+    private double _lastPrimalError;
 
     /// <summary>z. It says which bound a variable is held at, and how firmly.</summary>
     public Buffer<double> Z { get; } = program.RentVariables();
@@ -78,6 +79,7 @@ internal sealed class DualNewton(BufferPool pool, GridProgram program, GridPoint
 
         _isCentred = false;
         _repricings = 0;
+        IsOnRay = false;
         HasSettled = false;
     }
 
@@ -85,7 +87,8 @@ internal sealed class DualNewton(BufferPool pool, GridProgram program, GridPoint
     /// <param name="tolerance">The error of a row that is small enough.</param>
     public void Step(double tolerance)
     {
-        bool mayFollowRay = HasSettled && point.PrimalError > tolerance;
+        bool mayFollowRay = IsOnRay && point.PrimalError > tolerance && point.PrimalError > _lastPrimalError / 2;
+        _lastPrimalError = point.PrimalError;
         bool needsRepricing = !_isCentred && Centre();
         FindResiduals();
         system.Factor(_conductance, new Regularization(RelativeDual / Scales.Slope, RelativeDual / Scales.Slope, Scales.Slope));
@@ -161,9 +164,9 @@ internal sealed class DualNewton(BufferPool pool, GridProgram program, GridPoint
     private void Reprice()
     {
         system.Solve(_residual, primalShare: 0);
+        HasSettled = false;
         point.AdvanceRows(system, multiplierLength: 1, angleLength: 0);
         _repricings++;
-        HasSettled = false;
     }
 
     // Writes dz, and returns Σ d·dx², the curvature that the free variables give the dual function along the step.
@@ -185,14 +188,16 @@ internal sealed class DualNewton(BufferPool pool, GridProgram program, GridPoint
 
     private void Advance(double length)
     {
-        Span<Lanes> x = program.BlocksOf(point.X), z = Z.Blocks(), dz = _step.Blocks();
-        Span<Lanes> lower = program.Lower.Blocks(), upper = program.Upper.Blocks();
-        for (int i = 0; i < x.Length; i++)
-        {
-            z[i] = Lanes.MultiplyAdd(dz[i], new Lanes(length), z[i]);
-            x[i] = Lanes.Clamp(z[i], lower[i], upper[i]);
-        }
-
+        int count = program.Blocks * Lanes.Count;
+        Vectors.AddScaled(Z.Slice(0, count), length, _step.Slice(0, count), Z.Slice(0, count));
+        FollowResponses();
         point.AdvanceRows(system, length, length);
+    }
+
+    private void FollowResponses()
+    {
+        Span<Lanes> x = program.BlocksOf(point.X), z = Z.Blocks(), lower = program.Lower.Blocks(), upper = program.Upper.Blocks();
+        for (int i = 0; i < x.Length; i++)
+            x[i] = Lanes.Clamp(z[i], lower[i], upper[i]);
     }
 }

@@ -17,7 +17,7 @@ internal sealed class GridPath(BufferPool pool, GridProgram program, GridPoint p
     private const double ShortestStep = 1e-8;
 
     // Where the crossover begins, relative to the scales. Tighter targets cost interior steps, and looser ones Newton steps.
-    private const double GapToReach = 1e-8;
+    private const double GapToReach = 1e-10;
     private const double ErrorToReach = 1e-4;
 
     // If the gap gets this small while the rows stay out of balance, further steps will not help.
@@ -138,7 +138,7 @@ internal sealed class GridPath(BufferPool pool, GridProgram program, GridPoint p
         for (int i = 0; i < x.Length; i++)
             x[i] = Lanes.Clamp(Lanes.MultiplyAdd(step[i], new Lanes(lengths.Primal), x[i]), lower[i], upper[i]);
         point.AdvanceRows(system, lengths.Dual, lengths.Primal);
-        IsOnRay = system.LargestPriceStep > RayLength * _scales.Price;
+        IsOnRay = system.LargestPriceStep > RayLength * _scales.Price || (relativeGap <= 1e-6 && !isBalanced);
         return true;
     }
 
