@@ -189,6 +189,8 @@ internal sealed class GridSolver : IAlgorithm
             _stale |= ProgramParts.Matrix | ProgramParts.Ramps;
         }
 
+        if ((_stale & ProgramParts.Network) != 0)
+            _newton.ReleaseLinesThatAreOut();
         Refresh();
         if (_numbers.HasCrossedBounds)
             _phase = Phase.Cold;

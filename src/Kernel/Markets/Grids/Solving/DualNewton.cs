@@ -83,6 +83,14 @@ internal sealed class DualNewton(BufferPool pool, GridProgram program, GridPoint
         HasSettled = false;
     }
 
+    /// <summary>Lets a line that returns to service start free, and not at the bound to which its zones' prices point.</summary>
+    public void ReleaseLinesThatAreOut()
+    {
+        Span<Lanes> z = Z.Blocks(), lower = program.Lower.Blocks(), upper = program.Upper.Blocks();
+        for (int i = 0; i < program.Variables.StepsStart / Lanes.Count; i++)
+            z[i] = Lanes.Select(Lanes.Equal(lower[i], upper[i]), lower[i], z[i]);
+    }
+
     /// <summary>Steps from the point that was last evaluated and measured.</summary>
     /// <param name="tolerance">The error of a row that is small enough.</param>
     public void Step(double tolerance)
