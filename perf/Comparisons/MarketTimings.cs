@@ -15,7 +15,7 @@ internal static class MarketTimings
 
     public static Command Command()
     {
-        var command = new Command("markets", "Time markets, from 10 to 100,000 units");
+        var command = new Command("markets", "Time markets, up to 100,000 units and 10,000 zones");
         command.SetAction(_ =>
         {
             Measure.Header("Market", "Updates", "Cold", "Median warm", "p99 warm", "Pooled memory");
@@ -30,6 +30,8 @@ internal static class MarketTimings
             Drift("cournot10", Load("cournot10").Market, updates: 1000, Repeats);
             foreach (int units in (int[])[1_000, 10_000, 100_000])
                 Drift($"{units:N0} units", RandomMarkets.Large(units), updates: 20, repeats: 3);
+            foreach (int zones in (int[])[100, 1_000, 10_000])
+                Drift($"{zones:N0} zones", RandomMarkets.Mesh(zones), updates: 20, repeats: 3);
         });
         return command;
     }

@@ -66,6 +66,47 @@ public class MarketPropertyTests
         Assert.InRange(solver.PooledBytes, small.PooledBytes + 1, 36 * small.PooledBytes);
     }
 
+    [Fact]
+    public void A_market_of_many_zones_is_solved_cold_and_warm_in_memory_linear_in_its_zones()
+    {
+        Market market = RandomMarkets.Mesh(1_000);
+        var plain = new PlainMarket(market);
+        using MarketSolver solver = new(market), small = new(RandomMarkets.Mesh(100));
+        for (int line = 0; line < 4; line++)
+        {
+            var outage = new MarketChange(MarketField.Outage, 100 * line, 1);
+            plain.Apply(outage);
+            solver.Accepts([outage]);
+            SolveResult result = solver.Solve();
+            Assert.True(result.Converged && (line == 0 || result.Iterations <= 3), $"{result}");
+            Assert.InRange(plain.Residual(solver), 0, 1.02e-8);
+        }
+
+        Assert.InRange(solver.PooledBytes, small.PooledBytes + 1, 12 * small.PooledBytes);
+    }
+
+    [Fact]
+    public void An_update_with_hundreds_of_pivots_stays_warm_and_allocates_nothing()
+    {
+        // Only price takers with flat costs, so that each unit that starts or stops takes two pivots.
+        Market large = RandomMarkets.Large(10_000);
+        Market market = large with { Units = [.. large.Units.Select(unit => unit with { Firm = null, CostSlope = 0 })] };
+        var plain = new PlainMarket(market);
+        using var solver = new MarketSolver(market);
+        solver.Solve();
+        foreach ((int round, double factor) in Enumerable.Index([1.2, 1, 0.8]))
+        {
+            MarketChange[] change = [new(MarketField.Quantity, 0, factor * market.Zones[0].First)];
+            plain.Apply(change[0]);
+            solver.Accepts(change);
+            long systems = solver.SystemsSolved, before = GC.GetAllocatedBytesForCurrentThread();
+            SolveResult result = solver.Solve();
+            Assert.True(GC.GetAllocatedBytesForCurrentThread() == before || round == 0);
+            Assert.True(result.Converged && result.Iterations <= 3 && solver.SystemsSolved - systems > 100, $"{result}");
+            Assert.InRange(plain.Residual(solver), 0, 2e-8);
+        }
+    }
+
     private static void NoFirmGains(Random random, PlainMarket plain, MarketSolver solver)
     {
         IReadOnlyList<Unit> units = plain.Market.Units;

@@ -47,6 +47,7 @@ internal sealed class StructuredSolver : IAlgorithm
 
     private readonly Conditions _conditions;
     private readonly SchurSystem _system;
+    private readonly ActiveSet _active;
     private readonly ActiveSetNewton _newton;
     private readonly CentralPath _centralPath;
     private readonly Diagnosis _diagnosis;
@@ -67,7 +68,8 @@ internal sealed class StructuredSolver : IAlgorithm
         _choice = choice;
         var scales = new Scales(pool, data, graph);
         _system = new SchurSystem(pool, data, graph, conditions, scales);
-        _newton = new ActiveSetNewton(pool, data, conditions, _system);
+        _active = new ActiveSet(pool, data, conditions);
+        _newton = new ActiveSetNewton(pool, data, conditions, _system, _active);
         _centralPath = new CentralPath(pool, data, graph, conditions, scales, _system);
     }
 
@@ -124,7 +126,7 @@ internal sealed class StructuredSolver : IAlgorithm
         if (_phase == Phase.Cold)
             StartCold();
         else if (_phase != Phase.Interior)
-            _newton.FollowBounds();
+            _active.FollowBounds();
 
         bool isInterior = _phase == Phase.Interior;
         bool isFinishingSlowly = _phase == Phase.Finishing && _progress.SlowSteps > SlowStepsWithComplements;
@@ -196,7 +198,7 @@ internal sealed class StructuredSolver : IAlgorithm
             return false;
         _choices++;
         _conditions.Evaluate(allowedFall: 1);
-        _newton.AdoptPoint();
+        _active.AdoptPoint();
         return true;
     }
 
@@ -207,7 +209,7 @@ internal sealed class StructuredSolver : IAlgorithm
             return;
         if (!_centralPath.HasArrived)
             Obstacle = _diagnosis.FromShadowPrices(_conditions);
-        _centralPath.CrossOver(_newton);
+        _centralPath.CrossOver(_active);
         _phase = Phase.Finishing;
     }
 
@@ -241,7 +243,7 @@ internal sealed class StructuredSolver : IAlgorithm
     private void SettleAfterFailure(SolveStatus status)
     {
         StartOverIn(Phase.Cold);
-        _newton.FollowBounds();
+        _active.FollowBounds();
         if (status == SolveStatus.Infeasible || !Vectors.IsFinite(_conditions.X))
             _centralPath.Start();
         _conditions.Evaluate(allowedFall: 1);

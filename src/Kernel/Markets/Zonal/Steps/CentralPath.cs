@@ -114,7 +114,7 @@ internal sealed class CentralPath(
     /// Guesses the active set. At an equilibrium, either an unknown's F or its distance from the bound that F points to is zero.
     /// It is taken to be active if the distance is the smaller of the two, each relative to its scale.
     /// </summary>
-    public void CrossOver(ActiveSetNewton newton)
+    public void CrossOver(ActiveSet active)
     {
         Span<double> lower = data.Lower, upper = data.Upper;
         for (int i = 0; i < _layout.Width; i++)
@@ -123,9 +123,9 @@ internal sealed class CentralPath(
             double distance = f > 0 ? conditions.X[i] - lower[i] : upper[i] - conditions.X[i];
             double distanceScale = Math.Min(scales.OfUnknown[i], upper[i] - lower[i]);
             if (IsIdlePremium(i))
-                newton.HoldAtLower(i);
+                active.HoldAtLower(i);
             else
-                newton.SetActive(i, distance * scales.OfCondition[i] <= Math.Abs(f) * distanceScale);
+                active.SetActive(i, distance * scales.OfCondition[i] <= Math.Abs(f) * distanceScale);
         }
     }
 

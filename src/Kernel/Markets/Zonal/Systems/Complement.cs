@@ -28,6 +28,7 @@ internal sealed class Complement
     /// <exception cref="ArgumentException">The factor would be too large.</exception>
     public Complement(BufferPool pool, MarketLayout layout, ZoneGraph graph)
     {
+        Right = pool.Rent<double>(layout.Zones + layout.Limits);
         if (layout.Zones <= MostDenseZones)
         {
             _dense = new LuFactor(pool, layout.Zones + layout.Limits);
@@ -41,6 +42,12 @@ internal sealed class Complement
         _sparse = new StaticLuFactor(pool, symbolic);
     }
 
+    /// <summary>The reduced right side r₂ − C·A⁻¹·r₁, with an entry for each zone and limit. A solve replaces it by y.</summary>
+    public Buffer<double> Right { get; }
+
+    /// <summary>How many numbers <see cref="Save"/> needs room for.</summary>
+    public int SavedLength => Right.Length + (_pattern?.Count ?? (Right.Length * Right.Length));
+
     /// <summary>An entry that the lines, the units and the limits can make other than zero.</summary>
     public ref double this[int row, int column]
     {
@@ -48,9 +55,10 @@ internal sealed class Complement
         get => ref _dense is not null ? ref _dense.Matrix[row, column] : ref _values[_pattern!.IndexOf(row, column)];
     }
 
-    /// <summary>Starts a matrix with so many rows in use.</summary>
+    /// <summary>Starts a system with so many rows in use, and a right side of zero.</summary>
     public void SetToIdentity(int size)
     {
+        Right.Span.Clear();
         if (_dense is not null)
         {
             _dense.Matrix.SetToIdentity(size);
@@ -62,21 +70,39 @@ internal sealed class Complement
             this[row, row] = 1;
     }
 
-    /// <returns>False if it is singular.</returns>
-    public bool Factor()
+    /// <summary>Copies the system, which must not have been solved.</summary>
+    public void Save(Span<double> saved)
     {
-        if (_dense is not null)
-            return _dense.Factor();
-        _sparse!.Load(_values);
-        _sparse.Start(shift: [], isKept: [], leastPivots: []);
-        return _sparse.Continue(_neverPauses) == FactorStatus.Done;
+        Right.Span.CopyTo(saved);
+        Span<double> entries = saved[Right.Length..];
+        if (_dense is null)
+        {
+            _values.Span.CopyTo(entries);
+            return;
+        }
+
+        for (int row = 0; row < _dense.Matrix.Size; row++)
+            _dense.Matrix.Row(row).CopyTo(entries[(row * _dense.Matrix.Size)..]);
     }
 
-    /// <summary>Solves in place. The vector has an entry for each zone and each limit.</summary>
-    public void Solve(Span<double> right)
+    /// <summary>Goes back to a system that was saved since the last <see cref="SetToIdentity"/>.</summary>
+    public void Restore(ReadOnlySpan<double> saved)
     {
-        _dense?.Solve(right);
-        _sparse?.Solve(right);
+        saved[..Right.Length].CopyTo(Right);
+        if (_dense is null)
+            saved[Right.Length..].CopyTo(_values);
+        else
+            _dense.Matrix.Load(_dense.Matrix.Size, saved[Right.Length..]);
+    }
+
+    /// <returns>False if the matrix is singular.</returns>
+    public bool Solve()
+    {
+        if (!Factor())
+            return false;
+        _dense?.Solve(Right);
+        _sparse?.Solve(Right);
+        return true;
     }
 
     private static SparsePattern PatternOf(MarketLayout layout, ZoneGraph graph)
@@ -100,5 +126,14 @@ internal sealed class Complement
         }
 
         return Patterns.Of(size, [.. rows], [.. columns], out _);
+    }
+
+    private bool Factor()
+    {
+        if (_dense is not null)
+            return _dense.Factor();
+        _sparse!.Load(_values);
+        _sparse.Start(shift: [], isKept: [], leastPivots: []);
+        return _sparse.Continue(_neverPauses) == FactorStatus.Done;
     }
 }

@@ -16,6 +16,6 @@ internal struct ZoneRow
     /// <summary>What the zone's free units and lines add to its diagonal entry.</summary>
     public double Response;
 
-    /// <summary>Σ dq over the zone's units.</summary>
-    public double OutputStep;
+    /// <summary>The part of that which comes from the frozen units.</summary>
+    public double FrozenResponse;
 }
