@@ -26,13 +26,14 @@ internal readonly record struct Work(long Rounds, long Steps)
 internal sealed record Workload(ISolver Solver, Action<int> Update, Func<SolveResult, Work> WorkOf)
 {
     public static readonly string[] Names =
-        ["city", "city with classes", "city with counts", "market", "complementarity", "sparse"];
+        ["city", "city with classes", "city with counts", "market", "grid", "grid day", "complementarity", "sparse"];
 
     // The incidents are on every twentieth link in the order of flow, so that they lie on different roads.
     private const int IncidentLinks = 10;
     private const int RanksBetweenIncidents = 20;
 
     private const int RoundsOfCounts = 7;
+    private const int GridUpdates = 23;
 
     /// <summary>Creates a workload from the repository at a path.</summary>
     public static Workload Create(string name, string root = ".") => name switch
@@ -41,6 +42,8 @@ internal sealed record Workload(ISolver Solver, Action<int> Update, Func<SolveRe
         "city with classes" => Traffic(WithClasses(City(root))),
         "city with counts" => Counts(new Twin(City(root), seed: 1, brokenShare: 0.05)),
         "market" => Market(RandomMarkets.Large(1000)),
+        "grid" => Grid(SyntheticGrids.Hour(buses: 1000), SyntheticGrids.MoveLoads),
+        "grid day" => Grid(SyntheticGrids.Horizon(buses: 100, periods: 24), SyntheticGrids.ChangeForecast),
         "complementarity" => Complementarity(NonlinearProblems.HeLiao(100, hard: true)),
         "sparse" => Sparse(new ObstacleBratu(Side: 40, Convection: 10)),
         _ => throw new ArgumentException($"There is no workload named {name}.", nameof(name)),
@@ -97,15 +100,29 @@ internal sealed record Workload(ISolver Solver, Action<int> Update, Func<SolveRe
         }
     }
 
-    // One zone's demand moves. A round is an iteration, and a step is the solution of a linear system.
+    // One zone's demand moves.
     private static Workload Market(Market market)
     {
         var solver = new MarketSolver(market);
         double quantity = market.Zones[0].First;
-        long systemsBefore = 0;
-        return new Workload(solver, Update, WorkOf);
+        return new Workload(solver, Update, WorkCounter(solver));
 
         void Update(int step) => Apply(solver, new MarketChange(MarketField.Quantity, 0, quantity * Wobble(step)));
+    }
+
+    private static Workload Grid(Market market, Func<Market, Random, MarketChange[]> nextUpdate)
+    {
+        var random = new Random(1);
+        MarketChange[][] updates = [.. Enumerable.Range(0, GridUpdates).Select(_ => nextUpdate(market, random))];
+        var solver = new MarketSolver(market);
+        return new Workload(solver, step => Apply(solver, updates[step % updates.Length]), WorkCounter(solver));
+    }
+
+    // A round is an iteration, and a step is the solution of a linear system.
+    private static Func<SolveResult, Work> WorkCounter(MarketSolver solver)
+    {
+        long systemsBefore = 0;
+        return WorkOf;
 
         Work WorkOf(SolveResult result)
         {
