@@ -104,6 +104,22 @@ public class CompetitionTests
         AssertAfterDetours(market, solver => solver.Has(MarketValue.Output, [25, 75, 0]));
     }
 
+    // The steps at 20 are 20 and 60 wide, and the cheaper ones leave them 40 to supply.
+    [Fact]
+    public void Tied_steps_of_offers_share_by_their_widths()
+    {
+        var market = new Market
+        {
+            Zones = [Demand.Fixed(80)],
+            Units =
+            [
+                new Unit(0, 0) { Offers = [new(30, 5), new(50, 20), new(100, 40)], Max = 100 },
+                new Unit(0, 0) { Offers = [new(10, 10), new(70, 20)], Max = 70 },
+            ],
+        };
+        AssertAfterDetours(market, solver => solver.Has(MarketValue.Output, [40, 40]));
+    }
+
     [Fact]
     public void Ties_are_shared_by_each_period_s_own_capacities()
     {

@@ -7,6 +7,23 @@ public class GridPropertyTests
 {
     public static TheoryData<MarketField> Fields => [.. Enum.GetValues<MarketField>()];
 
+    [Fact]
+    public void A_random_grid_reaches_an_equilibrium_exactly_if_it_has_one()
+    {
+        var seen = new HashSet<Existence>();
+        for (int seed = 0; seed < 1500; seed++)
+        {
+            Market market = RandomGrids.Create(seed);
+            using var solver = new MarketSolver(market);
+            bool isCleared = solver.HasDecided(market, solver.Solve(), $"Seed {seed}") is not null;
+            Existence existence = PlainDispatch.Decide(market);
+            Assert.True(isCleared == (existence == Existence.Equilibrium), $"Seed {seed}: {existence}");
+            seen.Add(existence);
+        }
+
+        Assert.Equal(Enum.GetValues<Existence>(), seen.Order());
+    }
+
     [Theory]
     [InlineData(7, 4, 300)]
     [InlineData(20, 8, 20)]

@@ -30,6 +30,23 @@ public class PublishedGridTests
         solver.ClearsAfter(model.Market, SyntheticGrids.MoveLoads(model.Market, new Random(1)));
     }
 
+    // With linear costs, many of these ramps bind, and they do so together with the lines.
+    [Theory]
+    [InlineData("pglib_opf_case118_ieee__api")]
+    [InlineData("pglib_opf_case300_ieee")]
+    public void A_case_with_slow_units_follows_a_cycle_of_loads(string name)
+    {
+        const int Periods = 8;
+        Market market = Load($"{name}.m").Market;
+        IEnumerable<MarketChange> loads =
+            from period in Enumerable.Range(0, Periods)
+            let cycle = 0.85 - (0.15 * Math.Cos(Math.Tau * period / Periods))
+            from zone in market.Zones.Index()
+            select new MarketChange(MarketField.Quantity, zone.Index, cycle * zone.Item.First) { Period = period };
+        Unit[] slow = [.. market.Units.Select(unit => unit with { RampUp = unit.Max / 10, RampDown = unit.Max / 10 })];
+        (market with { Periods = Periods, Series = [.. loads], Units = slow, PriceCap = 3000 }).Solved().Dispose();
+    }
+
     [Fact]
     public void Every_five_minutes_of_the_rts_stream_are_an_equilibrium()
     {
