@@ -261,8 +261,7 @@ internal sealed class GridSolver : IAlgorithm
         if (hasMoved)
             return;
         _path.CrossOver(_newton.Z);
-        _newton.Scales = _scales;
-        _newton.Restart();
+        _newton.StartAfterCrossover(_scales);
         _newtonSteps = 0;
         _phase = Phase.Finishing;
     }

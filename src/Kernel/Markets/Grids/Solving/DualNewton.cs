@@ -23,10 +23,16 @@ namespace ViRealtime.Markets.Grids;
 /// </remarks>
 internal sealed class DualNewton(BufferPool pool, GridProgram program, GridPoint point, GridSystem system)
 {
-    // ε and δ, relative to the scales. A step leaves errors in proportion to them, but rounding takes over if their product is
-    // less.
-    private const double RelativeProximal = 1e-10;
-    private const double RelativeDual = 1e-5;
+    // ε and δ are relative to the scales. A step leaves errors in proportion to each, but rounding takes over if their product is
+    // under this. Where some variables are smooth, the error from δ is the one to keep small. Where none is, that from ε.
+    private const double RegularizationProduct = 1e-14;
+    private const double ProximalIfCurved = 1e-9;
+    private const double ProximalIfLinear = 1e-11;
+
+    // An interior point leaves variables that are nearly at a bound free, with small reduced costs. A tiny ε would throw them far
+    // past it. So ε starts here, and falls by the factor with each subproblem.
+    private const double ProximalAfterCrossover = 1e-4;
+    private const double ProximalFall = 0.01;
 
     // A reduced cost is large if, left in r, it could move a variable by this many typical quantities.
     private const double LargeMove = 100;
@@ -45,14 +51,15 @@ internal sealed class DualNewton(BufferPool pool, GridProgram program, GridPoint
     private readonly Buffer<double> _conductance = program.RentVariables();
     private readonly Buffer<double> _residual = program.RentVariables();
     private readonly Buffer<double> _step = program.RentVariables();
+    private GridScales _scales;
+    private double _relativeProximal;
+    private double _leastProximal;
     private int _repricings;
     private bool _isCentred;
     private double _lastPrimalError;
 
     /// <summary>z. It says which bound a variable is held at, and how firmly.</summary>
     public Buffer<double> Z { get; } = program.RentVariables();
-
-    public GridScales Scales { get; set; }
 
     /// <summary>Whether the last step crossed no bound, so that it solved its subproblem.</summary>
     public bool HasSettled { get; private set; }
@@ -62,7 +69,15 @@ internal sealed class DualNewton(BufferPool pool, GridProgram program, GridPoint
     /// </summary>
     public bool IsOnRay { get; private set; }
 
-    private double Proximal => RelativeProximal * Scales.Slope;
+    private double Proximal => _relativeProximal * _scales.Slope;
+
+    /// <summary>Begins from an interior point, whose crossover has written z.</summary>
+    public void StartAfterCrossover(GridScales scales)
+    {
+        _scales = scales;
+        Restart();
+        _relativeProximal = ProximalAfterCrossover;
+    }
 
     /// <summary>
     /// Begins again from the point, after its data or z has changed. A held variable goes with its bound, if that is still
@@ -78,6 +93,9 @@ internal sealed class DualNewton(BufferPool pool, GridProgram program, GridPoint
         }
 
         _isCentred = false;
+        bool isCurved = Vectors.Largest(program.Curvature.Slice(0, program.Count)) > 0;
+        _leastProximal = isCurved ? ProximalIfCurved : ProximalIfLinear;
+        _relativeProximal = _leastProximal;
         _repricings = 0;
         IsOnRay = false;
         HasSettled = false;
@@ -99,7 +117,8 @@ internal sealed class DualNewton(BufferPool pool, GridProgram program, GridPoint
         _lastPrimalError = point.PrimalError;
         bool needsRepricing = !_isCentred && Centre();
         FindResiduals();
-        system.Factor(_conductance, new Regularization(RelativeDual / Scales.Slope, RelativeDual / Scales.Slope, Scales.Slope));
+        double delta = RegularizationProduct / _relativeProximal / _scales.Slope;
+        system.Factor(_conductance, new Regularization(delta, delta, _scales.Slope));
         IsOnRay = false;
         if (needsRepricing && _repricings < MostRepricings)
         {
@@ -110,12 +129,14 @@ internal sealed class DualNewton(BufferPool pool, GridProgram program, GridPoint
         system.Solve(_residual, primalShare: 1);
         double curvature = FindStep(), regularization = system.RegularizedSquare, slope = curvature + regularization;
         bool isRay = mayFollowRay && regularization > curvature;
-        double longest = isRay ? Math.Max(1, Math.Min(slope / curvature, LongestRay * Scales.Price / system.LargestPriceStep)) : 1;
+        double longest = isRay ? Math.Max(1, Math.Min(slope / curvature, LongestRay * _scales.Price / system.LargestPriceStep)) : 1;
         double length = slope > 0 ? _search.Search(Z, _step, Proximal, slope, longest) : 1;
         Advance(length);
         HasSettled = !_search.HasCrossings;
         IsOnRay = HasSettled && regularization > curvature;
         _isCentred = !HasSettled;
+        if (HasSettled)
+            _relativeProximal = Math.Max(_relativeProximal * ProximalFall, _leastProximal);
     }
 
     // Makes the point the centre, and finds z there. A variable goes to its response if it is held, or smooth, or can jump to its
@@ -126,7 +147,7 @@ internal sealed class DualNewton(BufferPool pool, GridProgram program, GridPoint
         Span<Lanes> reduced = point.ReducedCost.Blocks();
         Span<Lanes> lower = program.Lower.Blocks(), upper = program.Upper.Blocks(), curvature = program.Curvature.Blocks();
         Span<Lanes> angleWeights = program.AngleWeights.Blocks();
-        double proximal = Proximal, largeCost = LargeMove * Scales.Quantity * proximal;
+        double proximal = Proximal, largeCost = LargeMove * _scales.Quantity * proximal;
         uint moved = 0, stayed = 0;
         for (int i = 0; i < x.Length; i++)
         {

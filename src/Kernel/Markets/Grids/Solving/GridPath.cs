@@ -17,15 +17,15 @@ internal sealed class GridPath(BufferPool pool, GridProgram program, GridPoint p
     private const double ShortestStep = 1e-8;
 
     // Where the crossover begins, relative to the scales. Tighter targets cost interior steps, and looser ones Newton steps.
-    private const double GapToReach = 1e-10;
+    private const double GapToReach = 1e-12;
     private const double ErrorToReach = 1e-4;
 
     // If the gap gets this small while the rows stay out of balance, further steps will not help.
-    private const double CollapsedGap = 1e-14;
+    private const double CollapsedGap = 1e-15;
 
     // ε and δ are these fractions of the relative gap, or at least the floors. Where a flow or a price could take any of endlessly
-    // many values, the barrier would push it out of sight. They keep it within a few hundred times its scale.
-    private const double ProximalPerGap = 1e-5;
+    // many values, the barrier would push it out of sight. They keep it within some tens of times its scale.
+    private const double ProximalPerGap = 1e-3;
     private const double DualPerGap = 1e-2;
     private const double LeastProximal = 1e-9;
     private const double LeastDual = 1e-8;
@@ -42,7 +42,8 @@ internal sealed class GridPath(BufferPool pool, GridProgram program, GridPoint p
     private const double LongStep = 0.5;
     private const double ShortStepFraction = 0.9;
 
-    // A step of this many typical prices is worth testing as a certificate.
+    // A step is worth testing as a certificate if it is this many typical prices long, or the rows stay out of balance at this gap.
+    private const double RayGap = 1e-6;
     private const double RayLength = 1e5;
 
     private readonly BoundBarrier _barrier = new(pool, program.Variables.Capacity);
@@ -138,7 +139,8 @@ internal sealed class GridPath(BufferPool pool, GridProgram program, GridPoint p
         for (int i = 0; i < x.Length; i++)
             x[i] = Lanes.Clamp(Lanes.MultiplyAdd(step[i], new Lanes(lengths.Primal), x[i]), lower[i], upper[i]);
         point.AdvanceRows(system, lengths.Dual, lengths.Primal);
-        IsOnRay = system.LargestPriceStep > RayLength * _scales.Price || (relativeGap <= 1e-6 && !isBalanced);
+        bool isStuck = relativeGap <= RayGap && !isBalanced;
+        IsOnRay = isStuck || system.LargestPriceStep > RayLength * _scales.Price;
         return true;
     }
 
