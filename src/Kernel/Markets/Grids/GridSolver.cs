@@ -40,7 +40,7 @@ internal sealed class GridSolver : IAlgorithm
     private readonly DualNewton _newton;
     private readonly GridPath _path;
     private readonly Relaxation _relaxation;
-    private readonly TieSharing _ties;
+    private readonly GridChoices _choices;
     private readonly DataObstacles _dataObstacles;
     private readonly RayObstacles _rayObstacles;
     private ProgramParts _stale = ProgramParts.All;
@@ -50,7 +50,7 @@ internal sealed class GridSolver : IAlgorithm
     private int _newtonSteps;
     private int _rampsAfterDrop;
     private bool _hasFactor;
-    private bool _hasShared;
+    private bool _hasChosen;
     private double _programError;
     private double _error;
 
@@ -66,7 +66,7 @@ internal sealed class GridSolver : IAlgorithm
         _newton = new DualNewton(pool, program, point, _system);
         _path = new GridPath(pool, program, point, _system);
         _relaxation = new Relaxation(program, point, _newton.Z);
-        _ties = new TieSharing(pool, program, point, _newton.Z);
+        _choices = new GridChoices(pool, program, point, _newton.Z);
         _dataObstacles = new DataObstacles(pool, program);
         _rayObstacles = new RayObstacles(program, point, _system);
         Clear(0, program.Variables.StepsStart);
@@ -125,10 +125,10 @@ internal sealed class GridSolver : IAlgorithm
         _error = MeasurePoint();
         bool isInterior = _phase == Phase.Interior;
         bool isGaining = _error > Margin * tolerance && _error < lastError / 2;
-        if (_error <= tolerance && !isInterior && !isGaining && !_hasShared)
+        if (_error <= tolerance && !isInterior && !isGaining && !_hasChosen)
         {
-            _hasShared = true;
-            if (_ties.Share(Margin * tolerance))
+            _hasChosen = true;
+            if (_choices.Choose(tolerance, wasCold: _phase == Phase.Finishing))
                 _error = MeasurePoint();
         }
 
@@ -181,7 +181,7 @@ internal sealed class GridSolver : IAlgorithm
     private void TakeUpdate()
     {
         StartOverIn(_phase is Phase.Cold or Phase.Interior ? Phase.Cold : Phase.Warm);
-        _hasShared = false;
+        _hasChosen = false;
         if (_program.Ramps.Count > (2 * _rampsAfterDrop) + SpareRamps)
         {
             _relaxation.DropSlackRamps();
@@ -243,6 +243,7 @@ internal sealed class GridSolver : IAlgorithm
         _scales = GridScales.Of(_program);
         _path.Start(_scales, Math.Pow(BoldnessGrowth, _coldStarts));
         _coldStarts++;
+        _hasChosen = false;
         _phase = Phase.Interior;
         Obstacle = _dataObstacles.Find();
     }

@@ -125,6 +125,8 @@ internal sealed class GridVariables
 
     public int Shed(int zone, int period) => _sheds + (period * FixedZones.Length) + _rankOfZone[zone];
 
+    public bool IsShed(int variable) => variable >= _sheds && variable < _spills;
+
     public int Spill(int zone, int period) => _spills + (period * FixedZones.Length) + _rankOfZone[zone];
 
     /// <summary>The sum of an output's steps.</summary>

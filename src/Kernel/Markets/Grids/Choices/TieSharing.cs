@@ -23,9 +23,11 @@ internal sealed class TieSharing(BufferPool pool, GridProgram program, GridPoint
     private readonly Buffer<double> _usage = program.RentRows();
 
     /// <summary>Shares at an optimum that was just evaluated, and returns whether any output has moved.</summary>
-    public bool Share(double tolerance)
+    /// <param name="priceTolerance">The reduced cost within which an offer is marginal.</param>
+    /// <param name="tolerance">The quantity that is too small to matter.</param>
+    public bool Share(double priceTolerance, double tolerance)
     {
-        if (!ListMarginals(tolerance))
+        if (!ListMarginals(priceTolerance))
             return false;
         _isLeftOut.Span.Clear();
         bool hasMoved;
