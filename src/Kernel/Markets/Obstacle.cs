@@ -44,4 +44,7 @@ public enum ObstacleKind
 
     /// <summary>The limit cannot be met together with the loads.</summary>
     LimitAgainstLoad,
+
+    /// <summary>The zone's demand is flat and above the price cap, so it would buy shed load without end.</summary>
+    UnboundedConsumption,
 }

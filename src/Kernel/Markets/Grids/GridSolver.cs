@@ -144,7 +144,7 @@ internal sealed class GridSolver : IAlgorithm
     public SolveStatus? Step(int iteration, double tolerance, in TimeBudget budget)
     {
         bool isInterior = _phase == Phase.Interior;
-        Obstacle = isInterior || _newton.HasSettled ? _rayObstacles.FromOutputs(_scales) : null;
+        Obstacle = isInterior || _newton.HasSettled ? _rayObstacles.FromQuantities(_scales) : null;
         if (Obstacle is null && (isInterior ? _path.IsOnRay : _newton.IsOnRay && _point.PrimalError > tolerance))
             Obstacle = _rayObstacles.FromStep();
         if (Obstacle is not null)
@@ -283,7 +283,7 @@ internal sealed class GridSolver : IAlgorithm
     private SolveStatus? ConfirmObstacle()
     {
         Obstacle = _dataObstacles.Find() ?? Obstacle;
-        bool isUnbounded = Obstacle?.Kind == ObstacleKind.UnboundedOutput;
+        bool isUnbounded = Obstacle?.Kind is ObstacleKind.UnboundedOutput or ObstacleKind.UnboundedConsumption;
         bool hasTightened = isUnbounded ? Tighten(0) : _relaxation.FreeSheds();
         if (!hasTightened)
             return SolveStatus.Infeasible;

@@ -40,6 +40,8 @@ internal sealed class MarketWarnings(MarketOutcome outcome)
                 $"the elasticity in zone {NameIn(_ids.Zones)} is so low that its monopoly or few firms, with no contracts, "
                 + "always gain by producing less",
             ObstacleKind.UnboundedOutput => $"unit {NameIn(_ids.Units)} has no max, and the price never falls to its cost",
+            ObstacleKind.UnboundedConsumption =>
+                $"zone {NameIn(_ids.Zones)} has flat demand above priceCap, so it would buy shed load without end",
             ObstacleKind.Shortfall => $"the island of zone {NameIn(_ids.Zones)} has more load than it can supply",
             ObstacleKind.Surplus => $"the island of zone {NameIn(_ids.Zones)} must produce more than it can consume",
             ObstacleKind.Congestion => $"no dispatch that meets the loads keeps line {NameIn(_ids.Lines)} within its bounds",
@@ -66,7 +68,7 @@ internal sealed class MarketWarnings(MarketOutcome outcome)
             ObstacleKind.StoreLevel => Try("more power, or another initial or final level"),
             ObstacleKind.LimitAgainstLoad => Try("a higher max", cap),
             ObstacleKind.LimitBelowMustRun or ObstacleKind.ConflictingLimits or ObstacleKind.NoSupply
-                or ObstacleKind.MarketPower or ObstacleKind.UnboundedOutput => null,
+                or ObstacleKind.MarketPower or ObstacleKind.UnboundedOutput or ObstacleKind.UnboundedConsumption => null,
         };
 
         static string Try(params string?[] remedies) => $"try {string.Join(", or ", remedies.OfType<string>())}";

@@ -36,28 +36,36 @@ internal sealed class RayObstacles(GridProgram program, GridPoint point, GridSys
         return length > 0 && double.IsFinite(length) && AnglesCancel(length) && IsCertificate(length) ? Name(length) : null;
     }
 
-    /// <summary>The unit whose output has run away, or null.</summary>
-    public Obstacle? FromOutputs(GridScales scales)
+    /// <summary>The unit whose output has run away, or else the zone whose consumption has; or null.</summary>
+    public Obstacle? FromQuantities(GridScales scales)
     {
-        if (!(point.Size > Boundless * scales.Quantity))
+        if (!(point.Size > Boundless * scales.Quantity && point.PrimalError < NotableWeight * point.Size))
             return null;
         double cost = 0;
-        int largest = -1;
         for (int i = 0; i < program.Count; i++)
-        {
             cost += (program.Cost[i] + (program.Curvature[i] * point.X[i])) * point.X[i];
-            bool isFlatAndEndless = double.IsInfinity(program.Upper[i]) && program.Curvature[i] == 0;
-            bool isStep = i >= _variables.StepsStart && i < _variables.StepsEnd;
-            if (isFlatAndEndless && isStep && (largest < 0 || point.X[i] > point.X[largest]))
-                largest = i;
+        if (!(cost < -NegligibleWeight * scales.Price * point.Size))
+            return null;
+
+        var units = new Heaviest(NotableWeight * point.Size);
+        Heaviest zones = units;
+        for (int period = 0; period < _layout.Periods; period++)
+        {
+            for (int output = 0; output < _layout.Units; output++)
+            {
+                int lastStep = _variables.FirstStep(output + 1, period) - 1;
+                units.Offer(EndlessPartOf(lastStep), ObstacleKind.UnboundedOutput, _layout.UnitAt[output], period);
+            }
+
+            foreach (int zone in _variables.ElasticZones)
+                zones.Offer(EndlessPartOf(_variables.Consumption(zone, period)), ObstacleKind.UnboundedConsumption, zone, period);
         }
 
-        bool isRay = cost < -NegligibleWeight * scales.Price * point.Size && point.PrimalError < NotableWeight * point.Size;
-        if (!isRay || largest < 0 || point.X[largest] < NotableWeight * point.Size)
-            return null;
-        (int output, int period) = _variables.OwnerOfStep(largest);
-        return new Obstacle(ObstacleKind.UnboundedOutput, _layout.UnitAt[output]) { Period = period };
+        return units.Found ?? zones.Found;
     }
+
+    private double EndlessPartOf(int variable) =>
+        double.IsInfinity(program.Upper[variable]) && program.Curvature[variable] == 0 ? point.X[variable] : 0;
 
     // Writes w, and returns the ray's length: its largest price.
     private double FindWeights()
