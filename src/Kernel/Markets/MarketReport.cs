@@ -10,7 +10,7 @@ public sealed class MarketReport
     private readonly SellerAccounts?[] _accounts;
     private CompetitiveCase? _competitive;
 
-    internal MarketReport(MarketData data, MarketValues values, bool isEquilibrium = false)
+    internal MarketReport(MarketData data, MarketValues values, bool isEquilibrium)
     {
         Data = data;
         Values = values;
@@ -80,9 +80,6 @@ public sealed class MarketReport
 
     /// <inheritdoc cref="MarketMeasure.Markup"/>
     public double Markup(int zone) => Measure(MarketMeasure.Markup, zone);
-
-    /// <summary>The report of a solve that converged. Unless a firm has market power, it is its own competitive case.</summary>
-    internal MarketReport AsEquilibrium() => new(Data, Values, isEquilibrium: true);
 
     private int RowsOf(MarketMeasure measure) => measure switch
     {

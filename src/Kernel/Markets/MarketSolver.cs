@@ -16,6 +16,9 @@ public sealed class MarketSolver : ISolver, IUpdatable<MarketChange>
     private readonly UseGuard _guard;
     private readonly IMarketMethod _method;
 
+    // Whether the last solve converged, and no update has followed.
+    private bool _isAtEquilibrium;
+
     /// <summary>Prepares a market for solving. Its data is copied.</summary>
     /// <param name="market">The market.</param>
     /// <param name="method">
@@ -56,6 +59,7 @@ public sealed class MarketSolver : ISolver, IUpdatable<MarketChange>
         if (!Data.TryUpdate(changes, out refusal))
             return false;
         _method.NoteUpdate(changes);
+        _isAtEquilibrium = false;
         return true;
     }
 
@@ -64,7 +68,9 @@ public sealed class MarketSolver : ISolver, IUpdatable<MarketChange>
     {
         using UseGuard.Use use = _guard.Change();
         SolveOptions absolute = options.RelativeTolerance is null ? options : WithToleranceInForce(options);
-        return _method.Solve(absolute, cancellation);
+        SolveResult result = _method.Solve(absolute, cancellation);
+        _isAtEquilibrium = result.Converged;
+        return result;
     }
 
     /// <summary>A value of the last solve. The methods that are named after one read the first period.</summary>
@@ -97,7 +103,7 @@ public sealed class MarketSolver : ISolver, IUpdatable<MarketChange>
     public MarketReport Report()
     {
         using UseGuard.Use use = _guard.Read();
-        return new MarketReport(Data.Snapshot(), new MarketValues(Data.Layout, _method));
+        return new MarketReport(Data.Snapshot(), new MarketValues(Data.Layout, _method), _isAtEquilibrium);
     }
 
     /// <inheritdoc/>
