@@ -33,7 +33,12 @@ internal sealed class GridProgram
     /// <summary>The most blocks that its factor may have: a gibibyte of numbers.</summary>
     public const int MostBlocks = 1 << 25;
 
+    // Neighbouring entries often add to the same sum, and each would wait for the last. So products take them in turn from this
+    // many stretches of the list.
+    private const int Strands = 7;
+
     private readonly BufferPool _pool;
+    private readonly PooledList<Entry> _interleaved;
 
     /// <exception cref="ArgumentException">The grid is too densely meshed.</exception>
     public GridProgram(BufferPool pool, MarketData data)
@@ -50,6 +55,7 @@ internal sealed class GridProgram
         Right = RentRows();
         RowWeights = RentRows();
         Entries = new PooledList<Entry>(pool);
+        _interleaved = new PooledList<Entry>(pool);
         FirstEntry = pool.RentUninitialized<int>(Variables.Capacity + 1);
         Branches = pool.Rent<Branch>(Variables.Flows);
         Reactance = RentFlows();
@@ -142,15 +148,35 @@ internal sealed class GridProgram
     /// <summary>Adds factor · Aᵀ·y to a vector over the variables, as far as <see cref="Entries"/> go.</summary>
     public void AddTransposedProduct(double factor, Buffer<double> y, Buffer<double> result)
     {
-        foreach (ref Entry entry in Entries.Span)
+        foreach (ref Entry entry in _interleaved.Span)
             result[entry.Variable] += factor * entry.Value * y[2 * entry.Row];
     }
 
     /// <summary>Adds factor · A·x to a vector over the rows, as far as <see cref="Entries"/> go.</summary>
     public void AddProduct(double factor, Buffer<double> x, Buffer<double> result)
     {
-        foreach (ref Entry entry in Entries.Span)
+        foreach (ref Entry entry in _interleaved.Span)
             result[2 * entry.Row] += factor * entry.Value * x[entry.Variable];
+    }
+
+    /// <summary>Fills <see cref="FirstEntry"/> and prepares the products, once the entries are written.</summary>
+    public void IndexEntries()
+    {
+        ReadOnlySpan<Entry> entries = Entries.Span;
+        for (int variable = 0, next = 0, end = GridVariables.Padded(Count); variable <= end; variable++)
+        {
+            FirstEntry[variable] = next;
+            while (next < entries.Length && entries[next].Variable == variable)
+                next++;
+        }
+
+        _interleaved.Clear();
+        int length = (entries.Length + Strands - 1) / Strands;
+        for (int first = 0; first < length; first++)
+        {
+            for (int k = first; k < entries.Length; k += length)
+                _interleaved.Add(entries[k]);
+        }
     }
 }
 

@@ -32,7 +32,7 @@ internal sealed class ProgramStructure(GridProgram program)
         AddShedsAndSpills();
         for (int k = 0; k < program.Ramps.Count; k++)
             Add(_variables.RampsStart + k, _rows.Ramp(program.Ramps[k].Output, program.Ramps[k].Period), -1);
-        IndexEntries();
+        program.IndexEntries();
         return TryFindPattern();
     }
 
@@ -155,17 +155,6 @@ internal sealed class ProgramStructure(GridProgram program)
 
     private void Add(int variable, int row, double value) => program.Entries.Add(new Entry(variable, row, value));
 
-    private void IndexEntries()
-    {
-        ReadOnlySpan<Entry> entries = program.Entries.Span;
-        for (int variable = 0, next = 0; variable <= GridVariables.Padded(program.Count); variable++)
-        {
-            program.FirstEntry[variable] = next;
-            while (next < entries.Length && entries[next].Variable == variable)
-                next++;
-        }
-    }
-
     private bool TryFindPattern()
     {
         BlockPattern pattern = program.Pattern;
@@ -179,7 +168,7 @@ internal sealed class ProgramStructure(GridProgram program)
             }
         }
 
-        for (int variable = 0; variable < program.Count; variable++)
+        for (int variable = 0, count = program.Count; variable < count; variable++)
             LinkRowsOf(variable);
         if (!pattern.TryAnalyze(GridProgram.MostBlocks))
             return false;
@@ -199,9 +188,10 @@ internal sealed class ProgramStructure(GridProgram program)
             earliest = Math.Min(from, to);
         }
 
-        foreach (Entry entry in program.EntriesOf(variable))
+        ReadOnlySpan<Entry> entries = program.EntriesOf(variable);
+        foreach (Entry entry in entries)
             earliest = Math.Min(earliest, entry.Row);
-        foreach (Entry entry in program.EntriesOf(variable))
+        foreach (Entry entry in entries)
         {
             if (entry.Row != earliest)
                 program.Pattern.Link(earliest, entry.Row);
