@@ -16,7 +16,7 @@ internal sealed class GridMethod : IMarketMethod
     {
         _layout = data.Layout;
         _program = new GridProgram(_pool, data);
-        _point = new GridPoint(_pool, _program);
+        _point = new GridPoint(_program);
         _solver = new GridSolver(_pool, _program, _point);
     }
 

@@ -64,7 +64,7 @@ internal sealed class GridProgram
         LimitScales = pool.Rent<double>(data.Layout.Limits);
         Ramps = new PooledList<Ramp>(pool);
         IsRampEnforced = pool.Rent<bool>(Rows.Count);
-        Islands = new Islands(pool, data);
+        AngleIslands = pool.Rent<AngleIsland>(Rows.Count);
     }
 
     public MarketData Data { get; }
@@ -76,8 +76,8 @@ internal sealed class GridProgram
     /// <summary>The pattern of A·Aᵀ's factor.</summary>
     public BlockPattern Pattern { get; }
 
-    /// <summary>The sets of zones whose angles are tied together.</summary>
-    public Islands Islands { get; }
+    /// <summary>For each row, the zones whose angles are tied to its own. A row that is no zone's is by itself.</summary>
+    public Buffer<AngleIsland> AngleIslands { get; }
 
     public int Count => Variables.RampsStart + Ramps.Count;
 
@@ -188,3 +188,9 @@ internal readonly record struct Branch(int From, int To, int Slot);
 
 /// <summary>The change of an output from the period before to this one.</summary>
 internal readonly record struct Ramp(int Output, int Period);
+
+/// <summary>The zones of one period that lines with a reactance join.</summary>
+/// <param name="Reference">The row of the first of them in the market, whose angle is 0.</param>
+/// <param name="Last">The last of their rows.</param>
+/// <param name="Share">One over their number.</param>
+internal readonly record struct AngleIsland(int Reference, int Last, double Share);

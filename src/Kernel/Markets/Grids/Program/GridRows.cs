@@ -25,11 +25,12 @@ internal sealed class GridRows
         _firstStore = _place.Length + layout.Limits;
         FirstRamp = _firstStore + layout.Stores;
         PerPeriod = FirstRamp + (layout.Periods > 1 ? layout.Units : 0);
+        Count = PerPeriod * layout.Periods;
     }
 
     public int PerPeriod { get; }
 
-    public int Count => PerPeriod * _layout.Periods;
+    public int Count { get; }
 
     /// <summary>The first period's first ramp row. Those before it are always in use.</summary>
     public int FirstRamp { get; }

@@ -7,6 +7,11 @@ internal sealed class ProgramNetwork(BufferPool pool, GridProgram program)
 {
     // Σ 1/|reactance| over each zone's lines.
     private readonly Buffer<double> _admittances = pool.Rent<double>(program.Data.Layout.Zones);
+    private readonly Islands _islands = new(pool, program.Data);
+
+    // By an island's first zone: its number of zones, and its last row in the first period.
+    private readonly Buffer<int> _sizes = pool.Rent<int>(program.Data.Layout.Zones);
+    private readonly Buffer<int> _lastRows = pool.Rent<int>(program.Data.Layout.Zones);
 
     public void Write()
     {
@@ -29,10 +34,25 @@ internal sealed class ProgramNetwork(BufferPool pool, GridProgram program)
         }
 
         program.ReactanceScale = typical.Or(1);
+        MeasureIslands();
+        for (int row = 0; row < program.Rows.Count; row++)
+            program.AngleIslands[row] = new AngleIsland(row, row, 1);
         for (int period = 0; period < layout.Periods; period++)
             WritePeriod(period);
-        program.Islands.Find(byAngles: true);
         program.MatrixVersion++;
+    }
+
+    private void MeasureIslands()
+    {
+        _islands.Find(byAngles: true);
+        _sizes.Span.Clear();
+        _lastRows.Span.Clear();
+        for (int zone = 0; zone < _sizes.Length; zone++)
+        {
+            int island = _islands[zone];
+            _sizes[island]++;
+            _lastRows[island] = Math.Max(_lastRows[island], program.Rows.Zone(zone, 0));
+        }
     }
 
     private void WritePeriod(int period)
@@ -43,8 +63,10 @@ internal sealed class ProgramNetwork(BufferPool pool, GridProgram program)
         program.AngleWeights.Slice(0, lines).CopyTo(program.AngleWeights.Slice(first, lines));
         for (int zone = 0; zone < _admittances.Length; zone++)
         {
-            double weight = _admittances[zone] > 0 ? 1 / _admittances[zone] : program.ReactanceScale;
-            program.RowWeights[(2 * program.Rows.Zone(zone, period)) + 1] = weight;
+            int row = program.Rows.Zone(zone, period), island = _islands[zone];
+            int last = _lastRows[island] + (period * program.Rows.PerPeriod);
+            program.AngleIslands[row] = new AngleIsland(program.Rows.Zone(island, period), last, 1.0 / _sizes[island]);
+            program.RowWeights[(2 * row) + 1] = _admittances[zone] > 0 ? 1 / _admittances[zone] : program.ReactanceScale;
         }
     }
 }

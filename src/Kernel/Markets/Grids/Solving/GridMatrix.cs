@@ -10,10 +10,6 @@ internal sealed class GridMatrix(BufferPool pool, GridProgram program)
     // The part of each diagonal block that does not depend on the variables, as (g, −w).
     private readonly Buffer<double> _regularization = program.RentRows();
 
-    // By an island's first zone: its number of zones, and its last row.
-    private readonly Buffer<int> _islandSizes = pool.Rent<int>(program.Data.Layout.Zones);
-    private readonly Buffer<int> _lastRows = pool.Rent<int>(program.Data.Layout.Zones);
-
     public BlockLdl Factor { get; } = new(pool, program.Pattern);
 
     /// <summary>α for each flow, and g for each other variable.</summary>
@@ -47,27 +43,20 @@ internal sealed class GridMatrix(BufferPool pool, GridProgram program)
     {
         (double delta, double lineDelta, double slope) = regularization;
         double typicalSquare = program.ReactanceScale * program.ReactanceScale, hold = slope / typicalSquare;
-        for (int flow = 0; flow < program.Variables.Flows; flow++)
+        Span<Lanes> lines = AngleRegularization.Blocks(), reactance = program.Reactance.Blocks();
+        Span<Lanes> weights = program.AngleWeights.Blocks();
+        for (int i = 0; i < lines.Length; i++)
         {
-            double square = program.Reactance[flow] == 0 ? typicalSquare : program.Reactance[flow] * program.Reactance[flow];
-            AngleRegularization[flow] = program.AngleWeights[flow] > 0 ? lineDelta * square : 0;
+            Lanes square = Lanes.Select(Lanes.Equal(reactance[i], default), new Lanes(typicalSquare), reactance[i] * reactance[i]);
+            lines[i] = Lanes.GreaterThan(weights[i], default) & (square * lineDelta);
         }
 
-        for (int row = 0; row < program.Rows.Count; row++)
+        Buffer<AngleIsland> islands = program.AngleIslands;
+        Buffer<double> rows = _regularization;
+        for (int row = 0; row < islands.Length; row++)
         {
-            _regularization[2 * row] = delta;
-            _regularization[(2 * row) + 1] = -hold;
-        }
-
-        SurveyIslands();
-        for (int period = 0; period < program.Data.Layout.Periods; period++)
-        {
-            for (int zone = 0; zone < _islandSizes.Length; zone++)
-            {
-                int row = program.Rows.Zone(zone, period), island = program.Islands[zone];
-                _regularization[2 * row] = delta / _islandSizes[island];
-                _regularization[(2 * row) + 1] = program.Rows.Zone(zone, 0) == _lastRows[island] ? -hold : 0;
-            }
+            rows[2 * row] = delta * islands[row].Share;
+            rows[(2 * row) + 1] = row == islands[row].Last ? -hold : 0;
         }
     }
 
@@ -83,18 +72,6 @@ internal sealed class GridMatrix(BufferPool pool, GridProgram program)
         AddWeightsOfFlows();
         AddEntries();
         Factor.Factor();
-    }
-
-    private void SurveyIslands()
-    {
-        _islandSizes.Span.Clear();
-        _lastRows.Span.Clear();
-        for (int zone = 0; zone < _islandSizes.Length; zone++)
-        {
-            int island = program.Islands[zone];
-            _islandSizes[island]++;
-            _lastRows[island] = Math.Max(_lastRows[island], program.Rows.Zone(zone, 0));
-        }
     }
 
     private void FindCoefficients(Buffer<double> conductance)

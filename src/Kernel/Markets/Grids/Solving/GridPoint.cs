@@ -10,13 +10,10 @@ namespace ViRealtime.Markets.Grids;
 /// <summary>
 /// A point of a <see cref="GridProgram"/> with its multipliers, and how far it is from the optimality conditions.
 /// </summary>
-internal sealed class GridPoint(BufferPool pool, GridProgram program)
+internal sealed class GridPoint(GridProgram program)
 {
     // A few units in the last place. A steep demand curve turns so small an error of a quantity into a visible one of a price.
     private const double Rounding = 1e-15;
-
-    // Each island's angle at its first zone.
-    private readonly Buffer<double> _firstAngles = pool.Rent<double>(program.Data.Layout.Zones);
 
     /// <summary>x, which is always within its bounds.</summary>
     public Buffer<double> X { get; } = program.RentVariables();
@@ -76,37 +73,36 @@ internal sealed class GridPoint(BufferPool pool, GridProgram program)
         return double.IsFinite(residual) ? residual : double.MaxValue;
     }
 
-    /// <summary>Moves the multipliers along a step, and the angles by a length of their own.</summary>
+    /// <summary>Moves the multipliers along a step, and the angles by a length of their own. Reference angles stay at 0.</summary>
     public void AdvanceRows(GridSystem step, double multiplierLength, double angleLength)
     {
-        Pair lengths = Vector128.Create(multiplierLength, angleLength);
+        Pair lengths = Vector128.Create(multiplierLength, angleLength), onlyAngle = Vector128.Create(0.0, 1.0);
         Buffer<double> y = Y, rowStep = step.RowStep;
-        for (int row = 0; row < program.Rows.Count; row++)
-            y.PairAt(row) = Vector128.MultiplyAddEstimate(rowStep.PairAt(row), lengths, y.PairAt(row));
+        Buffer<AngleIsland> islands = program.AngleIslands;
+        for (int row = 0; row < islands.Length; row++)
+        {
+            Pair change = rowStep.PairAt(row) - (rowStep.PairAt(islands[row].Reference) * onlyAngle);
+            y.PairAt(row) = Vector128.MultiplyAddEstimate(change, lengths, y.PairAt(row));
+        }
+
         Vectors.AddScaled(Nu, multiplierLength, step.NuStep, Nu);
-        MoveFirstAnglesToZero();
     }
 
-    /// <summary>Fits the point to lines that have gone out or come back.</summary>
+    /// <summary>Fits the point to lines that have gone out or come back, and to the new islands' reference angles.</summary>
     public void FollowNetwork()
     {
         Span<Lanes> nu = Nu.Blocks(), weights = program.AngleWeights.Blocks();
         for (int i = 0; i < nu.Length; i++)
             nu[i] &= Lanes.GreaterThan(weights[i], default);
-        MoveFirstAnglesToZero();
-    }
 
-    // Only differences of angles matter, so each island's are given from its first zone's.
-    private void MoveFirstAnglesToZero()
-    {
-        Buffer<double> y = Y, firstAngles = _firstAngles;
-        for (int period = 0; period < program.Data.Layout.Periods; period++)
+        // A reference is its island's first zone, so going backwards moves it last.
+        MarketLayout layout = program.Data.Layout;
+        for (int period = 0; period < layout.Periods; period++)
         {
-            for (int zone = 0; zone < firstAngles.Length; zone++)
+            for (int zone = layout.Zones - 1; zone >= 0; zone--)
             {
-                ref double angle = ref y[(2 * program.Rows.Zone(zone, period)) + 1];
-                firstAngles[zone] = angle;
-                angle -= firstAngles[program.Islands[zone]];
+                int row = program.Rows.Zone(zone, period);
+                Y[(2 * row) + 1] -= Y[(2 * program.AngleIslands[row].Reference) + 1];
             }
         }
     }
@@ -149,15 +145,15 @@ internal sealed class GridPoint(BufferPool pool, GridProgram program)
 
     private void MeasureRows()
     {
-        Buffer<double> errors = RowErrors, weights = program.RowWeights;
+        Buffer<double> errors = RowErrors, weights = program.RowWeights, y = Y;
         Pair rounding = Vector128.Create(Rounding * Size, 0);
         Pair largest = default, largestWeighted = default, zeroIfFinite = default;
-        for (int row = 0; row < program.Rows.Count; row++)
+        for (int row = 0, count = program.Rows.Count; row < count; row++)
         {
             Pair error = Vector128.Abs(errors.PairAt(row));
             largest = Vector128.MaxNative(largest, error);
             largestWeighted = Vector128.MaxNative(largestWeighted, (error - rounding) * weights.PairAt(row));
-            zeroIfFinite += Y.PairAt(row) * 0;
+            zeroIfFinite += y.PairAt(row) * 0;
         }
 
         PrimalError = Math.Max(largest[0], largestWeighted[0]) + Vector128.Sum(zeroIfFinite);

@@ -67,7 +67,7 @@ internal sealed class GridSystem(BufferPool pool, GridProgram program, GridPoint
         get
         {
             Pair largest = default;
-            for (int row = 0; row < program.Rows.Count; row++)
+            for (int row = 0, count = program.Rows.Count; row < count; row++)
                 largest = Vector128.MaxNative(largest, Vector128.Abs(RowStep.PairAt(row)));
             return largest[0];
         }
@@ -117,7 +117,7 @@ internal sealed class GridSystem(BufferPool pool, GridProgram program, GridPoint
 
         Buffer<double> right = RowStep, rowErrors = point.RowErrors, flowTerms = Step, flowAngleTerms = _angleTerms;
         Pair shares = Vector128.Create(primalShare, 1);
-        for (int row = 0; row < program.Rows.Count; row++)
+        for (int row = 0, count = program.Rows.Count; row < count; row++)
             right.PairAt(row) = rowErrors.PairAt(row) * shares;
         Buffer<Branch> branches = program.Branches;
         for (int flow = 0; flow < branches.Length; flow++)
