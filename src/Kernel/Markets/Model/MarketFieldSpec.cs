@@ -35,6 +35,8 @@ internal sealed class MarketFieldSpec(string name, MarketTable rows, Func<Market
 {
     public const double Largest = 1e30;
 
+    private readonly int _curveBits;
+
     public MarketTable Rows => rows;
 
     public Func<MarketPlaces, MarketColumn> Column => column;
@@ -66,21 +68,19 @@ internal sealed class MarketFieldSpec(string name, MarketTable rows, Func<Market
     public string? WholeName { get; init; }
 
     /// <summary>For a zone's number: the forms of demand that have it.</summary>
-    public Curve[] Curves { get; init; } = [];
+    public Curve[] Curves
+    {
+        init
+        {
+            foreach (Curve curve in value)
+                _curveBits |= 1 << (int)curve;
+        }
+    }
 
     /// <summary>Whether it belongs to <see cref="Demand.Linear"/>, and not to a curve through a point.</summary>
     public bool IsOfPlainLine => Fits(Curve.Linear);
 
-    public bool Fits(Curve curve)
-    {
-        foreach (Curve fitting in Curves)
-        {
-            if (fitting == curve)
-                return true;
-        }
-
-        return false;
-    }
+    public bool Fits(Curve curve) => (_curveBits & (1 << (int)curve)) != 0;
 
     public override string? FaultOf(double value)
     {

@@ -11,7 +11,9 @@ internal static class MarketFields
     /// </summary>
     public static List<MarketChange> Of(Market market)
     {
-        var changes = new List<MarketChange>();
+        const int NumbersPerUnit = 5, NumbersPerLine = 4;
+        int usualCount = market.Zones.Count + (NumbersPerUnit * market.Units.Count) + (NumbersPerLine * market.Lines.Count);
+        var changes = new List<MarketChange>(usualCount + market.Series.Count);
         AddTable(market, MarketTable.Zones, market.Zones.Count, changes);
         AddTable(market, MarketTable.Units, market.Units.Count, changes);
         AddTable(market, MarketTable.Lines, market.Lines.Count, changes);

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace ViRealtime.Markets;
 
 /// <summary>
@@ -132,18 +134,23 @@ internal sealed class MarketPlaces
     public MarketColumn ColumnOf(MarketField field) => _entries[(int)field].Column;
 
     /// <summary>The place of the number that a change sets, in its period or else the first; or <see cref="Nowhere"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Locate(in MarketChange change)
     {
         if ((uint)change.Field >= _entries.Length)
             return Nowhere;
-        (MarketFieldSpec spec, MarketColumn column, int rows) = _entries[(int)change.Field];
+        ref readonly Entry entry = ref _entries[(int)change.Field];
         int period = change.Period.GetValueOrDefault();
-        if ((uint)change.Row >= rows || (uint)period >= column.Periods)
+        if ((uint)change.Row >= entry.Rows || (uint)period >= entry.Column.Periods)
             return Nowhere;
-        int offset = OffsetOf(spec, change);
-        return offset == Nowhere ? Nowhere : column.At(period) + offset;
+
+        // Loads are by far the commonest changes.
+        bool isDemand = entry.Spec.Rows == MarketTable.Zones && entry.Spec.Fits(Layout.Curves[change.Row]);
+        int offset = isDemand ? change.Row : OffsetOf(entry.Spec, change);
+        return offset == Nowhere ? Nowhere : entry.Column.At(period) + offset;
     }
 
+    // For all but a demand that has the field.
     private int OffsetOf(MarketFieldSpec spec, in MarketChange change)
     {
         if (spec.Columns is { } columns)
@@ -152,7 +159,7 @@ internal sealed class MarketPlaces
         {
             MarketTable.Units when spec.IsOfOffer => OffsetOfOffer(change),
             MarketTable.Units => Layout.PositionOf[change.Row],
-            MarketTable.Zones => spec.Fits(Layout.Curves[change.Row]) ? change.Row : Nowhere,
+            MarketTable.Zones => Nowhere,
             MarketTable.Lines => spec.NeedsGrid && !Layout.HasReactance[change.Row] ? Nowhere : change.Row,
             MarketTable.Firms or MarketTable.Limits or MarketTable.Stores or MarketTable.Market => change.Row,
         };
