@@ -49,7 +49,8 @@ internal static class GridAssertions
             return solver.HasCleared(market, result, context);
         Assert.True(result.Status == SolveStatus.Infeasible && solver.Obstacle is not null, $"{context}: {result}; {existence}");
         Assert.True(
-            existence == Existence.NoDispatch || solver.Obstacle.Value.Kind == ObstacleKind.UnboundedOutput,
+            existence == Existence.NoDispatch
+            || solver.Obstacle.Value.Kind is ObstacleKind.UnboundedOutput or ObstacleKind.UnboundedConsumption,
             $"{context}: {solver.Obstacle}, but a dispatch is feasible");
         return null;
     }

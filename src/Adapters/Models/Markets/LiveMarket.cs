@@ -8,7 +8,7 @@ internal sealed class LiveMarket(MarketSolver solver, MarketChanges format, Mark
 {
     public override Solution Capture(Summary summary)
     {
-        MarketReport report = solver.Report();
-        return new MarketSolution(summary, new MarketOutcome(report, summary.Result, ids), solver.Obstacle);
+        var outcome = new MarketOutcome(solver.Report(), summary.Result, ids);
+        return new MarketSolution(summary, outcome, solver.Obstacle);
     }
 }

@@ -123,7 +123,9 @@ internal sealed class GridSolver : IAlgorithm
             StartCold();
         double lastError = _error;
         _error = MeasurePoint();
-        bool isInterior = _phase == Phase.Interior;
+
+        // An interior point is never the answer, as its variables only come near their bounds.
+        bool isInterior = _phase == Phase.Interior || (_phase == Phase.Finishing && _newtonSteps == 0);
         bool isGaining = _error > Margin * tolerance && _error < lastError / 2;
         if (_error <= tolerance && !isInterior && !isGaining && !_hasChosen)
         {
@@ -132,7 +134,6 @@ internal sealed class GridSolver : IAlgorithm
                 _error = MeasurePoint();
         }
 
-        // An interior point is never the answer, as its variables only come near their bounds.
         return new Measurement(_error)
         {
             Failure = Obstacle is null ? null : SolveStatus.Infeasible,
@@ -250,12 +251,15 @@ internal sealed class GridSolver : IAlgorithm
 
     private void TakeInteriorStep()
     {
-        if (_path.RelativeGap < FirstGapForRamps && _path.RelativeGap > LastGapForRamps && _relaxation.EnforceRampsBeyond(NearlyFullRamp))
+        bool mayAddRamps = _path.RelativeGap < FirstGapForRamps && _path.RelativeGap > LastGapForRamps;
+        if (mayAddRamps && _relaxation.EnforceRampsBeyond(NearlyFullRamp))
         {
             _stale |= ProgramParts.Matrix | ProgramParts.Ramps;
             Refresh();
             _path.AdmitNewVariables();
             MeasurePoint();
+            if (!_hasFactor)
+                return;
         }
 
         bool hasMoved = _path.Step();

@@ -40,8 +40,8 @@ internal sealed class IslandPrices(BufferPool pool, GridProgram program, GridPoi
         return hasMoved;
     }
 
-    // A variable with the entry a in a row stays put while a·shift is at most its reduced cost if it could rise, and at least that
-    // if it could fall. Shedding can always rise, whatever bound it has for now.
+    // A variable with the entry a in a row stays put while a·shift is at most its reduced cost if it could rise, and at least
+    // that if it could fall. Shedding can always rise, whatever bound it has for now.
     private void FindLeewayOfRows(double tolerance)
     {
         _rows.Span.Fill(Leeway.Endless);
@@ -60,7 +60,8 @@ internal sealed class IslandPrices(BufferPool pool, GridProgram program, GridPoi
     {
         public static Leeway Endless => new(double.NegativeInfinity, double.PositiveInfinity);
 
-        public static Leeway Until(double end, bool isUpward) => isUpward ? Endless with { Most = end } : Endless with { Least = end };
+        public static Leeway Until(double end, bool isUpward) =>
+            isUpward ? Endless with { Most = end } : Endless with { Least = end };
 
         public Leeway Within(Leeway other) => new(double.MaxNative(Least, other.Least), double.MinNative(Most, other.Most));
 

@@ -129,8 +129,8 @@ internal sealed class DualNewton(BufferPool pool, GridProgram program, GridPoint
         system.Solve(_residual, primalShare: 1);
         double curvature = FindStep(), regularization = system.RegularizedSquare, slope = curvature + regularization;
         bool isRay = mayFollowRay && regularization > curvature;
-        double longest = isRay ? Math.Max(1, Math.Min(slope / curvature, LongestRay * _scales.Price / system.LargestPriceStep)) : 1;
-        double length = slope > 0 ? _search.Search(Z, _step, Proximal, slope, longest) : 1;
+        double longest = isRay ? Math.Min(slope / curvature, LongestRay * _scales.Price / system.LargestPriceStep) : 1;
+        double length = slope > 0 ? _search.Search(Z, _step, Proximal, slope, Math.Max(1, longest)) : 1;
         Advance(length);
         HasSettled = !_search.HasCrossings;
         IsOnRay = HasSettled && regularization > curvature;

@@ -47,7 +47,8 @@ internal sealed class GridMatrix(BufferPool pool, GridProgram program)
         Span<Lanes> weights = program.AngleWeights.Blocks();
         for (int i = 0; i < lines.Length; i++)
         {
-            Lanes square = Lanes.Select(Lanes.Equal(reactance[i], default), new Lanes(typicalSquare), reactance[i] * reactance[i]);
+            Lanes isZero = Lanes.Equal(reactance[i], default);
+            Lanes square = Lanes.Select(isZero, new Lanes(typicalSquare), reactance[i] * reactance[i]);
             lines[i] = Lanes.GreaterThan(weights[i], default) & (square * lineDelta);
         }
 

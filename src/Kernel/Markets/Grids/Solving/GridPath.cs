@@ -23,8 +23,8 @@ internal sealed class GridPath(BufferPool pool, GridProgram program, GridPoint p
     // If the gap gets this small while the rows stay out of balance, further steps will not help.
     private const double CollapsedGap = 1e-15;
 
-    // ε and δ are these fractions of the relative gap, or at least the floors. Where a flow or a price could take any of endlessly
-    // many values, the barrier would push it out of sight. They keep it within some tens of times its scale.
+    // ε and δ are these fractions of the relative gap, or at least the floors. Where a flow or a price could take any of
+    // endlessly many values, the barrier would push it out of sight. They keep it within some tens of times its scale.
     private const double ProximalPerGap = 1e-3;
     private const double DualPerGap = 1e-2;
     private const double LeastProximal = 1e-9;
@@ -42,7 +42,8 @@ internal sealed class GridPath(BufferPool pool, GridProgram program, GridPoint p
     private const double LongStep = 0.5;
     private const double ShortStepFraction = 0.9;
 
-    // A step is worth testing as a certificate if it is this many typical prices long, or the rows stay out of balance at this gap.
+    // A step is worth testing as a certificate if it is this many typical prices long, or the rows stay out of balance at this
+    // gap.
     private const double RayGap = 1e-6;
     private const double RayLength = 1e5;
 
@@ -98,7 +99,9 @@ internal sealed class GridPath(BufferPool pool, GridProgram program, GridPoint p
         }
     }
 
-    /// <summary>Gives a barrier to the variables that the program has gained since the last step, near the middle of the path.</summary>
+    /// <summary>
+    /// Gives a barrier to the variables that the program has gained since the last step, near the middle of the path.
+    /// </summary>
     public void AdmitNewVariables()
     {
         double gap = RelativeGap * _scales.Price * _scales.Quantity;

@@ -73,7 +73,9 @@ internal sealed class GridPoint(GridProgram program)
         return double.IsFinite(residual) ? residual : double.MaxValue;
     }
 
-    /// <summary>Moves the multipliers along a step, and the angles by a length of their own. Reference angles stay at 0.</summary>
+    /// <summary>
+    /// Moves the multipliers along a step, and the angles by a length of their own. Reference angles stay at 0.
+    /// </summary>
     public void AdvanceRows(GridSystem step, double multiplierLength, double angleLength)
     {
         Pair lengths = Vector128.Create(multiplierLength, angleLength), onlyAngle = Vector128.Create(0.0, 1.0);
