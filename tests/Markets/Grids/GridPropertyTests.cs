@@ -65,6 +65,30 @@ public class GridPropertyTests
     }
 
     [Fact]
+    public void Tied_price_takers_in_a_zone_fill_the_same_share_of_their_steps()
+    {
+        int ties = 0;
+        for (int seed = 0; seed < 500; seed++)
+        {
+            var grids = new RandomGrids(seed);
+            using var solver = new MarketSolver(grids.Market);
+            for (int step = 0; step < 4; step++)
+            {
+                solver.Accepts(step == 0 ? [] : grids.NextUpdate());
+                if (!solver.Solve().Converged)
+                    continue;
+                foreach (double[] shares in PlainTies.Shares(grids.Market, solver.Read))
+                {
+                    Assert.True(shares.Max() - shares.Min() < 1e-6, $"Seed {seed}, step {step}: {string.Join(", ", shares)}");
+                    ties += shares[0] is > 0.01 and < 0.99 ? 1 : 0;
+                }
+            }
+        }
+
+        Assert.True(ties > 20, $"Only {ties} ties set a price.");
+    }
+
+    [Fact]
     public void No_solve_allocates_whether_cold_warm_or_infeasible()
     {
         static long Allocated(int seed)

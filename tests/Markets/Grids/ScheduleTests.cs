@@ -18,6 +18,7 @@ public class ScheduleTests
 
     // It charges c until 20 + c = efficiency · (100 − efficiency · c), unless its power or its energy stops it first.
     [Theory]
+    [InlineData(1, 100, 100, 1, 40)]
     [InlineData(0.5, 100, 100, 1, 24)]
     [InlineData(0.2, 100, 100, 1, 0)]
     [InlineData(0.5, 10, 100, 1, 10)]
