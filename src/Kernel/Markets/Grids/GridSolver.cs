@@ -12,7 +12,7 @@ namespace ViRealtime.Markets.Grids;
 /// </remarks>
 internal sealed class GridSolver : IAlgorithm
 {
-    private const int StepsWhenWarm = 50;
+    private const int StepsWhenWarm = 36;
     private const int StepsWhenFinishing = 100;
 
     // Each further cold start multiplies the first multipliers by the growth.
@@ -24,9 +24,9 @@ internal sealed class GridSolver : IAlgorithm
     private const double Margin = 0.25;
 
     // Between these gaps the interior point shows which ramps will matter, and can still take them in without losing its way.
-    private const double FirstGapForRamps = 1e-1;
+    private const double FirstGapForRamps = 1;
     private const double LastGapForRamps = 1e-5;
-    private const double NearlyFullRamp = 0.8;
+    private const double NearlyFullRamp = 0.6;
 
     // Ramps that no longer bind are dropped once the enforced ones have doubled, and grown by this many.
     private const int SpareRamps = 64;
