@@ -7,11 +7,12 @@ namespace ViRealtime.Markets.Grids;
 /// answer. A cold one first follows the <see cref="GridPath"/>, to find which variables are at their bounds.
 /// </summary>
 /// <remarks>
-/// The phases run Cold, Interior, Finishing, Warm. Whenever Newton steps take longer than a cold start would, the solver goes
-/// back to Cold. The phase lasts between solves, so one that a deadline cuts short is taken up by the next.
+/// The phases run Cold, Interior, Finishing, Warm. Whenever Newton steps take too long, the solver goes back to Cold. The phase
+/// lasts between solves, so one that a deadline cuts short is taken up by the next.
 /// </remarks>
 internal sealed class GridSolver : IAlgorithm
 {
+    // A warm solve gives up once it has cost about as much as a cold one. After the crossover there is no better start to go to.
     private const int StepsWhenWarm = 36;
     private const int StepsWhenFinishing = 100;
 
@@ -19,38 +20,38 @@ internal sealed class GridSolver : IAlgorithm
     private const int MostColdStarts = 4;
     private const double BoldnessGrowth = 100;
 
-    // The market's conditions are sums of a few of the program's. So steps go on to this fraction of the tolerance, while they
-    // gain.
+    // The market's conditions are sums of a few of the program's. So while steps gain, they go on to this part of the tolerance.
     private const double Margin = 0.25;
+
+    // A step is slow if it does not halve the error. After so many that cross no bound, an error under this fraction of the
+    // largest quantity is rounding, and no cold start would do better.
+    private const double GainFactor = 0.5;
+    private const int SlowStepsAtRounding = 6;
+    private const double RoundingError = 1e-11;
 
     // Between these gaps the interior point shows which ramps will matter, and can still take them in without losing its way.
     private const double FirstGapForRamps = 1;
     private const double LastGapForRamps = 1e-5;
     private const double NearlyFullRamp = 0.6;
 
-    // Ramps that no longer bind are dropped once the enforced ones have doubled, and grown by this many.
-    private const int SpareRamps = 64;
-
     private readonly GridProgram _program;
     private readonly GridPoint _point;
-    private readonly ProgramStructure _structure;
-    private readonly ProgramNetwork _network;
-    private readonly ProgramNumbers _numbers;
     private readonly GridSystem _system;
     private readonly DualNewton _newton;
     private readonly GridPath _path;
-    private readonly Relaxation _relaxation;
+    private readonly ProgramUpkeep _upkeep;
     private readonly GridChoices _choices;
     private readonly DataObstacles _dataObstacles;
     private readonly RayObstacles _rayObstacles;
-    private ProgramParts _stale = ProgramParts.All;
+    private ProgramParts _stale;
     private Phase _phase;
     private GridScales _scales;
+    private Progress _progress;
     private int _coldStarts;
     private int _newtonSteps;
-    private int _rampsAfterDrop;
-    private bool _hasFactor;
     private bool _hasChosen;
+
+    // The residual at the point last measured: of the program as relaxed, and of the market.
     private double _programError;
     private double _error;
 
@@ -59,19 +60,15 @@ internal sealed class GridSolver : IAlgorithm
     {
         _program = program;
         _point = point;
-        _structure = new ProgramStructure(program);
-        _network = new ProgramNetwork(pool, program);
-        _numbers = new ProgramNumbers(pool, program);
         _system = new GridSystem(pool, program, point);
         _newton = new DualNewton(pool, program, point, _system);
         _path = new GridPath(pool, program, point, _system);
-        _relaxation = new Relaxation(program, point, _newton.Z);
+        _upkeep = new ProgramUpkeep(pool, program, point, _newton);
         _choices = new GridChoices(pool, program, point, _newton.Z);
         _dataObstacles = new DataObstacles(pool, program);
         _rayObstacles = new RayObstacles(program, point, _system);
-        Clear(0, program.Variables.StepsStart);
-        Refresh();
-        Guard.That(_hasFactor, "the lines, stores and limits tie too many zones and periods together to be factored");
+        _upkeep.WriteAll();
+        Guard.That(_upkeep.HasFactor, "the lines, stores and limits tie too many zones and periods together to be factored");
         point.Evaluate();
     }
 
@@ -95,18 +92,27 @@ internal sealed class GridSolver : IAlgorithm
 
     public long SystemsSolved => _system.Solved;
 
+    private bool IsAtRounding =>
+        _progress.SlowSteps >= SlowStepsAtRounding && _error < RoundingError * (_point.Size + _scales.Price);
+
     /// <summary>Notes that the data has changed. The program is written again when the next solve begins.</summary>
     public void NoteUpdate(ProgramParts parts) => _stale |= parts;
 
     public SolveResult Solve(in SolveLoop loop)
     {
         Obstacle = null;
+        _error = double.MaxValue;
+        _progress = new Progress(GainFactor);
         if (_stale != ProgramParts.None)
             TakeUpdate();
-        _error = double.MaxValue;
+
         SolveResult result = loop.Run(this);
-        if (result.Converged)
+        if (result.Converged || (result.Status == SolveStatus.Stalled && IsAtRounding))
+        {
             StartOverIn(Phase.Warm);
+            return result;
+        }
+
         if (result.Status is not (SolveStatus.Infeasible or SolveStatus.Stalled))
             return result;
 
@@ -114,7 +120,8 @@ internal sealed class GridSolver : IAlgorithm
         StartOverIn(Phase.Cold);
         if (result.Status == SolveStatus.Infeasible || _error == double.MaxValue)
             _path.Start(_scales, boldness: 1);
-        return result with { Error = MeasurePoint() };
+        MeasurePoint();
+        return result with { Error = _error };
     }
 
     public Measurement Measure(int iteration, double tolerance)
@@ -122,53 +129,43 @@ internal sealed class GridSolver : IAlgorithm
         if (_phase == Phase.Cold)
             StartCold();
         double lastError = _error;
-        _error = MeasurePoint();
+        MeasurePoint();
+        if (_phase == Phase.Interior || !_newton.HasSettled)
+            _progress = new Progress(GainFactor);
+        _progress.Note(_error);
 
         // An interior point is never the answer, as its variables only come near their bounds.
         bool isInterior = _phase == Phase.Interior || (_phase == Phase.Finishing && _newtonSteps == 0);
-        bool isGaining = _error > Margin * tolerance && _error < lastError / 2;
+        bool isGaining = _error > Margin * tolerance && _error < GainFactor * lastError;
         if (_error <= tolerance && !isInterior && !isGaining && !_hasChosen)
-        {
-            _hasChosen = true;
-            if (_choices.Choose(tolerance, wasCold: _phase == Phase.Finishing))
-                _error = MeasurePoint();
-        }
-
+            Choose(tolerance);
         return new Measurement(_error)
         {
             Failure = Obstacle is null ? null : SolveStatus.Infeasible,
             IsProvisional = isInterior || isGaining,
-            HasStalled = !_hasFactor,
+            HasStalled = !_upkeep.HasFactor || IsAtRounding,
         };
     }
 
     public SolveStatus? Step(int iteration, double tolerance, in TimeBudget budget)
     {
-        bool isInterior = _phase == Phase.Interior;
-        Obstacle = isInterior || _newton.HasSettled ? _rayObstacles.FromQuantities(_scales) : null;
-        if (Obstacle is null && (isInterior ? _path.IsOnRay : _newton.IsOnRay && _point.PrimalError > tolerance))
-            Obstacle = _rayObstacles.FromStep();
+        Obstacle = FindRay(tolerance);
         if (Obstacle is not null)
             return ConfirmObstacle();
-        if (isInterior)
+        if (_phase == Phase.Interior)
         {
             TakeInteriorStep();
             return null;
         }
 
-        if (_newtonSteps >= (_phase == Phase.Warm ? StepsWhenWarm : StepsWhenFinishing) || _error == double.MaxValue)
+        if (_newtonSteps < (_phase == Phase.Warm ? StepsWhenWarm : StepsWhenFinishing) && _error < double.MaxValue)
         {
-            _phase = Phase.Cold;
-            return _coldStarts < MostColdStarts ? null : SolveStatus.Stalled;
+            TakeNewtonStep(tolerance);
+            return null;
         }
 
-        if ((_newton.HasSettled || _programError <= tolerance) && _error > _programError && Tighten(Margin * tolerance))
-            MeasurePoint();
-        if (!_hasFactor)
-            return SolveStatus.Stalled;
-        _newton.Step(tolerance);
-        _newtonSteps++;
-        return null;
+        _phase = Phase.Cold;
+        return _coldStarts < MostColdStarts ? null : SolveStatus.Stalled;
     }
 
     private void StartOverIn(Phase phase)
@@ -178,65 +175,34 @@ internal sealed class GridSolver : IAlgorithm
         _newtonSteps = 0;
     }
 
-    // The last answer is still a good start, but an interior point is not.
+    // The last answer is still a good start, but an interior point is not. An outage may cut off a load, which the data shows far
+    // sooner than steps would.
     private void TakeUpdate()
     {
-        StartOverIn(_phase is Phase.Cold or Phase.Interior ? Phase.Cold : Phase.Warm);
+        _upkeep.TakeUpdate(_stale);
+        bool mayHaveObstacle = _upkeep.HasCrossedBounds || (_stale & ProgramParts.Network) != 0;
+        bool isCold = _phase is Phase.Cold or Phase.Interior || (mayHaveObstacle && _dataObstacles.Find() is not null);
+        StartOverIn(isCold ? Phase.Cold : Phase.Warm);
+        _stale = ProgramParts.None;
         _hasChosen = false;
-        if (_program.Ramps.Count > (2 * _rampsAfterDrop) + SpareRamps)
-        {
-            _relaxation.DropSlackRamps();
-            _rampsAfterDrop = _program.Ramps.Count;
-            _stale |= ProgramParts.Matrix | ProgramParts.Ramps;
-        }
-
-        if ((_stale & ProgramParts.Network) != 0)
-            _newton.ReleaseLinesThatAreOut();
-        Refresh();
-        if (_numbers.HasCrossedBounds)
-            _phase = Phase.Cold;
         _newton.Restart();
     }
 
-    // Writes the stale parts of the program again.
-    private void Refresh()
-    {
-        ProgramParts parts = _stale;
-        _stale = ProgramParts.None;
-        GridVariables variables = _program.Variables;
-        if ((parts & ProgramParts.Numbering) != 0 && (variables.Renumber() || parts == ProgramParts.All))
-        {
-            // The prices and flows stay, and the other variables will respond to them afresh.
-            parts |= ProgramParts.All & ~ProgramParts.Network;
-            Clear(variables.StepsStart, _program.Count);
-        }
-
-        if ((parts & ProgramParts.Matrix) != 0)
-        {
-            _hasFactor = _structure.TryWrite();
-            Clear(_program.Count, GridVariables.Padded(_program.Count));
-        }
-
-        if ((parts & ProgramParts.Network) != 0)
-        {
-            _network.Write();
-            _point.FollowNetwork();
-        }
-
-        _numbers.Write(parts);
-    }
-
-    private void Clear(int first, int end)
-    {
-        _point.X.Span[first..end].Clear();
-        _newton.Z.Span[first..end].Clear();
-    }
-
-    private double MeasurePoint()
+    private void MeasurePoint()
     {
         _point.Evaluate();
         _programError = _point.Measure();
-        return _programError == double.MaxValue ? _programError : Math.Max(_programError, _relaxation.Measure());
+        _error = _programError == double.MaxValue ? _programError : Math.Max(_programError, _upkeep.MeasureRelaxation());
+    }
+
+    private void Choose(double tolerance)
+    {
+        _hasChosen = true;
+        bool hasMoved = _choices.Choose(tolerance, wasCold: _phase == Phase.Finishing);
+        if (!hasMoved)
+            return;
+        _newton.Restart();
+        MeasurePoint();
     }
 
     private void StartCold()
@@ -252,43 +218,56 @@ internal sealed class GridSolver : IAlgorithm
     private void TakeInteriorStep()
     {
         bool mayAddRamps = _path.RelativeGap < FirstGapForRamps && _path.RelativeGap > LastGapForRamps;
-        if (mayAddRamps && _relaxation.EnforceRampsBeyond(NearlyFullRamp))
+        bool hasAddedRamps = mayAddRamps && _upkeep.EnforceRampsBeyond(NearlyFullRamp);
+        if (hasAddedRamps)
         {
-            _stale |= ProgramParts.Matrix | ProgramParts.Ramps;
-            Refresh();
             _path.AdmitNewVariables();
             MeasurePoint();
-            if (!_hasFactor)
-                return;
         }
 
+        if (!_upkeep.HasFactor)
+            return;
         bool hasMoved = _path.Step();
         if (hasMoved)
             return;
         _path.CrossOver(_newton.Z);
         _newton.StartAfterCrossover(_scales);
+        _upkeep.AcceptRamps();
         _newtonSteps = 0;
         _phase = Phase.Finishing;
     }
 
-    private bool Tighten(double margin)
+    private void TakeNewtonStep(double tolerance)
     {
-        int ramps = _program.Ramps.Count;
-        if (!_relaxation.Tighten(margin))
-            return false;
-        if (_program.Ramps.Count > ramps)
-            _stale |= ProgramParts.Matrix | ProgramParts.Ramps;
-        Refresh();
-        _newton.Restart();
-        return true;
+        bool isOnlyRelaxationWrong = (_newton.HasSettled || _programError <= tolerance) && _error > _programError;
+        bool hasTightened = isOnlyRelaxationWrong && _upkeep.Tighten(Margin * tolerance);
+        if (hasTightened)
+        {
+            _newton.Restart();
+            MeasurePoint();
+        }
+
+        if (_upkeep.HasFactor)
+            _newton.Step(tolerance);
+        _newtonSteps++;
     }
 
-    // The data names a cause more exactly than a ray does. And a ray proves nothing while the zones may shed only their loads.
+    // The obstacle that the last step proves, if its quantities or its multipliers have run away.
+    private Obstacle? FindRay(double tolerance)
+    {
+        bool isInterior = _phase == Phase.Interior;
+        if ((isInterior || _newton.HasSettled) && _rayObstacles.FromQuantities(_scales) is { } unbounded)
+            return unbounded;
+        bool isOnRay = isInterior ? _path.IsOnRay : _newton.IsOnRay && _point.PrimalError > tolerance;
+        return isOnRay ? _rayObstacles.FromStep() : null;
+    }
+
+    // The data names a cause more exactly than a ray does. And a ray proves nothing if only the relaxation allows it.
     private SolveStatus? ConfirmObstacle()
     {
         Obstacle = _dataObstacles.Find() ?? Obstacle;
         bool isUnbounded = Obstacle?.Kind is ObstacleKind.UnboundedOutput or ObstacleKind.UnboundedConsumption;
-        bool hasTightened = isUnbounded ? Tighten(0) : _relaxation.FreeSheds();
+        bool hasTightened = isUnbounded ? _upkeep.Tighten(0) : _upkeep.FreeSheds();
         if (!hasTightened)
             return SolveStatus.Infeasible;
         Obstacle = null;
