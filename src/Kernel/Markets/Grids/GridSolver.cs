@@ -24,10 +24,10 @@ internal sealed class GridSolver : IAlgorithm
     private const double Margin = 0.25;
 
     // A step is slow if it does not halve the error. After so many that cross no bound, an error under this fraction of the
-    // largest quantity is rounding, and no cold start would do better.
+    // scales is rounding, and no cold start would do better.
     private const double GainFactor = 0.5;
     private const int SlowStepsAtRounding = 6;
-    private const double RoundingError = 1e-11;
+    private const double RoundingError = 1e-9;
 
     // Between these gaps the interior point shows which ramps will matter, and can still take them in without losing its way.
     private const double FirstGapForRamps = 1;
@@ -93,7 +93,7 @@ internal sealed class GridSolver : IAlgorithm
     public long SystemsSolved => _system.Solved;
 
     private bool IsAtRounding =>
-        _progress.SlowSteps >= SlowStepsAtRounding && _error < RoundingError * (_point.Size + _scales.Price);
+        _progress.SlowSteps >= SlowStepsAtRounding && _error < RoundingError * (_scales.Quantity + _scales.Price);
 
     /// <summary>Notes that the data has changed. The program is written again when the next solve begins.</summary>
     public void NoteUpdate(ProgramParts parts) => _stale |= parts;
