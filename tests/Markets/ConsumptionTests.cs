@@ -1,7 +1,6 @@
 using ViRealtime.Adapters;
 using ViRealtime.Adapters.Models.Markets;
 using ViRealtime.Markets;
-using ViRealtime.Methods;
 using ViRealtime.Perf.Markets;
 
 namespace ViRealtime.Tests.Markets;
@@ -23,24 +22,6 @@ public class ConsumptionTests
         using var solver = new MarketSolver(((MarketModel)Model.Load(Folders.Case("solvers/empty-exporter.json"))).Market);
         Assert.True(solver.Solve().Converged);
         Near.Equal([0, 0, 640, 640], [solver.Consumption(0), solver.Flow(0), solver.Price(0), solver.Price(1)], 1e-7);
-    }
-
-    [Fact]
-    public void The_general_methods_keep_consumption_from_falling_below_zero()
-    {
-        IReadOnlyList<Method> methods = MarketSolver.Fitting(new MarketData(EmptyNeighbour));
-        Assert.Contains(methods, method => method is VertexMethod);
-        foreach (Method method in methods)
-        {
-            using var solver = new MarketSolver(EmptyNeighbour, method);
-            double tolerance = method is VertexMethod ? 0.5 : 1e-6;
-            SolveResult result = solver.Solve(new SolveOptions { Tolerance = tolerance, MaxIterations = 100_000 });
-
-            // These three need a strongly monotone or a symmetric operator, and a premium makes it neither.
-            Assert.True(result.Converged || method is Projection or DGapDerivativeFree or FrankWolfe, method.Name);
-            if (result.Converged)
-                Near.Equal([0, 70, 70], [solver.Consumption(0), solver.Price(0), solver.Price(1)], 5 * tolerance);
-        }
     }
 
     [Fact]

@@ -14,8 +14,7 @@ namespace ViRealtime;
 public sealed class ViSolver : ISolver, IUpdatable<ViChange>
 {
     internal const double DefaultTolerance = 1e-8;
-
-    private const int DefaultMaxIterations = 1_000_000;
+    internal const int DefaultMaxIterations = 1_000_000;
 
     private readonly BufferPool _pool = new();
     private readonly UseGuard _guard;

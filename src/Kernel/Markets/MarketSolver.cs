@@ -115,7 +115,7 @@ public sealed class MarketSolver : ISolver, IUpdatable<MarketChange>
 
     /// <summary>The general methods that can take a market.</summary>
     internal static IReadOnlyList<Method> Fitting(MarketData data) =>
-        data.Layout.IsZonal ? ZonalMethod.Fitting(data) : [new Auto()];
+        data.Layout.IsZonal ? GeneralSolver.Fitting(data) : [new Auto()];
 
     // The scale is about the residual when nothing is produced. An isoelastic curve has no price there, so each zone has the
     // price that it was given: its intercept, or the one that its curve goes through. A fixed demand is all unmet.

@@ -25,7 +25,7 @@ internal sealed class ZonalMethod : IMarketMethod
         if (method is null or Auto)
             _structured = new StructuredSolver(_pool, data, graph, _conditions, diagnosis, choice);
         else
-            _general = new GeneralSolver(data, graph, _conditions, diagnosis, choice, method);
+            _general = new GeneralSolver(_pool, data, graph, _conditions, diagnosis, choice, method);
     }
 
     public Obstacle? Obstacle => _structured?.Obstacle ?? _general?.Obstacle;
@@ -34,16 +34,11 @@ internal sealed class ZonalMethod : IMarketMethod
 
     public long SystemsSolved => _structured?.SystemsSolved ?? 0;
 
-    /// <summary>The general methods that can take a market.</summary>
-    public static IReadOnlyList<Method> Fitting(MarketData data)
+    public void NoteUpdate(ReadOnlySpan<MarketChange> changes)
     {
-        if (data.Layout.FirstPremium == 0)
-            return [new Auto()];
-        using var pool = new BufferPool();
-        return Method.Fitting(new Conditions(pool, data, new ZoneGraph(data.Layout)), GeneralSolver.BoundsWithoutPremiums(data));
+        _structured?.NoteUpdate();
+        _general?.NoteUpdate();
     }
-
-    public void NoteUpdate(ReadOnlySpan<MarketChange> changes) => _structured?.NoteUpdate();
 
     public SolveResult Solve(in SolveOptions options, CancellationToken cancellation) =>
         _structured?.Solve(new SolveLoop(options, ViSolver.DefaultTolerance, int.MaxValue, cancellation))

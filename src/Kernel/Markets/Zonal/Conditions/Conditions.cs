@@ -1,6 +1,5 @@
 using ViRealtime.LinearAlgebra;
 using ViRealtime.Memory;
-using ViRealtime.Operators;
 using ViRealtime.Simd;
 
 namespace ViRealtime.Markets;
@@ -29,7 +28,7 @@ namespace ViRealtime.Markets;
 /// The premium keeps a zone from consuming less than nothing. An isoelastic curve does so by itself, and its premium stays 0.
 /// </para>
 /// </remarks>
-internal sealed class Conditions : IOperator
+internal sealed class Conditions
 {
     // A firm's condition rises with its own output at the rate s·(θ + ρ). Keeping −ρ under this fraction of θ keeps that rate
     // positive, at the price of an inexact Jacobian where the firm's profit is not concave.
@@ -60,8 +59,6 @@ internal sealed class Conditions : IOperator
         Groups = pool.Rent<GroupState>(_layout.Groups.Length);
     }
 
-    public int Dimension => _layout.Size;
-
     /// <summary>The unknowns, in the order of <see cref="MarketLayout"/>. Solvers write to it.</summary>
     public Buffer<double> X { get; }
 
@@ -87,14 +84,6 @@ internal sealed class Conditions : IOperator
 
     /// <summary>Whether some unit's marginal cost is not a straight line.</summary>
     public bool HasCurvedCosts { get; private set; }
-
-    /// <summary>F itself, for the general methods: NaN where an isoelastic zone consumes nothing.</summary>
-    public void Evaluate(ReadOnlySpan<double> x, Span<double> f)
-    {
-        x.CopyTo(X);
-        EvaluateOnCurves();
-        F.Slice(0, Dimension).CopyTo(f);
-    }
 
     /// <summary>Evaluates with every price read off its curve, so that F depends on <see cref="X"/> alone.</summary>
     public void EvaluateOnCurves()

@@ -40,15 +40,17 @@ internal sealed class ZoneGraph
     public bool Enters(int line, int zone) => _ends[line].To == zone;
 
     /// <summary>Whether the zone has linear demand, and its units and lines could leave it consuming less than nothing.</summary>
-    public bool NeedsPremium(MarketData data, int zone)
+    public bool NeedsPremium(MarketData data, int zone) =>
+        data.Layout.Curves[zone] != Curve.Isoelastic && LeastConsumption(data, zone) < 0;
+
+    /// <summary>The least that the bounds of its units and lines leave the zone.</summary>
+    public double LeastConsumption(MarketData data, int zone)
     {
-        if (data.Layout.Curves[zone] == Curve.Isoelastic)
-            return false;
         double least = 0;
         foreach (double lower in data.Lower[_firstUnit[zone].._firstUnit[zone + 1]])
             least += lower;
         foreach (int line in LinesAt(zone))
             least += Enters(line, zone) ? data.Lower[data.Layout.Units + line] : -data.Upper[data.Layout.Units + line];
-        return least < 0;
+        return least;
     }
 }
