@@ -158,15 +158,20 @@ internal sealed class Conditions
     private void FindMarginalRevenues()
     {
         Group[] groups = _layout.Groups;
+        Buffer<ZoneState> zones = Zones;
+        Buffer<GroupState> states = Groups;
+        Buffer<double> totals = _demand.Totals, terms = _groupTerms;
+        ReadOnlySpan<double> contracts = _data.Column(_data.Places.Contracts);
+        double leastFactorPerConduct = OmitsStrategicComplements ? 0 : -ConcavityMargin;
         for (int group = 0; group < groups.Length; group++)
         {
-            ref ZoneState zone = ref Zones[groups[group].Zone];
+            ref ZoneState zone = ref zones[groups[group].Zone];
             double conduct = _data.Conduct(groups[group].Firm);
-            double exposure = conduct * (_demand.Totals[group] - _data.Contract(group)); // θ·(Q − K)
-            _groupTerms[group] = (zone.Slope * exposure) - zone.Price;
+            double exposure = conduct * (totals[group] - contracts[group]); // θ·(Q − K)
+            terms[group] = (zone.Slope * exposure) - zone.Price;
 
-            double leastPriceFactor = OmitsStrategicComplements ? 0 : -ConcavityMargin * conduct;
-            Groups[group] = new GroupState(conduct * zone.Slope, Math.Max(1 - (exposure * zone.Curvature), leastPriceFactor));
+            double priceFactor = double.MaxNative(1 - (exposure * zone.Curvature), leastFactorPerConduct * conduct);
+            states[group] = new GroupState(conduct * zone.Slope, priceFactor);
         }
     }
 

@@ -104,25 +104,24 @@ internal sealed class DemandSide(BufferPool pool, MarketData data, ZoneGraph gra
     private void AddUp(Buffer<double> x)
     {
         Buffer<ZoneState> zones = Zones;
-        foreach (ref ZoneState zone in zones.Span)
-        {
-            zone.Consumption = 0;
-            zone.Turnover = 0;
-        }
+        Buffer<double> totals = Totals;
+        int[] groupOf = _layout.GroupOf;
+        totals.Span.Clear();
 
-        Group[] groups = _layout.Groups;
-        for (int group = 0; group < groups.Length; group++)
+        // A loop over each group's few units would cost a mispredicted branch for each group of a large market.
+        for (int zone = 0; zone < zones.Length; zone++)
         {
-            double total = 0, turnover = 0;
-            for (int unit = groups[group].Start; unit < groups[group].End; unit++)
+            (int start, int end) = graph.UnitsIn(zone);
+            double output = 0, turnover = 0;
+            for (int unit = start; unit < end; unit++)
             {
-                total += x[unit];
+                totals[groupOf[unit]] += x[unit];
+                output += x[unit];
                 turnover += Math.Abs(x[unit]);
             }
 
-            Totals[group] = total;
-            zones[groups[group].Zone].Consumption += total;
-            zones[groups[group].Zone].Turnover += turnover;
+            zones[zone].Consumption = output;
+            zones[zone].Turnover = turnover;
         }
 
         for (int line = 0; line < _layout.Lines; line++)

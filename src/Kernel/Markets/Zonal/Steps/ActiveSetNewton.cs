@@ -24,6 +24,7 @@ namespace ViRealtime.Markets;
 internal sealed class ActiveSetNewton
 {
     // With more crossings than this ahead, a block pivot is tried. It saves a system for each, but leaves the step inexact.
+    // A working set makes single pivots so cheap that it takes up to the square root of the number of units.
     private const int MostSinglePivots = 40;
 
     // Choosing a working set costs about two pivots, so it waits until more than this many are made or in sight.
@@ -70,7 +71,8 @@ internal sealed class ActiveSetNewton
             if (!_path.FindDirection())
                 return false;
             int crossings = _path.RatioTest();
-            if (allowBlockPivot && !_path.DefersSmoothUnits && crossings > MostSinglePivots)
+            double mostSinglePivots = workingSet is null ? MostSinglePivots : Math.Sqrt(_data.Layout.Units);
+            if (allowBlockPivot && !_path.DefersSmoothUnits && crossings > mostSinglePivots)
             {
                 _path.DefersSmoothUnits = true;
                 crossings = _path.RatioTest();

@@ -7,8 +7,9 @@ namespace ViRealtime.Markets;
 
 /// <summary>Splits a large market's unknowns into the few that may pivot soon, and the far ones.</summary>
 /// <remarks>
-/// A unit's margin is how far its price must move before it pivots. It is near if that is within the <see cref="Window"/>, or if
-/// it is free and shares its markup with a near unit. All lines are near, and so are the free shadow prices and premiums.
+/// A unit's margin is how far its price must move before it pivots. It is near if that comes within the <see cref="Window"/>
+/// on the way that the path is predicted to take, or if it is free and shares its markup with a near unit. All lines are near,
+/// and so are the free shadow prices and premiums.
 /// </remarks>
 internal sealed class NearUnknowns(BufferPool pool, MarketData data, Conditions conditions, ActiveSet active, Homotopy path)
 {
@@ -30,7 +31,7 @@ internal sealed class NearUnknowns(BufferPool pool, MarketData data, Conditions 
     private int _nearCount;
     private int _farCount;
 
-    /// <summary>How far the prices can move before a far unit may pivot.</summary>
+    /// <summary>How far the prices can stray from the prediction before a far unit may pivot.</summary>
     public double Window { get; private set; }
 
     /// <summary>The near unknowns, ascending.</summary>
@@ -40,9 +41,10 @@ internal sealed class NearUnknowns(BufferPool pool, MarketData data, Conditions 
     public ReadOnlySpan<int> FarFree => _far.Slice(0, _farCount);
 
     /// <summary>Splits them at the path's present point.</summary>
-    public void Choose()
+    /// <param name="reach">How far the path is predicted to go on in its last direction.</param>
+    public void Choose(double reach)
     {
-        FindMargins();
+        FindMargins(reach);
         Window = SampleWindow();
         int candidates = ListFreeOrWithinWindow();
         _nearCount = 0;
@@ -66,17 +68,20 @@ internal sealed class NearUnknowns(BufferPool pool, MarketData data, Conditions 
         }
     }
 
-    // What is left of a unit's own r uses up its margin, whatever the price does.
-    private void FindMargins()
+    // The lesser of the present margin and the predicted one. What is left of a unit's own r uses it up, whatever the price does.
+    private void FindMargins(double reach)
     {
         Span<Lanes> x = conditions.X.Blocks(), derivative = conditions.CostDerivative.Blocks(), right = path.Right.Blocks();
-        Span<Lanes> multiplier = active.Multiplier.Blocks(), margins = _margins.Blocks();
+        Span<Lanes> multiplier = active.Multiplier.Blocks(), margins = _margins.Blocks(), side = active.Side.Blocks();
+        Span<Lanes> step = path.Step.Blocks(), multiplierStep = path.MultiplierStep.Blocks();
         Span<Lanes> lower = Vectors.Blocks(data.Lower), upper = Vectors.Blocks(data.Upper);
         Lanes never = new(double.PositiveInfinity), remaining = new(path.Remaining);
         for (int i = 0; i < x.Length; i++)
         {
-            Lanes distance = Lanes.Min(x[i] - lower[i], upper[i] - x[i]);
-            Lanes margin = Lanes.MultiplyAdd(distance, derivative[i], Lanes.Abs(multiplier[i]));
+            Lanes end = x[i] + (step[i] * reach), endMultiplier = multiplier[i] + (multiplierStep[i] * reach);
+            Lanes distance = Lanes.Min(Lanes.Min(x[i], end) - lower[i], upper[i] - Lanes.Max(x[i], end));
+            Lanes hold = Lanes.Min(side[i] * multiplier[i], side[i] * endMultiplier);
+            Lanes margin = Lanes.MultiplyAdd(distance, derivative[i], hold);
             margins[i] = Lanes.Select(Lanes.GreaterThan(upper[i], lower[i]), margin - (Lanes.Abs(right[i]) * remaining), never);
         }
     }

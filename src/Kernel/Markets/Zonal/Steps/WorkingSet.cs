@@ -9,8 +9,8 @@ namespace ViRealtime.Markets;
 /// </summary>
 /// <remarks>
 /// The far units are eliminated once, and frozen in the Schur complement. They respond linearly to the prices, so they can catch
-/// up in one move when the prices reach the edge of the window. Should a far unknown have crossed its bound even so, the next
-/// piece or the next step makes its pivot.
+/// up in one move when the prices reach the edge of the <see cref="Corridor"/>. Should a far unknown have crossed its bound even
+/// so, the next piece or the next step makes its pivot.
 /// </remarks>
 internal sealed class WorkingSet(
     BufferPool pool, MarketData data, Conditions conditions, SchurSystem system, ActiveSet active, Homotopy path)
@@ -22,14 +22,20 @@ internal sealed class WorkingSet(
     // It gains little if more than this fraction of the units are near.
     private const double MostNearFraction = 0.25;
 
+    // The prices are predicted to go on as in the last piece, for this multiple of the rest of the path.
+    private const double Overshoot = 1.5;
+
     private readonly MarketLayout _layout = data.Layout;
     private readonly NearUnknowns _unknowns = new(pool, data, conditions, active, path);
+    private readonly Corridor _corridor = new(pool, data.Layout, system);
     private readonly Buffer<double> _frozen = pool.Rent<double>(system.FrozenLength);
     private readonly Buffer<int> _free = pool.Rent<int>(data.Layout.Size);
 
-    // The near unknowns as they were at the start, and how far the zones' prices and the free shadow prices have moved since.
+    // The near unknowns as they were at the start.
     private readonly Buffer<double> _start = pool.Rent<double>(data.Layout.Size);
-    private readonly Buffer<double> _moved = pool.Rent<double>(data.Layout.Zones + data.Layout.Limits);
+
+    // The pivot of a shadow price or a premium changes the rows that are frozen and predicted.
+    private bool HasChangedRows => !path.Blocking.IsEmpty && path.Blocking[^1] >= _layout.FirstLimit;
 
     public static bool Pays(MarketLayout layout) =>
         layout.Units >= Math.Max(LeastUnits, LeastUnitsPerRow * (layout.Zones + layout.Lines));
@@ -38,27 +44,27 @@ internal sealed class WorkingSet(
     /// <returns>Whether it got any further.</returns>
     public bool TryFollow()
     {
-        _unknowns.Choose();
+        double reach = HasChangedRows ? 0 : Overshoot * path.Remaining;
+        _corridor.Start(reach);
+        _unknowns.Choose(reach);
         ReadOnlySpan<int> near = _unknowns.Near;
         if (near.Length > MostNearFraction * _layout.Units)
             return false;
         system.Freeze(_unknowns.FarFree, conditions.CostDerivative, path.Right, _frozen);
-        _moved.Span.Clear();
+        ReadOnlySpan<int> limits = new FreeSet(_layout, _unknowns.FarFree).Limits;
         for (int i = 0; i < near.Length; i++)
             _start[i] = conditions.X[near[i]];
 
         double length = 0;
         for (int pivots = 0; pivots <= near.Length && FindDirection(near); pivots++)
         {
-            path.RatioTest(near, longest: (_unknowns.Window - PriceMove(_moved)) / PriceMove(system.PriceSteps));
+            path.RatioTest(near, _corridor.Longest(_unknowns.Window, limits));
             if (!(path.Length >= 0))
                 break;
             AdvanceNear(near, path.Length);
             length += path.Length;
             path.EndPiece();
-
-            // The pivot of a shadow price or a premium changes the rows that were frozen.
-            if (path.Blocking.IsEmpty || path.Blocking[^1] >= _layout.FirstLimit)
+            if (path.Blocking.IsEmpty || HasChangedRows)
                 break;
         }
 
@@ -84,16 +90,6 @@ internal sealed class WorkingSet(
         return true;
     }
 
-    // A bound on how far these changes of the prices and the free shadow prices move any unit's margin.
-    private double PriceMove(ReadOnlySpan<double> changes)
-    {
-        double move = Vectors.Largest(changes[.._layout.Zones]);
-        ReadOnlySpan<int> limits = new FreeSet(_layout, _unknowns.FarFree).Limits;
-        for (int k = 0; k < limits.Length; k++)
-            move += system.LargestWeight(limits[k] - _layout.FirstLimit) * Math.Abs(changes[_layout.Zones + k]);
-        return move;
-    }
-
     private void AdvanceNear(ReadOnlySpan<int> near, double length)
     {
         foreach (int unknown in near)
@@ -102,14 +98,14 @@ internal sealed class WorkingSet(
             active.Multiplier[unknown] += Math.Abs(active.Side[unknown]) * length * path.MultiplierStep[unknown];
         }
 
-        Vectors.AddScaled(_moved, length, system.PriceSteps, _moved);
+        Vectors.AddScaled(_corridor.Moved, length, system.PriceSteps, _corridor.Moved);
     }
 
     // Moves the rest along the mean direction of the pieces.
     private void AdvanceFar(ReadOnlySpan<int> near, double length)
     {
         path.ClearDirection();
-        Vectors.Scale(_moved, 1 / length, system.PriceSteps);
+        Vectors.Scale(_corridor.Moved, 1 / length, system.PriceSteps);
         for (int i = 0; i < near.Length; i++)
             path.Step[near[i]] = (conditions.X[near[i]] - _start[i]) / length;
         system.Thaw(_unknowns.FarFree, near, path.Right, path.Step);
