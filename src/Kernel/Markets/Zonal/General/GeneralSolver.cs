@@ -14,8 +14,15 @@ internal sealed class GeneralSolver : IDisposable
     // The weights adapt until a round cuts the violation fourfold, so this is several times what a solvable market needs.
     private const int MostRounds = 200;
 
+    // A method may stall at a penalty's kink, which the next round moves. It gets this many more rounds.
+    private const int MostStalls = 8;
+
     // While the premiums are still wrong, a round need only reach this fraction of the last round's residual.
     private const double RoundAccuracy = 0.01;
+
+    // Outputs that are each within the tolerance of a bound may add up to a violation that is not. So after a round that moves
+    // nothing, the next may have to reach this fraction of the tolerance.
+    private const double IdleTightening = 0.25;
 
     private readonly MarketData _data;
     private readonly Conditions _conditions;
@@ -99,13 +106,14 @@ internal sealed class GeneralSolver : IDisposable
     {
         long start = Stopwatch.GetTimestamp();
         double tolerance = options.Tolerance ?? ViSolver.DefaultTolerance;
-        int iterations = 0;
+        int iterations = 0, stalls = 0;
+        bool wasIdle = false;
         for (int round = 1; ; round++)
         {
             _observer.StartRound(options.Observer, iterations, isFirst: round == 1);
             SolveOptions left = options with
             {
-                Tolerance = Math.Max(tolerance, _roundTolerance),
+                Tolerance = Math.Max(wasIdle ? IdleTightening * tolerance : tolerance, _roundTolerance),
                 MaxIterations = (options.MaxIterations ?? ViSolver.DefaultMaxIterations) - iterations,
                 Deadline = TimeLeft(options.Deadline, start),
                 Observer = options.Observer is null ? null : _observer,
@@ -117,11 +125,29 @@ internal sealed class GeneralSolver : IDisposable
             if (residual <= tolerance)
                 return new SolveResult(SolveStatus.Converged, residual, iterations);
             Obstacle ??= _diagnosis.FromShadowPrices(_conditions);
-            if (!result.Converged || Obstacle is not null || round == MostRounds)
+            stalls += result.Status == SolveStatus.Stalled ? 1 : 0;
+            bool mayGoOn = result.Converged || (result.Status == SolveStatus.Stalled && stalls <= MostStalls && HasEmptyZone());
+            if (!mayGoOn || Obstacle is not null || round == MostRounds)
                 return new SolveResult(result.Converged ? SolveStatus.Stalled : result.Status, residual, iterations);
             _penalized.Revise(Math.Max(tolerance, _roundTolerance));
+            wasIdle = round > 1 && result.Iterations == 0;
             _roundTolerance = RoundAccuracy * residual;
+
+            // The method's step sizes and Jacobians belong to the old weights.
+            _solver.Restart(_solver.Solution);
         }
+    }
+
+    // Only such a zone has a penalty to revise.
+    private bool HasEmptyZone()
+    {
+        foreach (ref ZoneState zone in _conditions.Zones.Span)
+        {
+            if (zone.Consumption <= 0 || zone.AboveCurve > DemandSide.PriceRounding(zone))
+                return true;
+        }
+
+        return false;
     }
 
     private static TimeSpan? TimeLeft(TimeSpan? deadline, long start) =>
