@@ -116,8 +116,14 @@ internal sealed class DemandSide(BufferPool pool, MarketData data, ZoneGraph gra
             for (int unit = start; unit < end; unit++)
             {
                 totals[groupOf[unit]] += x[unit];
-                output += x[unit];
                 turnover += Math.Abs(x[unit]);
+            }
+
+            // The groups of a zone are consecutive, and their totals add up with less rounding than the outputs would.
+            if (end > start)
+            {
+                foreach (double total in totals.Span[groupOf[start]..(groupOf[end - 1] + 1)])
+                    output += total;
             }
 
             zones[zone].Consumption = output;
