@@ -10,7 +10,8 @@ namespace ViRealtime.Markets;
 /// </summary>
 /// <remarks>
 /// The phases run Cold, Interior, Finishing, Warm. Whenever Newton steps need too many pivots or stop gaining, the solver goes
-/// back to Cold. The phase lasts between solves, so one that a deadline cuts short is taken up by the next.
+/// back to Cold, but a warm step that sees too many ahead goes straight to Interior, near the last answer.
+/// The phase lasts between solves, so one that a deadline cuts short is taken up by the next.
 /// </remarks>
 internal sealed class StructuredSolver : IAlgorithm
 {
@@ -163,10 +164,16 @@ internal sealed class StructuredSolver : IAlgorithm
         bool wasWarm = _phase == Phase.Warm;
         if (TryNewtonStep(tolerance))
             return null;
+        _system.Regularization = SchurSystem.UsualRegularization;
+        if (wasWarm && _newton.HasTooFarToGo)
+        {
+            _centralPath.StartNearby();
+            _phase = Phase.Interior;
+            return null;
+        }
 
         // Start cold, unless that has been tried often enough, or has just led to proof that the limits conflict.
         _phase = Phase.Cold;
-        _system.Regularization = SchurSystem.UsualRegularization;
         bool mayStartAgain = _coldStarts < MostColdStarts;
         if (wasWarm && mayStartAgain)
             return null;

@@ -52,6 +52,9 @@ internal sealed class ActiveSetNewton
         _workingSet = WorkingSet.Pays(data.Layout) ? new WorkingSet(pool, data, conditions, system, active, _path) : null;
     }
 
+    /// <summary>Whether the last step gave up without moving, as too many pivots were in sight.</summary>
+    public bool HasTooFarToGo { get; private set; }
+
     /// <summary>Moves the point to the equilibrium of the market as linearized at its last evaluation.</summary>
     /// <param name="tolerance">The residual that is sought.</param>
     /// <param name="mostPivots">The most pivots to make, apart from the cheap ones of a <see cref="WorkingSet"/>.</param>
@@ -59,12 +62,13 @@ internal sealed class ActiveSetNewton
     /// Whether, if many unknowns would cross their bounds, the path may run past those units that respond smoothly to the price,
     /// and pivot them together at its end. In a large market each matters little, and the next step corrects for them all.
     /// </param>
-    /// <returns>False if it needs more than <paramref name="mostPivots"/> pivots, or a system is singular.</returns>
+    /// <returns>False if it needs too many pivots, or a system is singular.</returns>
     public bool Step(double tolerance, int mostPivots, bool allowBlockPivot)
     {
         if (_conditions.HasCurvedCosts)
             UseSecants();
         _path.Begin(tolerance);
+        HasTooFarToGo = false;
         WorkingSet? workingSet = _workingSet;
         for (int pivots = 0; pivots <= mostPivots && _path.Remaining > 0; pivots++)
         {
@@ -78,6 +82,11 @@ internal sealed class ActiveSetNewton
                 crossings = _path.RatioTest();
             }
 
+            // One pivot can stop a zone's price, and so spare all its other crossings. So no more count than there are zones.
+            bool isFirstWarmPiece = allowBlockPivot && pivots == 0;
+            HasTooFarToGo = isFirstWarmPiece && workingSet is null && Math.Min(crossings, _data.Layout.Zones) > MostSinglePivots;
+            if (HasTooFarToGo)
+                return false;
             _path.Advance(_path.Length);
             _path.EndPiece();
             bool hasFarToGo = _path.Remaining > 0 && pivots + crossings > MostPivotsWithoutWorkingSet;

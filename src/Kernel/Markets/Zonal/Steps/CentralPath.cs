@@ -35,6 +35,10 @@ internal sealed class CentralPath(
     private const double UsualCentring = 1e-4;
     private const double LagFactor = 1e4;
 
+    // A start near the last answer has slacks and multipliers of a fraction of a cold one's: the residual relative to the
+    // prices, but at least this. With less, the first steps are short.
+    private const double LeastNearbyFraction = 0.03;
+
     private readonly MarketLayout _layout = data.Layout;
     private readonly BoundBarrier _barrier = new(pool, data.Layout.Width);
 
@@ -56,30 +60,29 @@ internal sealed class CentralPath(
     /// <param name="multiplierScale">A factor on the first multipliers. Larger ones cost a few steps, but jam less often.</param>
     public void Start(double multiplierScale = 1)
     {
-        Span<double> lower = data.Lower, upper = data.Upper;
-        scales.Find();
+        Reset();
         conditions.ForgetPrices();
         for (int zone = 0; zone < _layout.Zones; zone++)
             conditions.Zones[zone].TangentPoint = scales.Quantity[zone];
-        _freeCount = 0;
-        _steps = 0;
-        LastStepLength = 0;
-        _barrier.Step.Span.Clear();
+        for (int i = 0; i < _layout.Width; i++)
+            Place(i, near: 0, margin: scales.OfUnknown[i], multiplierScale * scales.OfCondition[i]);
+        _firstGap = _barrier.Measure() / multiplierScale;
+    }
+
+    /// <summary>Joins the path part of the way along, from an answer to the old data that has just been evaluated.</summary>
+    public void StartNearby()
+    {
+        Reset();
+        double priceScale = Vectors.Largest(scales.OfCondition.Slice(0, _layout.FirstLimit));
+        double fraction = Math.Clamp(conditions.Residual() / priceScale, LeastNearbyFraction, 1);
         for (int i = 0; i < _layout.Width; i++)
         {
-            double most = IsIdlePremium(i) ? 0 : upper[i];
-            double margin = Math.Min(scales.OfUnknown[i], (most - lower[i]) / 2);
-            double x = Math.Min(Math.Max(0, lower[i] + margin), most - margin);
-            conditions.X[i] = x;
-            _barrier.Start(i, x - lower[i], most - x, multiplierScale * scales.OfCondition[i], scales.OfUnknown[i]);
-            if (x > lower[i] && x < most)
-            {
-                _free[_freeCount] = i;
-                _freeCount++;
-            }
+            // An unknown that its F holds firmly at a bound keeps F as its multiplier, and stays the nearer to the bound.
+            double least = fraction * scales.OfCondition[i], multiplier = Math.Max(least, Math.Abs(conditions.F[i]));
+            Place(i, near: conditions.X[i], margin: fraction * scales.OfUnknown[i] * least / multiplier, multiplier);
         }
 
-        _firstGap = _barrier.Measure() / multiplierScale;
+        _firstGap = _barrier.Measure() / (fraction * fraction);
     }
 
     /// <summary>Steps from the point at which the conditions were last evaluated.</summary>
@@ -133,6 +136,30 @@ internal sealed class CentralPath(
     {
         Vectors.Subtract(barrierTerm, conditions.F, _right);
         return system.Solve(_free.Slice(0, _freeCount), _diagonal, _right, _barrier.Step);
+    }
+
+    private void Reset()
+    {
+        scales.Find();
+        _freeCount = 0;
+        _steps = 0;
+        LastStepLength = 0;
+        _barrier.Step.Span.Clear();
+    }
+
+    // Starts an unknown as near to a value as a margin from its bounds allows. The multiplier is that of a bound at the margin.
+    private void Place(int i, double near, double margin, double multiplier)
+    {
+        double least = data.Lower[i], most = IsIdlePremium(i) ? 0 : data.Upper[i];
+        double inset = Math.Min(margin, (most - least) / 2);
+        double x = Math.Min(Math.Max(near, least + inset), most - inset);
+        conditions.X[i] = x;
+        _barrier.Start(i, x - least, most - x, multiplier, margin);
+        if (x > least && x < most)
+        {
+            _free[_freeCount] = i;
+            _freeCount++;
+        }
     }
 
     // A barrier would drive such a premium up without bound if its zone had nothing in it.
