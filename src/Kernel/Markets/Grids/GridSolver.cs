@@ -23,11 +23,9 @@ internal sealed class GridSolver : IAlgorithm
     // The market's conditions are sums of a few of the program's. So while steps gain, they go on to this part of the tolerance.
     private const double Margin = 0.25;
 
-    // A step is slow if it does not halve the error. After so many that cross no bound, an error under this fraction of the
-    // scales is rounding, and no cold start would do better.
+    // A step is slow if it does not halve the error. After so many that cross no bound, a tiny error is put down to rounding.
     private const double GainFactor = 0.5;
     private const int SlowStepsAtRounding = 6;
-    private const double RoundingError = 1e-9;
 
     // Between these gaps the interior point shows which ramps will matter, and can still take them in without losing its way.
     private const double FirstGapForRamps = 1;
@@ -92,8 +90,7 @@ internal sealed class GridSolver : IAlgorithm
 
     public long SystemsSolved => _system.Solved;
 
-    private bool IsAtRounding =>
-        _progress.SlowSteps >= SlowStepsAtRounding && _error < RoundingError * (_scales.Quantity + _scales.Price);
+    private bool IsAtRounding => _progress.SlowSteps >= SlowStepsAtRounding && _error < _scales.Rounding;
 
     /// <summary>Notes that the data has changed. The program is written again when the next solve begins.</summary>
     public void NoteUpdate(ProgramParts parts) => _stale |= parts;

@@ -43,6 +43,12 @@ internal sealed class DualNewton(BufferPool pool, GridProgram program, GridPoint
     // How many steps may go to making the prices agree with the variables, before the rows are balanced.
     private const int MostRepricings = 4;
 
+    // The error of a row that rounding may cause, as a fraction of the largest quantity.
+    private const double RowRounding = 1e-12;
+
+    // A variable does not jump to a bound that is more than this many typical quantities away.
+    private const double LongestJump = 1e4;
+
     // A step along a ray raises no price by more than this many typical ones.
     private const double LongestRay = 1e4;
 
@@ -113,7 +119,9 @@ internal sealed class DualNewton(BufferPool pool, GridProgram program, GridPoint
     /// <param name="tolerance">The error of a row that is small enough.</param>
     public void Step(double tolerance)
     {
-        bool mayFollowRay = IsOnRay && point.PrimalError > tolerance && point.PrimalError > _lastPrimalError / 2;
+        // Rounding alone can look like a ray, and following that one would throw the prices far off.
+        double rounding = Math.Max(tolerance, RowRounding * point.Size);
+        bool mayFollowRay = IsOnRay && point.PrimalError > rounding && point.PrimalError > _lastPrimalError / 2;
         _lastPrimalError = point.PrimalError;
         bool needsRepricing = !_isCentred && Centre();
         FindResiduals();
@@ -160,6 +168,7 @@ internal sealed class DualNewton(BufferPool pool, GridProgram program, GridPoint
             if (_repricings > 0)
                 mayJump |= Lanes.Equal(i < angleWeights.Length ? angleWeights[i] : default, default);
             Lanes isStopped = Lanes.GreaterThan(Lanes.Abs(response - clamped), default);
+            isStopped &= Lanes.GreaterThan(new Lanes(LongestJump * _scales.Quantity), Lanes.Abs(clamped - x[i]));
             Lanes responds = Lanes.Equal(clamped, x[i]) | (isLarge & (isSmooth | (mayJump & isStopped)));
             centre[i] = x[i];
             z[i] = Lanes.Select(responds, response, x[i]);
