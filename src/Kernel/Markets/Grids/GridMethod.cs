@@ -48,7 +48,7 @@ internal sealed class GridMethod : IMarketMethod
         MarketValue.Output => Variables.OutputAt(_point.X, _layout.PositionOf[row], period),
         MarketValue.Flow => _point.X[Variables.Flow(row, period)],
         MarketValue.LineShadowPrice => LineShadowPrice(row, period),
-        MarketValue.ShadowPrice => Math.Max(0, HoldingCost(Variables.Slack(row, period))) / _program.LimitScales[row],
+        MarketValue.ShadowPrice => Math.Max(0, -HoldingCost(Variables.Usage(row, period))) / _program.LimitScales[row],
         MarketValue.Charge => _point.X[Variables.Charge(row, period)],
         MarketValue.Discharge => _point.X[Variables.Discharge(row, period)],
         MarketValue.Level => _point.X[Variables.Level(row, period)],

@@ -19,8 +19,8 @@ internal sealed class TieSharing(BufferPool pool, GridProgram program, GridPoint
     private readonly PooledList<Marginal> _marginals = new(pool);
     private readonly Buffer<bool> _isLeftOut = pool.Rent<bool>(program.Data.Layout.Units);
 
-    // How much more of each limit the shares use, by row.
-    private readonly Buffer<double> _usage = program.RentRows();
+    // By how much the shares change each row's sum.
+    private readonly Buffer<double> _rowChanges = program.RentRows();
 
     /// <summary>Shares at an optimum that was just evaluated, and returns whether any output has moved.</summary>
     /// <param name="priceTolerance">The reduced cost within which an offer is marginal.</param>
@@ -44,7 +44,7 @@ internal sealed class TieSharing(BufferPool pool, GridProgram program, GridPoint
         while (hasMoved && LeaveOutHindered(tolerance));
 
         if (hasMoved)
-            UpdateSlacks();
+            UpdateTotals();
         return hasMoved;
     }
 
@@ -125,11 +125,11 @@ internal sealed class TieSharing(BufferPool pool, GridProgram program, GridPoint
     // Returns whether it has left out another unit.
     private bool LeaveOutHindered(double tolerance)
     {
-        _usage.Span.Clear();
+        _rowChanges.Span.Clear();
         foreach (ref Marginal marginal in _marginals.Span)
         {
             foreach (Entry entry in program.EntriesOf(marginal.Variable))
-                _usage[2 * entry.Row] += entry.Value * (point.X[marginal.Variable] - marginal.Before);
+                _rowChanges[2 * entry.Row] += entry.Value * (point.X[marginal.Variable] - marginal.Before);
         }
 
         bool hasLeftOut = false;
@@ -150,8 +150,8 @@ internal sealed class TieSharing(BufferPool pool, GridProgram program, GridPoint
     {
         for (int limit = 0; limit < _layout.Limits; limit++)
         {
-            int row = program.Rows.Limit(limit, period);
-            bool isBreached = _usage[2 * row] > point.X[_variables.Slack(limit, period)] + tolerance;
+            int row = program.Rows.Limit(limit, period), usage = _variables.Usage(limit, period);
+            bool isBreached = point.X[usage] + _rowChanges[2 * row] > program.Upper[usage] + tolerance;
             if (_data.Weights(limit)[output] != 0 && (isBreached || IsEased(row, tolerance)))
                 return true;
         }
@@ -169,27 +169,27 @@ internal sealed class TieSharing(BufferPool pool, GridProgram program, GridPoint
     }
 
     private bool IsEased(int row, double tolerance) =>
-        Math.Abs(_usage[2 * row]) > tolerance && Math.Abs(point.Y[2 * row]) > tolerance;
+        Math.Abs(_rowChanges[2 * row]) > tolerance && Math.Abs(point.Y[2 * row]) > tolerance;
 
-    private void UpdateSlacks()
+    private void UpdateTotals()
     {
         foreach (ref Marginal marginal in _marginals.Span)
             z[marginal.Variable] = point.X[marginal.Variable];
         for (int period = 0; period < _layout.Periods; period++)
         {
             for (int limit = 0; limit < _layout.Limits; limit++)
-                Shift(_variables.Slack(limit, period), program.Rows.Limit(limit, period), -1);
+                Shift(_variables.Usage(limit, period), program.Rows.Limit(limit, period));
         }
 
         for (int k = 0; k < program.Ramps.Count; k++)
-            Shift(_variables.RampsStart + k, program.Rows.Ramp(program.Ramps[k].Output, program.Ramps[k].Period), 1);
+            Shift(_variables.RampsStart + k, program.Rows.Ramp(program.Ramps[k].Output, program.Ramps[k].Period));
     }
 
-    private void Shift(int slack, int row, double sign)
+    // Moves a variable that stands for the sum of a row.
+    private void Shift(int total, int row)
     {
-        double change = sign * _usage[2 * row];
-        point.X[slack] = Math.Clamp(point.X[slack] + change, program.Lower[slack], program.Upper[slack]);
-        z[slack] += change;
+        point.X[total] = Math.Clamp(point.X[total] + _rowChanges[2 * row], program.Lower[total], program.Upper[total]);
+        z[total] += _rowChanges[2 * row];
     }
 
     private record struct Marginal(int Variable, int Output, int Period, int ZoneRow, double Before)

@@ -140,7 +140,7 @@ internal sealed class RayObstacles(GridProgram program, GridPoint point, GridSys
         for (int period = 0; period < _layout.Periods; period++)
         {
             for (int limit = 0; limit < _layout.Limits; limit++)
-                limits.Offer(_weights[_variables.Slack(limit, period)], ObstacleKind.LimitAgainstLoad, limit, period);
+                limits.Offer(_weights[_variables.Usage(limit, period)], ObstacleKind.LimitAgainstLoad, limit, period);
             for (int line = 0; line < _layout.Lines; line++)
                 lines.Offer(WeightOfLine(line, period), ObstacleKind.Congestion, line, period);
             for (int store = 0; store < _layout.Stores; store++)

@@ -22,7 +22,7 @@ namespace ViRealtime.Markets.Grids;
 /// <code>
 /// zone        outputs + net discharge + net imports + shed − spill − consumption = fixed load      y is the price
 /// portfolio   outputs + net discharge − exposure = contracts                                       −y is the markup
-/// limit       Σ weight·output + Σ weight·flow + slack = max                                        −y is the shadow price
+/// limit       Σ weight·output + Σ weight·flow − usage = 0                                          −y is the shadow price
 /// store       level − last level − hours·(efficiency·charge − discharge) = 0
 /// ramp        output − last output − change = 0
 /// </code>

@@ -21,7 +21,7 @@ internal sealed class GridVariables
     private readonly Buffer<int> _firstStep;
     private int _consumptions;
     private int _exposures;
-    private int _slacks;
+    private int _usages;
     private int _stores;
     private int _sheds;
     private int _spills;
@@ -89,8 +89,8 @@ internal sealed class GridVariables
         int periods = _layout.Periods, spillsBefore = _spills, rampsBefore = RampsStart;
         _consumptions = StepsStart + (StepsPerPeriod * periods);
         _exposures = _consumptions + (ElasticZones.Length * periods);
-        _slacks = _exposures + (_layout.Regions.Portfolios.Length * periods);
-        _stores = _slacks + (_layout.Limits * periods);
+        _usages = _exposures + (_layout.Regions.Portfolios.Length * periods);
+        _stores = _usages + (_layout.Limits * periods);
         _sheds = _stores + (VariablesPerStore * _layout.Stores * periods);
         _spills = _sheds + (double.IsFinite(_data.PriceCap) ? FixedZones.Length * periods : 0);
         RampsStart = _spills + (double.IsFinite(_data.PriceFloor) ? FixedZones.Length * periods : 0);
@@ -115,7 +115,8 @@ internal sealed class GridVariables
     /// <summary>A portfolio's net output less its contracts.</summary>
     public int Exposure(int portfolio, int period) => _exposures + (period * _layout.Regions.Portfolios.Length) + portfolio;
 
-    public int Slack(int limit, int period) => _slacks + (period * _layout.Limits) + limit;
+    /// <summary>The sum that a limit caps.</summary>
+    public int Usage(int limit, int period) => _usages + (period * _layout.Limits) + limit;
 
     public int Charge(int store, int period) => _stores + (VariablesPerStore * ((period * _layout.Stores) + store));
 

@@ -162,8 +162,7 @@ internal sealed class ProgramNumbers(BufferPool pool, GridProgram program)
     {
         for (int limit = 0; limit < _layout.Limits; limit++)
         {
-            Set(_variables.Slack(limit, period), 0, None, 0, 0);
-            program.Right[2 * _rows.Limit(limit, period)] = _data.Cap(limit, period) / program.LimitScales[limit];
+            Set(_variables.Usage(limit, period), -None, _data.Cap(limit, period) / program.LimitScales[limit], 0, 0);
             program.RowWeights[2 * _rows.Limit(limit, period)] = Math.Max(1, program.LimitScales[limit]);
         }
     }

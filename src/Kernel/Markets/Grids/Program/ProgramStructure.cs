@@ -27,7 +27,7 @@ internal sealed class ProgramStructure(GridProgram program)
         program.Entries.Clear();
         AddFlows();
         AddOutputs();
-        AddConsumptionsAndSlacks();
+        AddConsumptionsAndTotals();
         AddStores();
         AddShedsAndSpills();
         for (int k = 0; k < program.Ramps.Count; k++)
@@ -76,7 +76,7 @@ internal sealed class ProgramStructure(GridProgram program)
         }
     }
 
-    private void AddConsumptionsAndSlacks()
+    private void AddConsumptionsAndTotals()
     {
         for (int period = 0; period < _layout.Periods; period++)
         {
@@ -93,7 +93,7 @@ internal sealed class ProgramStructure(GridProgram program)
         for (int period = 0; period < _layout.Periods; period++)
         {
             for (int limit = 0; limit < _layout.Limits; limit++)
-                Add(_variables.Slack(limit, period), _rows.Limit(limit, period), 1);
+                Add(_variables.Usage(limit, period), _rows.Limit(limit, period), -1);
         }
     }
 

@@ -1,6 +1,8 @@
 namespace ViRealtime.Markets.Grids;
 
-/// <summary>A typical price and a typical quantity. The methods' constants are relative to them, so units do not matter.</summary>
+/// <summary>
+/// A typical price and a typical quantity. The methods' constants are relative to them, so units do not matter.
+/// </summary>
 internal readonly record struct GridScales(double Price, double Quantity)
 {
     // The errors of a solve on a large grid come down to about a thousandth of this fraction of the scales.
@@ -12,7 +14,9 @@ internal readonly record struct GridScales(double Price, double Quantity)
     /// <summary>An error that rounding alone may cause.</summary>
     public double Rounding => RoundingFraction * (Price + Quantity);
 
-    /// <summary>Takes them from the units' costs and capacities and from the loads, or failing that from the demand curves.</summary>
+    /// <summary>
+    /// Takes them from the units' costs and capacities and from the loads, or failing that from the demand curves.
+    /// </summary>
     public static GridScales Of(GridProgram program)
     {
         GridVariables variables = program.Variables;
