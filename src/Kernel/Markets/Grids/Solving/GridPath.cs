@@ -35,6 +35,9 @@ internal sealed class GridPath(BufferPool pool, GridProgram program, GridPoint p
     private const double FirstMargin = 10;
     private const double FirstGap = 30;
 
+    // A variable that would start with so many times that gap gets a start of its own.
+    private const double OutOfProportion = 1e3;
+
     // A variable that joins later starts this fraction of its range inside its bounds.
     private const double NewMargin = 0.25;
 
@@ -77,25 +80,18 @@ internal sealed class GridPath(BufferPool pool, GridProgram program, GridPoint p
                 point.Y[2 * program.Rows.Zone(zone, period)] = scales.Price;
         }
 
-        int count = program.Blocks * Lanes.Count;
-        double reach = FirstMargin * scales.Quantity;
-        for (int i = 0; i < count; i++)
-        {
-            double lower = program.Lower[i], upper = program.Upper[i];
-            double margin = Math.Min(reach, (upper - lower) / 2);
-            bool isConsumption = i >= program.Variables.StepsEnd && program.Curvature[i] > 0;
-            double wanted = isConsumption ? -program.Cost[i] / program.Curvature[i] / 2 : 0;
-            point.X[i] = Math.Min(Math.Max(wanted, lower + margin), upper - margin);
-        }
-
-        point.Evaluate();
         double product = FirstGap * boldness * scales.Price * scales.Quantity;
+        int count = program.Blocks * Lanes.Count;
+        for (int i = 0; i < count; i++)
+            point.X[i] = FirstValueOf(i, product);
+        point.Evaluate();
         for (int i = 0; i < count; i++)
         {
+            bool isFixed = program.Lower[i] == program.Upper[i];
             double below = point.X[i] - program.Lower[i], above = program.Upper[i] - point.X[i], reduced = point.ReducedCost[i];
-            double lowerMultiplier = (product / Math.Max(below, scales.Quantity)) + Math.Max(reduced, 0);
-            double upperMultiplier = (product / Math.Max(above, scales.Quantity)) + Math.Max(-reduced, 0);
-            _barrier.Start(i, (below, lowerMultiplier), (above, upperMultiplier));
+            (double, double) lower = isFixed ? default : FirstBarrier(below, reduced, product);
+            (double, double) upper = isFixed ? default : FirstBarrier(above, -reduced, product);
+            _barrier.Start(i, lower, upper);
         }
     }
 
@@ -161,6 +157,27 @@ internal sealed class GridPath(BufferPool pool, GridProgram program, GridPoint p
             bool isHeld = distance * _scales.Price < Math.Abs(reduced) * range;
             z[i] = isHeld ? x - Math.CopySign(distance + _scales.Quantity, reduced) : x;
         }
+    }
+
+    // A consumption starts halfway along its curve. A variable whose cost is out of all proportion, such as a backstop's, starts
+    // next to the bound that the cost points to, or it would be all of the gap.
+    private double FirstValueOf(int variable, double product)
+    {
+        double lower = program.Lower[variable], upper = program.Upper[variable];
+        double cost = program.Cost[variable], curvature = program.Curvature[variable];
+        double margin = Math.Min(FirstMargin * _scales.Quantity, (upper - lower) / 2);
+        if (curvature == 0 && Math.Abs(cost) * margin > OutOfProportion * product && double.IsFinite(cost > 0 ? lower : upper))
+            return (cost > 0 ? lower : upper) + (product / cost);
+        bool isConsumption = variable >= program.Variables.StepsEnd && curvature > 0;
+        double wanted = isConsumption ? -cost / curvature / 2 : 0;
+        return Math.Min(Math.Max(wanted, lower + margin), upper - margin);
+    }
+
+    // A slack may have been lost in rounding, if it is tiny beside its bound.
+    private (double Slack, double Multiplier) FirstBarrier(double slack, double push, double product)
+    {
+        double multiplier = (product / Math.Max(slack, _scales.Quantity)) + Math.Max(push, 0);
+        return (slack > 0 ? slack : product / multiplier, multiplier);
     }
 
     private void Factor(double relativeGap)

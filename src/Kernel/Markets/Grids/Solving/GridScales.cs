@@ -8,6 +8,9 @@ internal readonly record struct GridScales(double Price, double Quantity)
     // The errors of a solve on a large grid come down to about a thousandth of this fraction of the scales.
     private const double RoundingFraction = 1e-9;
 
+    // No cost counts for more than this many times their geometric mean.
+    private const double DearestCost = 1e4;
+
     /// <summary>The typical slope of a price over a quantity.</summary>
     public double Slope => Price / Quantity;
 
@@ -40,13 +43,17 @@ internal readonly record struct GridScales(double Price, double Quantity)
             }
         }
 
-        // A capacity beyond all demand only stands for "no limit".
+        // A capacity beyond all demand only stands for "no limit", and a cost far above the others for "never".
+        var typicalCost = default(TypicalSize);
+        foreach (double cost in program.Cost.Span[variables.StepsStart..variables.StepsEnd])
+            typicalCost.Add(cost);
+        double dearest = DearestCost * typicalCost.Or(1);
         double costs = 0, mostUseful = demand > 0 ? demand / program.Data.Layout.Periods : double.PositiveInfinity;
         for (int step = variables.StepsStart; step < variables.StepsEnd; step++)
         {
             double range = program.Upper[step] - program.Lower[step];
             range = double.IsFinite(range) ? Math.Min(range, mostUseful) : 0;
-            costs += Math.Abs(program.Cost[step]) + (program.Curvature[step] * range);
+            costs += Math.Min(Math.Abs(program.Cost[step]), dearest) + (program.Curvature[step] * range);
             quantities.Add(range);
         }
 
