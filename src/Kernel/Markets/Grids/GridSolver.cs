@@ -32,6 +32,10 @@ internal sealed class GridSolver : IAlgorithm
     private const double LastGapForRamps = 1e-5;
     private const double NearlyFullRamp = 0.6;
 
+    // Under this gap, a price that exceeds the cap by this fraction of the typical one will stay above it.
+    private const double GapForSheds = 1e-4;
+    private const double ClearExcess = 0.1;
+
     private readonly GridProgram _program;
     private readonly GridPoint _point;
     private readonly GridSystem _system;
@@ -116,7 +120,7 @@ internal sealed class GridSolver : IAlgorithm
         // Leaves a finite point for the caller to read.
         StartOverIn(Phase.Cold);
         if (result.Status == SolveStatus.Infeasible || _error == double.MaxValue)
-            _path.Start(_scales, boldness: 1);
+            _path.Start(GridScales.Of(_program), boldness: 1);
         MeasurePoint();
         return result with { Error = _error };
     }
@@ -176,9 +180,10 @@ internal sealed class GridSolver : IAlgorithm
     // sooner than steps would.
     private void TakeUpdate()
     {
-        _upkeep.TakeUpdate(_stale);
+        bool isAtAnswer = _phase is Phase.Finishing or Phase.Warm;
+        _upkeep.TakeUpdate(_stale, isAtAnswer);
         bool mayHaveObstacle = _upkeep.HasCrossedBounds || (_stale & ProgramParts.Network) != 0;
-        bool isCold = _phase is Phase.Cold or Phase.Interior || (mayHaveObstacle && _dataObstacles.Find() is not null);
+        bool isCold = !isAtAnswer || (mayHaveObstacle && _dataObstacles.Find() is not null);
         StartOverIn(isCold ? Phase.Cold : Phase.Warm);
         _stale = ProgramParts.None;
         _hasChosen = false;
@@ -214,8 +219,15 @@ internal sealed class GridSolver : IAlgorithm
 
     private void TakeInteriorStep()
     {
+        bool hasFreedSheds = _path.RelativeGap < GapForSheds && _upkeep.FreeSheds(ClearExcess * _scales.Price);
+        if (hasFreedSheds)
+        {
+            StartOverIn(Phase.Cold);
+            return;
+        }
+
         bool mayAddRamps = _path.RelativeGap < FirstGapForRamps && _path.RelativeGap > LastGapForRamps;
-        bool hasAddedRamps = mayAddRamps && _upkeep.EnforceRampsBeyond(NearlyFullRamp);
+        bool hasAddedRamps = mayAddRamps && _upkeep.EnforceRamps(NearlyFullRamp, margin: 0);
         if (hasAddedRamps)
         {
             _path.AdmitNewVariables();
@@ -228,6 +240,7 @@ internal sealed class GridSolver : IAlgorithm
         if (hasMoved)
             return;
         _path.CrossOver(_newton.Z);
+        _scales = _path.Scales;
         _newton.StartAfterCrossover(_scales);
         _upkeep.AcceptRamps();
         _newtonSteps = 0;
@@ -237,8 +250,9 @@ internal sealed class GridSolver : IAlgorithm
     private void TakeNewtonStep(double tolerance)
     {
         bool isOnlyRelaxationWrong = (_newton.HasSettled || _programError <= tolerance) && _error > _programError;
-        bool hasTightened = isOnlyRelaxationWrong && _upkeep.Tighten(Margin * tolerance);
-        if (hasTightened)
+        bool hasFreedSheds = isOnlyRelaxationWrong && _upkeep.FreeSheds(Margin * tolerance);
+        bool hasAddedRamps = isOnlyRelaxationWrong && _upkeep.EnforceRamps(fraction: 1, Margin * tolerance);
+        if (hasFreedSheds || hasAddedRamps)
         {
             _newton.Restart();
             MeasurePoint();
@@ -264,7 +278,7 @@ internal sealed class GridSolver : IAlgorithm
     {
         Obstacle = _dataObstacles.Find() ?? Obstacle;
         bool isUnbounded = Obstacle?.Kind is ObstacleKind.UnboundedOutput or ObstacleKind.UnboundedConsumption;
-        bool hasTightened = isUnbounded ? _upkeep.Tighten(0) : _upkeep.FreeSheds();
+        bool hasTightened = isUnbounded ? _upkeep.EnforceRamps(fraction: 1, margin: 0) : _upkeep.FreeSheds(double.MinValue);
         if (!hasTightened)
             return SolveStatus.Infeasible;
         Obstacle = null;

@@ -126,6 +126,9 @@ internal sealed class GridProgram
     /// <summary>By row, whether it belongs to one of the <see cref="Ramps"/>.</summary>
     public Buffer<bool> IsRampEnforced { get; }
 
+    /// <summary>Whether a zone may shed more than its own load. See <see cref="Relaxation"/>.</summary>
+    public bool ShedsFreely { get; set; }
+
     /// <summary>The size of a typical reactance.</summary>
     public double ReactanceScale { get; set; } = 1;
 

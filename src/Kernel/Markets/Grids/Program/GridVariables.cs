@@ -66,6 +66,8 @@ internal sealed class GridVariables
 
     public bool HasShedding => _spills > _sheds;
 
+    public Range Sheds => _sheds.._spills;
+
     public bool HasSpilling => RampsStart > _spills;
 
     /// <summary>The ramps that are enforced come last, from here on.</summary>

@@ -122,9 +122,9 @@ internal sealed class ProgramNumbers(BufferPool pool, GridProgram program)
         foreach (int zone in _variables.FixedZones)
             program.Right[2 * _rows.Zone(zone, period)] = loads[zone];
 
-        // A zone sheds no more than its own load, until Relaxation finds that the price cap requires it.
+        double leastBound = program.ShedsFreely ? None : 0;
         foreach (int zone in _variables.HasShedding ? _variables.FixedZones : [])
-            Set(_variables.Shed(zone, period), 0, double.MaxNative(loads[zone], 0), _data.PriceCap, 0);
+            Set(_variables.Shed(zone, period), 0, double.MaxNative(loads[zone], leastBound), _data.PriceCap, 0);
         foreach (int zone in _variables.HasSpilling ? _variables.FixedZones : [])
             Set(_variables.Spill(zone, period), 0, None, -_data.PriceFloor, 0);
     }

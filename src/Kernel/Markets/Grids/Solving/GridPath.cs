@@ -53,8 +53,11 @@ internal sealed class GridPath(BufferPool pool, GridProgram program, GridPoint p
     private readonly BoundBarrier _barrier = new(pool, program.Variables.Capacity);
     private readonly Buffer<double> _conductance = program.RentVariables();
     private readonly Buffer<double> _residual = program.RentVariables();
-    private GridScales _scales;
+    private double _firstPrice;
     private int _steps;
+
+    /// <summary>The scales that it started with, but for a price that has grown with the point's.</summary>
+    public GridScales Scales { get; private set; }
 
     /// <summary>The gap before the last step, relative to the scales.</summary>
     public double RelativeGap { get; private set; }
@@ -67,7 +70,8 @@ internal sealed class GridPath(BufferPool pool, GridProgram program, GridPoint p
     /// <param name="boldness">A factor on the first multipliers. A larger one costs a few steps, but jams less often.</param>
     public void Start(GridScales scales, double boldness)
     {
-        _scales = scales;
+        Scales = scales;
+        _firstPrice = scales.Price;
         _steps = 0;
         IsOnRay = false;
         RelativeGap = double.PositiveInfinity;
@@ -100,11 +104,11 @@ internal sealed class GridPath(BufferPool pool, GridProgram program, GridPoint p
     /// </summary>
     public void AdmitNewVariables()
     {
-        double gap = RelativeGap * _scales.Price * _scales.Quantity;
+        double gap = RelativeGap * Scales.Price * Scales.Quantity;
         for (int i = _barrier.Count; i < program.Blocks * Lanes.Count; i++)
         {
             double lower = program.Lower[i], upper = program.Upper[i];
-            double margin = Math.Min(NewMargin * _scales.Quantity, (upper - lower) * NewMargin);
+            double margin = Math.Min(NewMargin * Scales.Quantity, (upper - lower) * NewMargin);
             double x = Math.Clamp(point.X[i], lower + margin, upper - margin);
             point.X[i] = x;
             _barrier.Start(i, (x - lower, gap / (x - lower)), (upper - x, gap / (upper - x)));
@@ -118,9 +122,9 @@ internal sealed class GridPath(BufferPool pool, GridProgram program, GridPoint p
     public bool Step()
     {
         _steps++;
-        double gap = _barrier.Measure(), relativeGap = gap / (_scales.Price * _scales.Quantity);
+        double gap = _barrier.Measure(), relativeGap = gap / (Scales.Price * Scales.Quantity);
         RelativeGap = relativeGap;
-        bool isBalanced = point.PrimalError <= ErrorToReach * _scales.Quantity;
+        bool isBalanced = point.PrimalError <= ErrorToReach * Scales.Quantity;
         if (_steps > MostSteps || (_steps > 1 && relativeGap <= (isBalanced ? GapToReach : CollapsedGap)))
             return false;
 
@@ -139,7 +143,8 @@ internal sealed class GridPath(BufferPool pool, GridProgram program, GridPoint p
             x[i] = Lanes.Clamp(Lanes.MultiplyAdd(step[i], new Lanes(lengths.Primal), x[i]), lower[i], upper[i]);
         point.AdvanceRows(system, lengths.Dual, lengths.Primal);
         bool isStuck = relativeGap <= RayGap && !isBalanced;
-        IsOnRay = isStuck || system.LargestPriceStep > RayLength * _scales.Price;
+        IsOnRay = isStuck || system.LargestPriceStep > RayLength * _firstPrice;
+        FollowPrices();
         return true;
     }
 
@@ -153,9 +158,9 @@ internal sealed class GridPath(BufferPool pool, GridProgram program, GridPoint p
         {
             double reduced = point.ReducedCost[i], x = point.X[i];
             double distance = reduced > 0 ? x - program.Lower[i] : program.Upper[i] - x;
-            double range = Math.Min(_scales.Quantity, program.Upper[i] - program.Lower[i]);
-            bool isHeld = distance * _scales.Price < Math.Abs(reduced) * range;
-            z[i] = isHeld ? x - Math.CopySign(distance + _scales.Quantity, reduced) : x;
+            double range = Math.Min(Scales.Quantity, program.Upper[i] - program.Lower[i]);
+            bool isHeld = distance * Scales.Price < Math.Abs(reduced) * range;
+            z[i] = isHeld ? x - Math.CopySign(distance + Scales.Quantity, reduced) : x;
         }
     }
 
@@ -165,7 +170,7 @@ internal sealed class GridPath(BufferPool pool, GridProgram program, GridPoint p
     {
         double lower = program.Lower[variable], upper = program.Upper[variable];
         double cost = program.Cost[variable], curvature = program.Curvature[variable];
-        double margin = Math.Min(FirstMargin * _scales.Quantity, (upper - lower) / 2);
+        double margin = Math.Min(FirstMargin * Scales.Quantity, (upper - lower) / 2);
         if (curvature == 0 && Math.Abs(cost) * margin > OutOfProportion * product && double.IsFinite(cost > 0 ? lower : upper))
             return (cost > 0 ? lower : upper) + (product / cost);
         bool isConsumption = variable >= program.Variables.StepsEnd && curvature > 0;
@@ -173,23 +178,40 @@ internal sealed class GridPath(BufferPool pool, GridProgram program, GridPoint p
         return Math.Min(Math.Max(wanted, lower + margin), upper - margin);
     }
 
-    // A slack may have been lost in rounding, if it is tiny beside its bound.
+    // The multiplier balances the reduced cost that pushes on its bound, unless that is far away. A slack may have been lost in
+    // rounding, if it is tiny beside its bound.
     private (double Slack, double Multiplier) FirstBarrier(double slack, double push, double product)
     {
-        double multiplier = (product / Math.Max(slack, _scales.Quantity)) + Math.Max(push, 0);
+        double multiplier = product / Math.Max(slack, Scales.Quantity);
+        multiplier += Math.Clamp(push, 0, OutOfProportion * product / slack);
         return (slack > 0 ? slack : product / multiplier, multiplier);
+    }
+
+    // Scarcity and market power can lift the prices far above all costs.
+    private void FollowPrices()
+    {
+        MarketLayout layout = program.Data.Layout;
+        double sum = 0;
+        for (int period = 0; period < layout.Periods; period++)
+        {
+            for (int zone = 0; zone < layout.Zones; zone++)
+                sum += Math.Abs(point.Y[2 * program.Rows.Zone(zone, period)]);
+        }
+
+        double mean = Math.Min(sum / layout.Zones / layout.Periods, RayLength * _firstPrice);
+        Scales = Scales with { Price = Math.Max(_firstPrice, mean) };
     }
 
     private void Factor(double relativeGap)
     {
         Span<Lanes> barrier = _barrier.Diagonal.Blocks(), curvature = program.Curvature.Blocks();
         Span<Lanes> conductance = _conductance.Blocks();
-        double proximal = Math.Max(ProximalPerGap * relativeGap, LeastProximal) * _scales.Slope;
+        double proximal = Math.Max(ProximalPerGap * relativeGap, LeastProximal) * Scales.Slope;
         Span<Lanes> lower = program.Lower.Blocks(), upper = program.Upper.Blocks();
         for (int i = 0; i < barrier.Length; i++)
             conductance[i] = Lanes.GreaterThan(upper[i], lower[i]) & (new Lanes(1) / (barrier[i] + curvature[i] + proximal));
-        double rowDelta = Math.Max(DualPerGap * relativeGap, LeastDual) / _scales.Slope;
-        system.Factor(_conductance, new Regularization(rowDelta, LeastDual / _scales.Slope, _scales.Slope));
+        double rowDelta = Math.Max(DualPerGap * relativeGap, LeastDual) / Scales.Slope;
+        system.Factor(_conductance, new Regularization(rowDelta, LeastDual / Scales.Slope, Scales.Slope));
     }
 
     // Returns how far the slacks and their multipliers could go.

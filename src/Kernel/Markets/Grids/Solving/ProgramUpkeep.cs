@@ -36,14 +36,22 @@ internal sealed class ProgramUpkeep(BufferPool pool, GridProgram program, GridPo
         Write(ProgramParts.All);
     }
 
-    /// <summary>Writes again the parts that updates have changed.</summary>
-    public void TakeUpdate(ProgramParts parts)
+    /// <summary>Writes again the parts that updates have changed, and relaxes what the last answer did not need.</summary>
+    /// <param name="parts">The parts.</param>
+    /// <param name="isAtAnswer">Whether the point is an answer, or near one.</param>
+    public void TakeUpdate(ProgramParts parts, bool isAtAnswer)
     {
         if (program.Ramps.Count > (2 * _usualRamps) + SpareRamps)
         {
             _relaxation.DropSlackRamps();
             AcceptRamps();
             parts |= RampParts;
+        }
+
+        if (program.ShedsFreely && !(isAtAnswer && _relaxation.ShedsBeyondLoad()))
+        {
+            program.ShedsFreely = false;
+            parts |= ProgramParts.Demands;
         }
 
         if ((parts & ProgramParts.Network) != 0)
@@ -62,27 +70,26 @@ internal sealed class ProgramUpkeep(BufferPool pool, GridProgram program, GridPo
     /// <summary>Takes the number of ramps that are now enforced as the usual one.</summary>
     public void AcceptRamps() => _usualRamps = program.Ramps.Count;
 
-    /// <inheritdoc cref="Relaxation.Tighten"/>
-    public bool Tighten(double margin)
+    /// <inheritdoc cref="Relaxation.EnforceRamps"/>
+    public bool EnforceRamps(double fraction, double margin)
     {
-        int ramps = program.Ramps.Count;
-        bool hasTightened = _relaxation.Tighten(margin);
-        if (program.Ramps.Count > ramps)
-            Write(RampParts);
-        return hasTightened;
-    }
-
-    /// <inheritdoc cref="Relaxation.EnforceRampsBeyond"/>
-    public bool EnforceRampsBeyond(double fraction)
-    {
-        bool hasEnforced = _relaxation.EnforceRampsBeyond(fraction);
+        bool hasEnforced = _relaxation.EnforceRamps(fraction, margin);
         if (hasEnforced)
             Write(RampParts);
         return hasEnforced;
     }
 
-    /// <inheritdoc cref="Relaxation.FreeSheds"/>
-    public bool FreeSheds() => _relaxation.FreeSheds();
+    /// <summary>
+    /// Lets the zones shed freely if a price exceeds the cap by more than a margin, and returns whether it did.
+    /// </summary>
+    public bool FreeSheds(double margin)
+    {
+        if (!(_relaxation.ExcessOverCap() > margin))
+            return false;
+        program.ShedsFreely = true;
+        Write(ProgramParts.Demands);
+        return true;
+    }
 
     private void Write(ProgramParts parts)
     {

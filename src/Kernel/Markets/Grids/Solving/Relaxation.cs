@@ -14,20 +14,37 @@ internal sealed class Relaxation(GridProgram program, GridPoint point, Buffer<do
     private readonly GridVariables _variables = program.Variables;
 
     /// <summary>The most by which the point breaches a ramp that is left out, or a price exceeds the cap.</summary>
-    public double Measure() => Math.Max(CheckRamps(1, double.PositiveInfinity), CheckSheds(double.PositiveInfinity));
+    public double Measure() => Math.Max(CheckRamps(1, double.PositiveInfinity), ExcessOverCap());
+
+    /// <summary>Enforces the ramps that the point passes a fraction of by more than a margin.</summary>
+    /// <returns>Whether there were any.</returns>
+    public bool EnforceRamps(double fraction, double margin) => CheckRamps(fraction, margin) > margin;
 
     /// <summary>
-    /// Enforces the ramps that are breached by more than a margin, and lets zones whose price exceeds the cap by more shed
-    /// freely.
+    /// The most by which a price exceeds the cap, because its zone may shed no more; minus infinity if none can.
     /// </summary>
-    /// <returns>Whether it has changed the program.</returns>
-    public bool Tighten(double margin) => Math.Max(CheckRamps(1, margin), CheckSheds(margin)) > margin;
+    public double ExcessOverCap()
+    {
+        double worst = double.NegativeInfinity;
+        foreach (double reduced in program.ShedsFreely ? [] : point.ReducedCost.Span[_variables.Sheds])
+            worst = double.MaxNative(worst, -reduced);
+        return worst;
+    }
 
-    /// <summary>Enforces the ramps of which the point uses more than a fraction, and returns whether there were any.</summary>
-    public bool EnforceRampsBeyond(double fraction) => CheckRamps(fraction, 0) > 0;
+    /// <summary>Whether any zone sheds more than its own load.</summary>
+    public bool ShedsBeyondLoad()
+    {
+        for (int period = 0; period < _layout.Periods && _variables.HasShedding; period++)
+        {
+            foreach (int zone in _variables.FixedZones)
+            {
+                if (point.X[_variables.Shed(zone, period)] > Math.Max(0, program.Right[2 * program.Rows.Zone(zone, period)]))
+                    return true;
+            }
+        }
 
-    /// <summary>Lets every zone shed freely, and returns whether any could not before.</summary>
-    public bool FreeSheds() => CheckSheds(double.NegativeInfinity) > double.NegativeInfinity;
+        return false;
+    }
 
     /// <summary>Leaves out again the ramps that do not bind.</summary>
     public void DropSlackRamps()
@@ -84,25 +101,5 @@ internal sealed class Relaxation(GridProgram program, GridPoint point, Buffer<do
         point.X[program.Count] = change;
         program.IsRampEnforced[program.Rows.Ramp(ramp.Output, ramp.Period)] = true;
         program.Ramps.Add(ramp);
-    }
-
-    private double CheckSheds(double margin)
-    {
-        double worst = double.NegativeInfinity;
-        for (int period = 0; period < _layout.Periods && _variables.HasShedding; period++)
-        {
-            foreach (int zone in _variables.FixedZones)
-            {
-                int shed = _variables.Shed(zone, period);
-                if (double.IsInfinity(program.Upper[shed]))
-                    continue;
-                double excess = -point.ReducedCost[shed];
-                worst = double.MaxNative(worst, excess);
-                if (excess > margin)
-                    program.Upper[shed] = double.PositiveInfinity;
-            }
-        }
-
-        return worst;
     }
 }
