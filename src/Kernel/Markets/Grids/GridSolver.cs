@@ -52,6 +52,7 @@ internal sealed class GridSolver : IAlgorithm
     private int _coldStarts;
     private int _newtonSteps;
     private bool _hasChosen;
+    private bool _hasNetworkChanged;
 
     // The residual at the point last measured: of the program as relaxed, and of the market.
     private double _programError;
@@ -182,7 +183,8 @@ internal sealed class GridSolver : IAlgorithm
     {
         bool isAtAnswer = _phase is Phase.Finishing or Phase.Warm;
         _upkeep.TakeUpdate(_stale, isAtAnswer);
-        bool mayHaveObstacle = _upkeep.HasCrossedBounds || (_stale & ProgramParts.Network) != 0;
+        _hasNetworkChanged |= (_stale & ProgramParts.Network) != 0;
+        bool mayHaveObstacle = _upkeep.HasCrossedBounds || _hasNetworkChanged;
         bool isCold = !isAtAnswer || (mayHaveObstacle && _dataObstacles.Find() is not null);
         StartOverIn(isCold ? Phase.Cold : Phase.Warm);
         _stale = ProgramParts.None;
@@ -200,7 +202,8 @@ internal sealed class GridSolver : IAlgorithm
     private void Choose(double tolerance)
     {
         _hasChosen = true;
-        bool hasMoved = _choices.Choose(tolerance, wasCold: _phase == Phase.Finishing);
+        bool hasMoved = _choices.Choose(tolerance, choosesPrices: _phase == Phase.Finishing || _hasNetworkChanged);
+        _hasNetworkChanged = false;
         if (!hasMoved)
             return;
         _newton.Restart();

@@ -13,10 +13,13 @@ internal sealed class GridChoices(BufferPool pool, GridProgram program, GridPoin
 
     /// <summary>Chooses at an optimum that was just evaluated, and returns whether the point has moved.</summary>
     /// <param name="tolerance">The solve's tolerance.</param>
-    /// <param name="wasCold">Whether an interior point led here. Newton steps move a price no further than they must.</param>
-    public bool Choose(double tolerance, bool wasCold)
+    /// <param name="choosesPrices">
+    /// Whether an interior point or an outage led here. Otherwise the last choice stands, as Newton steps move a price no further
+    /// than they must.
+    /// </param>
+    public bool Choose(double tolerance, bool choosesPrices)
     {
-        bool hasMoved = wasCold && _prices.Choose(tolerance);
+        bool hasMoved = choosesPrices && _prices.Choose(tolerance);
         if (hasMoved)
             point.Evaluate();
         hasMoved |= _ties.Share(tolerance, NegligibleMove * tolerance);

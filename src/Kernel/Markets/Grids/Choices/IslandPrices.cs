@@ -3,9 +3,9 @@ using ViRealtime.Memory;
 namespace ViRealtime.Markets.Grids;
 
 /// <summary>
-/// Chooses the prices of an island in which nothing is marginal, so that they could all rise or all fall without end: a bus that
-/// an outage has cut off with an idle unit, or a load that takes exactly all capacity. An interior point leaves such prices
-/// anywhere. This moves them to the end of their range, where some variable is about to move, or to zero if it has no end.
+/// Chooses the prices of an island in which nothing is marginal, so that they could all rise or fall together: a bus that an
+/// outage has cut off, or a load that takes exactly all of an offer. A solve leaves such prices anywhere in their range. This
+/// moves them until that of the island's first zone is as near to zero as it can be.
 /// </summary>
 internal sealed class IslandPrices(BufferPool pool, GridProgram program, GridPoint point)
 {
@@ -31,7 +31,8 @@ internal sealed class IslandPrices(BufferPool pool, GridProgram program, GridPoi
             // An island's first zone comes last, as the others' shift may depend on its price.
             for (int zone = _layout.Zones - 1; zone >= 0; zone--)
             {
-                double shift = _ofIslands[_islands[zone]].Shift(point.Y[2 * program.Rows.Zone(_islands[zone], period)]);
+                int island = _islands[zone];
+                double shift = _ofIslands[island].Shift(point.Y[2 * program.Rows.Zone(island, period)], tolerance);
                 point.Y[2 * program.Rows.Zone(zone, period)] += shift;
                 hasMoved |= shift != 0;
             }
@@ -65,12 +66,6 @@ internal sealed class IslandPrices(BufferPool pool, GridProgram program, GridPoi
 
         public Leeway Within(Leeway other) => new(double.MaxNative(Least, other.Least), double.MinNative(Most, other.Most));
 
-        public double Shift(double price) => (double.IsFinite(Least), double.IsFinite(Most)) switch
-        {
-            (true, true) => 0,
-            (true, false) => Least,
-            (false, true) => Most,
-            (false, false) => -price,
-        };
+        public double Shift(double price, double tolerance) => Most - Least > tolerance ? Math.Clamp(-price, Least, Most) : 0;
     }
 }
