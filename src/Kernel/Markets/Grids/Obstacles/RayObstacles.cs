@@ -144,7 +144,7 @@ internal sealed class RayObstacles(GridProgram program, GridPoint point, GridSys
             for (int line = 0; line < _layout.Lines; line++)
                 lines.Offer(WeightOfLine(line, period), ObstacleKind.Congestion, line, period);
             for (int store = 0; store < _layout.Stores; store++)
-                stores.Offer(_weights[_variables.Level(store, period)], ObstacleKind.StoreLevel, store, period);
+                stores.Offer(WeightOfLevel(store, period), ObstacleKind.StoreLevel, store, period);
             for (int zone = 0; zone < _layout.Zones; zone++)
             {
                 double price = system.RowStep[2 * program.Rows.Zone(zone, period)];
@@ -155,6 +155,16 @@ internal sealed class RayObstacles(GridProgram program, GridPoint point, GridSys
         if (limits.Found is { } limited && zones.Weight < NotableWeight * length && ramps.Found is null)
             return limited with { Kind = ObstacleKind.ConflictingLimits };
         return ramps.Found ?? limits.Found ?? lines.Found ?? stores.Found ?? zones.Found.GetValueOrDefault();
+    }
+
+    // A store is a cause only if it must end with some energy, or starts with more than it holds. If it merely runs empty or
+    // full, it has helped as far as it could.
+    private double WeightOfLevel(int store, int period)
+    {
+        int level = _variables.Level(store, period);
+        double initial = program.Data.Column(program.Data.Places.StoreInitial)[store];
+        bool isDemanding = _weights[level] < 0 ? program.Lower[level] > 0 : initial > program.Upper[level];
+        return isDemanding ? _weights[level] : 0;
     }
 
     // A loop of lines with no reactance cannot close if its shifts do not add up to zero, and then only ν shows it.
