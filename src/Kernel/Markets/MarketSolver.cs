@@ -84,7 +84,10 @@ public sealed class MarketSolver : ISolver, IUpdatable<MarketChange>
         return _method.Read(value, row, period);
     }
 
-    /// <summary>A zone's price in the last solve; NaN if it is isoelastic and a failed solve left it without one.</summary>
+    /// <summary>
+    /// A zone's price in the last solve. It is NaN if a grid market has no equilibrium, or if the zone is isoelastic and a failed
+    /// solve left it without one.
+    /// </summary>
     public double Price(int zone) => Read(MarketValue.Price, zone);
 
     /// <summary>A zone's output plus its net imports.</summary>

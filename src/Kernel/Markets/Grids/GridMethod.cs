@@ -41,7 +41,7 @@ internal sealed class GridMethod : IMarketMethod
 
     public double Read(MarketValue value, int row, int period) => value switch
     {
-        MarketValue.Price => _point.Y[2 * _program.Rows.Zone(row, period)],
+        MarketValue.Price => Obstacle is not null ? double.NaN : _point.Y[2 * _program.Rows.Zone(row, period)],
         MarketValue.Angle => _point.Y[(2 * _program.Rows.Zone(row, period)) + 1],
         MarketValue.Consumption => Consumption(row, period),
         MarketValue.Shed => Shed(row, period),
