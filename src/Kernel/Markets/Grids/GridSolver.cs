@@ -45,6 +45,7 @@ internal sealed class GridSolver : IAlgorithm
     private readonly GridChoices _choices;
     private readonly DataObstacles _dataObstacles;
     private readonly RayObstacles _rayObstacles;
+    private readonly EndlessTrade _endlessTrade;
     private ProgramParts _stale;
     private Phase _phase;
     private GridScales _scales;
@@ -70,6 +71,7 @@ internal sealed class GridSolver : IAlgorithm
         _choices = new GridChoices(pool, program, point, _newton.Z);
         _dataObstacles = new DataObstacles(pool, program);
         _rayObstacles = new RayObstacles(program, point, _system);
+        _endlessTrade = new EndlessTrade(program, _system);
         _upkeep.WriteAll();
         Guard.That(_upkeep.HasFactor, "the lines, stores and limits tie too many zones and periods together to be factored");
         point.Evaluate();
@@ -270,7 +272,7 @@ internal sealed class GridSolver : IAlgorithm
     private Obstacle? FindRay(double tolerance)
     {
         bool isInterior = _phase == Phase.Interior;
-        if ((isInterior || _newton.HasSettled) && _rayObstacles.FromQuantities(_scales) is { } unbounded)
+        if (!isInterior && _newton.HasSettled && _endlessTrade.FromStep(_scales) is { } unbounded)
             return unbounded;
         bool isOnRay = isInterior ? _path.IsOnRay : _newton.IsOnRay && _point.PrimalError > tolerance;
         return isOnRay ? _rayObstacles.FromStep() : null;

@@ -21,9 +21,6 @@ internal sealed class RayObstacles(GridProgram program, GridPoint point, GridSys
     // A cause is named only if it has this fraction of the ray's length.
     private const double NotableWeight = 1e-4;
 
-    // An output of this many typical quantities, in a market that still balances, has no bound.
-    private const double Boundless = 1e9;
-
     private readonly MarketLayout _layout = program.Data.Layout;
     private readonly GridVariables _variables = program.Variables;
     private readonly Buffer<double> _weights = program.RentVariables();
@@ -35,37 +32,6 @@ internal sealed class RayObstacles(GridProgram program, GridPoint point, GridSys
         double length = FindWeights();
         return length > 0 && double.IsFinite(length) && AnglesCancel(length) && IsCertificate(length) ? Name(length) : null;
     }
-
-    /// <summary>The unit whose output has run away, or else the zone whose consumption has; or null.</summary>
-    public Obstacle? FromQuantities(GridScales scales)
-    {
-        if (!(point.Size > Boundless * scales.Quantity && point.PrimalError < NotableWeight * point.Size))
-            return null;
-        double cost = 0;
-        for (int i = 0; i < program.Count; i++)
-            cost += (program.Cost[i] + (program.Curvature[i] * point.X[i])) * point.X[i];
-        if (!(cost < -NegligibleWeight * scales.Price * point.Size))
-            return null;
-
-        var units = new Heaviest(NotableWeight * point.Size);
-        Heaviest zones = units;
-        for (int period = 0; period < _layout.Periods; period++)
-        {
-            for (int output = 0; output < _layout.Units; output++)
-            {
-                int lastStep = _variables.FirstStep(output + 1, period) - 1;
-                units.Offer(EndlessPartOf(lastStep), ObstacleKind.UnboundedOutput, _layout.UnitAt[output], period);
-            }
-
-            foreach (int zone in _variables.ElasticZones)
-                zones.Offer(EndlessPartOf(_variables.Consumption(zone, period)), ObstacleKind.UnboundedConsumption, zone, period);
-        }
-
-        return units.Found ?? zones.Found;
-    }
-
-    private double EndlessPartOf(int variable) =>
-        double.IsInfinity(program.Upper[variable]) && program.Curvature[variable] == 0 ? point.X[variable] : 0;
 
     // Writes w, and returns the ray's length: its largest price.
     private double FindWeights()
@@ -175,21 +141,5 @@ internal sealed class RayObstacles(GridProgram program, GridPoint point, GridSys
             return 0;
         bool isShiftedTie = program.Reactance[flow] == 0 && program.Shift[flow] != 0;
         return Math.Max(Math.Abs(_weights[flow]), isShiftedTie ? Math.Abs(system.NuStep[flow]) * program.ReactanceScale : 0);
-    }
-
-    // The candidate of greatest magnitude, above a least one.
-    private struct Heaviest(double least)
-    {
-        public double Weight { get; private set; } = least;
-
-        public Obstacle? Found { get; private set; }
-
-        public void Offer(double weight, ObstacleKind kind, int row, int period)
-        {
-            if (Math.Abs(weight) <= Weight)
-                return;
-            Weight = Math.Abs(weight);
-            Found = new Obstacle(kind, row) { Period = period };
-        }
     }
 }
