@@ -21,7 +21,9 @@ internal sealed class GridSolver : IAlgorithm
     private const double BoldnessGrowth = 100;
 
     // The market's conditions are sums of a few of the program's. So while steps gain, they go on to this part of the tolerance.
+    // A cold solve goes further, as an interior point leaves a variable with little curvature far from its bound for its error.
     private const double Margin = 0.25;
+    private const double MarginWhenFinishing = 0.01;
 
     // A step is slow if it does not halve the error. After so many that cross no bound, a tiny error is put down to rounding.
     private const double GainFactor = 0.5;
@@ -140,7 +142,8 @@ internal sealed class GridSolver : IAlgorithm
 
         // An interior point is never the answer, as its variables only come near their bounds.
         bool isInterior = _phase == Phase.Interior || (_phase == Phase.Finishing && _newtonSteps == 0);
-        bool isGaining = _error > Margin * tolerance && _error < GainFactor * lastError;
+        double margin = _phase == Phase.Finishing ? MarginWhenFinishing : Margin;
+        bool isGaining = _error > margin * tolerance && _error < GainFactor * lastError;
         if (_error <= tolerance && !isInterior && !isGaining && !_hasChosen)
             Choose(tolerance);
         return new Measurement(_error)
