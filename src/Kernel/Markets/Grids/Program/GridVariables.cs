@@ -44,7 +44,7 @@ internal sealed class GridVariables
         ElasticZones = [.. elasticZones];
         Flows = _layout.Lines * _layout.Periods;
         StepsStart = Padded(Flows);
-        int stepsAndRamps = _layout.FirstOffer[^1] + (2 * _layout.Units);
+        int stepsAndRamps = _layout.FirstOffer[^1] + (_layout.Periods > 1 ? 2 * _layout.Units : _layout.Units);
         int others = (2 * _layout.Zones) + _layout.Regions.Portfolios.Length + _layout.Limits;
         Capacity = Padded(StepsStart + ((stepsAndRamps + others + (VariablesPerStore * _layout.Stores)) * _layout.Periods) + 1);
     }

@@ -45,6 +45,10 @@ internal sealed class GridPath(BufferPool pool, GridProgram program, GridPoint p
     private const double LongStep = 0.5;
     private const double ShortStepFraction = 0.9;
 
+    // A step that can go nearly all the way shows that the active set is found, and the gap may then fall much faster.
+    private const double WholeStep = 0.995;
+    private const double WholeStepFraction = 0.9999;
+
     // A step is worth testing as a certificate if it is this many typical prices long, or the rows stay out of balance at this
     // gap.
     private const double RayGap = 1e-6;
@@ -132,7 +136,7 @@ internal sealed class GridPath(BufferPool pool, GridProgram program, GridPoint p
         _barrier.AimPredictor();
         _barrier.AimCorrector(SolveDirection(), gap, LeastCentring);
         StepLengths lengths = SolveDirection();
-        lengths = lengths.Inside(lengths.Shorter < LongStep ? ShortStepFraction : BoundBarrier.FractionToBoundary);
+        lengths = lengths.Inside(FractionToBoundary(lengths.Shorter));
         if (!(lengths.Longer > ShortestStep) || !Vectors.IsFinite(system.RowStep) || !Vectors.IsFinite(_barrier.Step))
             return false;
 
@@ -185,6 +189,13 @@ internal sealed class GridPath(BufferPool pool, GridProgram program, GridPoint p
         double multiplier = product / Math.Max(slack, Scales.Quantity);
         multiplier += Math.Clamp(push, 0, OutOfProportion * product / slack);
         return (slack > 0 ? slack : product / multiplier, multiplier);
+    }
+
+    private static double FractionToBoundary(double room)
+    {
+        if (room < LongStep)
+            return ShortStepFraction;
+        return room < WholeStep ? BoundBarrier.FractionToBoundary : WholeStepFraction;
     }
 
     // Scarcity and market power can lift the prices far above all costs.
