@@ -10,7 +10,7 @@ namespace ViRealtime.Markets.Grids;
 /// predictor–corrector of <see cref="BoundBarrier"/>, on one factorization of the <see cref="GridSystem"/>. It ends with a
 /// crossover, which tells <see cref="DualNewton"/> which variables are at their bounds.
 /// </summary>
-internal sealed class GridPath(BufferPool pool, GridProgram program, GridPoint point, GridSystem system)
+internal sealed class GridPath
 {
     // A run that takes this many steps, or finds only a step this short, has jammed.
     private const int MostSteps = 100;
@@ -31,16 +31,6 @@ internal sealed class GridPath(BufferPool pool, GridProgram program, GridPoint p
     private const double LeastDual = 1e-8;
     private const double LeastCentring = 1e-4;
 
-    // The start lies up to so many typical quantities inside its bounds, and has about this gap, relative to the scales.
-    private const double FirstMargin = 10;
-    private const double FirstGap = 30;
-
-    // A variable that would start with so many times that gap gets a start of its own.
-    private const double OutOfProportion = 1e3;
-
-    // A variable that joins later starts this fraction of its range inside its bounds.
-    private const double NewMargin = 0.25;
-
     // A step that is cut short of this length stays further from the bounds, so that the same ones do not cut the next one short.
     private const double LongStep = 0.5;
     private const double ShortStepFraction = 0.9;
@@ -54,11 +44,26 @@ internal sealed class GridPath(BufferPool pool, GridProgram program, GridPoint p
     private const double RayGap = 1e-6;
     private const double RayLength = 1e5;
 
-    private readonly BoundBarrier _barrier = new(pool, program.Variables.Capacity);
-    private readonly Buffer<double> _conductance = program.RentVariables();
-    private readonly Buffer<double> _residual = program.RentVariables();
+    private readonly GridProgram _program;
+    private readonly GridPoint _point;
+    private readonly GridSystem _system;
+    private readonly BoundBarrier _barrier;
+    private readonly PathStart _start;
+    private readonly Buffer<double> _conductance;
+    private readonly Buffer<double> _residual;
     private double _firstPrice;
     private int _steps;
+
+    public GridPath(BufferPool pool, GridProgram program, GridPoint point, GridSystem system)
+    {
+        _program = program;
+        _point = point;
+        _system = system;
+        _barrier = new BoundBarrier(pool, program.Variables.Capacity);
+        _start = new PathStart(program, point, _barrier);
+        _conductance = program.RentVariables();
+        _residual = program.RentVariables();
+    }
 
     /// <summary>The scales that it started with, but for a price that has grown with the point's.</summary>
     public GridScales Scales { get; private set; }
@@ -69,9 +74,7 @@ internal sealed class GridPath(BufferPool pool, GridProgram program, GridPoint p
     /// <summary>Whether the last step moved the prices so far that it may prove that there is no feasible point.</summary>
     public bool IsOnRay { get; private set; }
 
-    /// <summary>Moves to a point that is well inside the bounds, with the typical price in every zone.</summary>
-    /// <param name="scales">The market's scales.</param>
-    /// <param name="boldness">A factor on the first multipliers. A larger one costs a few steps, but jams less often.</param>
+    /// <inheritdoc cref="PathStart.PlaceAll"/>
     public void Start(GridScales scales, double boldness)
     {
         Scales = scales;
@@ -79,47 +82,13 @@ internal sealed class GridPath(BufferPool pool, GridProgram program, GridPoint p
         _steps = 0;
         IsOnRay = false;
         RelativeGap = double.PositiveInfinity;
-        _barrier.Count = program.Count;
-        point.Y.Span.Clear();
-        point.Nu.Span.Clear();
-        for (int period = 0; period < program.Data.Layout.Periods; period++)
-        {
-            for (int zone = 0; zone < program.Data.Layout.Zones; zone++)
-                point.Y[2 * program.Rows.Zone(zone, period)] = scales.Price;
-        }
-
-        double product = FirstGap * boldness * scales.Price * scales.Quantity;
-        int count = program.Blocks * Lanes.Count;
-        for (int i = 0; i < count; i++)
-            point.X[i] = FirstValueOf(i, product);
-        point.Evaluate();
-        for (int i = 0; i < count; i++)
-        {
-            bool isFixed = program.Lower[i] == program.Upper[i];
-            double below = point.X[i] - program.Lower[i], above = program.Upper[i] - point.X[i], reduced = point.ReducedCost[i];
-            (double, double) lower = isFixed ? default : FirstBarrier(below, reduced, product);
-            (double, double) upper = isFixed ? default : FirstBarrier(above, -reduced, product);
-            _barrier.Start(i, lower, upper);
-        }
+        _start.PlaceAll(scales, boldness);
     }
 
     /// <summary>
     /// Gives a barrier to the variables that the program has gained since the last step, near the middle of the path.
     /// </summary>
-    public void AdmitNewVariables()
-    {
-        double gap = RelativeGap * Scales.Price * Scales.Quantity;
-        for (int i = _barrier.Count; i < program.Blocks * Lanes.Count; i++)
-        {
-            double lower = program.Lower[i], upper = program.Upper[i];
-            double margin = Math.Min(NewMargin * Scales.Quantity, (upper - lower) * NewMargin);
-            double x = Math.Clamp(point.X[i], lower + margin, upper - margin);
-            point.X[i] = x;
-            _barrier.Start(i, (x - lower, gap / (x - lower)), (upper - x, gap / (upper - x)));
-        }
-
-        _barrier.Count = program.Count;
-    }
+    public void AdmitNewVariables() => _start.PlaceNew(Scales, RelativeGap * Scales.Price * Scales.Quantity);
 
     /// <summary>Steps from the point that was last evaluated and measured.</summary>
     /// <returns>False, without moving, once it has come as far as it can.</returns>
@@ -128,7 +97,7 @@ internal sealed class GridPath(BufferPool pool, GridProgram program, GridPoint p
         _steps++;
         double gap = _barrier.Measure(), relativeGap = gap / (Scales.Price * Scales.Quantity);
         RelativeGap = relativeGap;
-        bool isBalanced = point.PrimalError <= ErrorToReach * Scales.Quantity;
+        bool isBalanced = _point.PrimalError <= ErrorToReach * Scales.Quantity;
         if (_steps > MostSteps || (_steps > 1 && relativeGap <= (isBalanced ? GapToReach : CollapsedGap)))
             return false;
 
@@ -137,17 +106,17 @@ internal sealed class GridPath(BufferPool pool, GridProgram program, GridPoint p
         _barrier.AimCorrector(SolveDirection(), gap, LeastCentring);
         StepLengths lengths = SolveDirection();
         lengths = lengths.Inside(FractionToBoundary(lengths.Shorter));
-        if (!(lengths.Longer > ShortestStep) || !Vectors.IsFinite(system.RowStep) || !Vectors.IsFinite(_barrier.Step))
+        if (!(lengths.Longer > ShortestStep) || !Vectors.IsFinite(_system.RowStep) || !Vectors.IsFinite(_barrier.Step))
             return false;
 
         _barrier.Advance(lengths);
-        Span<Lanes> x = program.BlocksOf(point.X), step = _barrier.Step.Blocks();
-        Span<Lanes> lower = program.Lower.Blocks(), upper = program.Upper.Blocks();
+        Span<Lanes> x = _program.BlocksOf(_point.X), step = _barrier.Step.Blocks();
+        Span<Lanes> lower = _program.Lower.Blocks(), upper = _program.Upper.Blocks();
         for (int i = 0; i < x.Length; i++)
             x[i] = Lanes.Clamp(Lanes.MultiplyAdd(step[i], new Lanes(lengths.Primal), x[i]), lower[i], upper[i]);
-        point.AdvanceRows(system, lengths.Dual, lengths.Primal);
+        _point.AdvanceRows(_system, lengths.Dual, lengths.Primal);
         bool isStuck = relativeGap <= RayGap && !isBalanced;
-        IsOnRay = isStuck || system.LargestPriceStep > RayLength * _firstPrice;
+        IsOnRay = isStuck || _system.LargestPriceStep > RayLength * _firstPrice;
         FollowPrices();
         return true;
     }
@@ -158,37 +127,14 @@ internal sealed class GridPath(BufferPool pool, GridProgram program, GridPoint p
     /// </summary>
     public void CrossOver(Buffer<double> z)
     {
-        for (int i = 0; i < program.Blocks * Lanes.Count; i++)
+        for (int i = 0; i < _program.Blocks * Lanes.Count; i++)
         {
-            double reduced = point.ReducedCost[i], x = point.X[i];
-            double distance = reduced > 0 ? x - program.Lower[i] : program.Upper[i] - x;
-            double range = Math.Min(Scales.Quantity, program.Upper[i] - program.Lower[i]);
+            double reduced = _point.ReducedCost[i], x = _point.X[i];
+            double distance = reduced > 0 ? x - _program.Lower[i] : _program.Upper[i] - x;
+            double range = Math.Min(Scales.Quantity, _program.Upper[i] - _program.Lower[i]);
             bool isHeld = distance * Scales.Price < Math.Abs(reduced) * range;
             z[i] = isHeld ? x - Math.CopySign(distance + Scales.Quantity, reduced) : x;
         }
-    }
-
-    // A consumption starts halfway along its curve. A variable whose cost is out of all proportion, such as a backstop's, starts
-    // next to the bound that the cost points to, or it would be all of the gap.
-    private double FirstValueOf(int variable, double product)
-    {
-        double lower = program.Lower[variable], upper = program.Upper[variable];
-        double cost = program.Cost[variable], curvature = program.Curvature[variable];
-        double margin = Math.Min(FirstMargin * Scales.Quantity, (upper - lower) / 2);
-        if (curvature == 0 && Math.Abs(cost) * margin > OutOfProportion * product && double.IsFinite(cost > 0 ? lower : upper))
-            return (cost > 0 ? lower : upper) + (product / cost);
-        bool isConsumption = variable >= program.Variables.StepsEnd && curvature > 0;
-        double wanted = isConsumption ? -cost / curvature / 2 : 0;
-        return Math.Min(Math.Max(wanted, lower + margin), upper - margin);
-    }
-
-    // The multiplier balances the reduced cost that pushes on its bound, unless that is far away. A slack may have been lost in
-    // rounding, if it is tiny beside its bound.
-    private (double Slack, double Multiplier) FirstBarrier(double slack, double push, double product)
-    {
-        double multiplier = product / Math.Max(slack, Scales.Quantity);
-        multiplier += Math.Clamp(push, 0, OutOfProportion * product / slack);
-        return (slack > 0 ? slack : product / multiplier, multiplier);
     }
 
     private static double FractionToBoundary(double room)
@@ -201,12 +147,12 @@ internal sealed class GridPath(BufferPool pool, GridProgram program, GridPoint p
     // Scarcity and market power can lift the prices far above all costs.
     private void FollowPrices()
     {
-        MarketLayout layout = program.Data.Layout;
+        MarketLayout layout = _program.Data.Layout;
         double sum = 0;
         for (int period = 0; period < layout.Periods; period++)
         {
             for (int zone = 0; zone < layout.Zones; zone++)
-                sum += Math.Abs(point.Y[2 * program.Rows.Zone(zone, period)]);
+                sum += Math.Abs(_point.Y[2 * _program.Rows.Zone(zone, period)]);
         }
 
         double mean = Math.Min(sum / layout.Zones / layout.Periods, RayLength * _firstPrice);
@@ -215,23 +161,23 @@ internal sealed class GridPath(BufferPool pool, GridProgram program, GridPoint p
 
     private void Factor(double relativeGap)
     {
-        Span<Lanes> barrier = _barrier.Diagonal.Blocks(), curvature = program.Curvature.Blocks();
+        Span<Lanes> barrier = _barrier.Diagonal.Blocks(), curvature = _program.Curvature.Blocks();
         Span<Lanes> conductance = _conductance.Blocks();
         double proximal = Math.Max(ProximalPerGap * relativeGap, LeastProximal) * Scales.Slope;
-        Span<Lanes> lower = program.Lower.Blocks(), upper = program.Upper.Blocks();
+        Span<Lanes> lower = _program.Lower.Blocks(), upper = _program.Upper.Blocks();
         for (int i = 0; i < barrier.Length; i++)
             conductance[i] = Lanes.GreaterThan(upper[i], lower[i]) & (new Lanes(1) / (barrier[i] + curvature[i] + proximal));
         double rowDelta = Math.Max(DualPerGap * relativeGap, LeastDual) / Scales.Slope;
-        system.Factor(_conductance, new Regularization(rowDelta, LeastDual / Scales.Slope, Scales.Slope));
+        _system.Factor(_conductance, new Regularization(rowDelta, LeastDual / Scales.Slope, Scales.Slope));
     }
 
     // Returns how far the slacks and their multipliers could go.
     private StepLengths SolveDirection()
     {
         int count = _barrier.Step.Length;
-        Vectors.Subtract(point.ReducedCost.Slice(0, count), _barrier.BarrierTerm, _residual.Slice(0, count));
-        system.Solve(_residual, primalShare: 1);
-        system.Step.Slice(0, count).CopyTo(_barrier.Step);
+        Vectors.Subtract(_point.ReducedCost.Slice(0, count), _barrier.BarrierTerm, _residual.Slice(0, count));
+        _system.Solve(_residual, primalShare: 1);
+        _system.Step.Slice(0, count).CopyTo(_barrier.Step);
         return _barrier.CompleteDirection();
     }
 }
