@@ -9,7 +9,8 @@ namespace ViRealtime.Markets;
 /// </summary>
 /// <remarks>
 /// The firms' KKT conditions, with those of the lines and limits, form a mixed complementarity problem. The first solve uses an
-/// interior-point method, and later ones take active-set Newton steps from the last answer.
+/// interior-point method, and later ones take Newton steps from the last answer. In a market with a grid, periods, fixed demand,
+/// regions, offers, ramps or stores, the error also covers every balance, and each flow against its angles.
 /// </remarks>
 public sealed class MarketSolver : ISolver, IUpdatable<MarketChange>
 {

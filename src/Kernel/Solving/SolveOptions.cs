@@ -15,7 +15,8 @@ public readonly record struct SolveOptions
     /// <summary>
     /// Raises the tolerance to this fraction of the problem's scale, where that is more. The scale of a variational inequality is
     /// its residual at the point of the set nearest to zero. A market's is the largest, over its units, of the lesser of a
-    /// unit's range of output and its zone's price as given less its cost. Traffic refuses it, as a gap is relative already.
+    /// unit's range of output and its zone's price as given less its cost; or its largest fixed load, if that is more. Traffic
+    /// refuses it, as a gap is relative already.
     /// </summary>
     public double? RelativeTolerance
     {

@@ -3,7 +3,7 @@ using ViRealtime.Memory;
 namespace ViRealtime.Markets.Grids;
 
 /// <summary>
-/// The two ways in which the program at first differs from the market, each undone only where an answer shows that it matters.
+/// The two ways in which the program at first differs from the market, each undone only when an answer shows that it matters.
 /// Ramps are left out, as each one that is enforced makes the factor denser. And a zone may shed no more than its own load, so
 /// that among equally good answers none has a zone export power that it never had.
 /// </summary>
