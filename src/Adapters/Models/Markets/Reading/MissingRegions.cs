@@ -1,5 +1,6 @@
 using ViRealtime.Adapters.Formats.Text;
 using ViRealtime.Markets;
+using static ViRealtime.Memory.DisjointSets;
 
 namespace ViRealtime.Adapters.Models.Markets;
 
@@ -47,7 +48,7 @@ internal static class MissingRegions
         List<int> onLoops = [];
         foreach (Line line in market.Lines)
         {
-            if (line is { Reactance: not null, Outage: false } && !Join(islands, line))
+            if (line is { Reactance: not null, Outage: false } && !Join(islands, line.From, line.To))
                 onLoops.Add(line.From);
         }
 
@@ -58,7 +59,7 @@ internal static class MissingRegions
             bool isMeshed = line.Reactance is not null && meshed.Contains(RootOf(islands, line.From));
             bool isAmple = mostFlow > 0 && Math.Min(-line.Min, line.Max) >= mostFlow;
             if (!line.Outage && (isMeshed || isAmple))
-                Join(parents, line);
+                Join(parents, line.From, line.To);
         }
 
         return parents;
@@ -72,23 +73,4 @@ internal static class MissingRegions
         Curve.Isoelastic => double.PositiveInfinity,
         Curve.Fixed => Math.Abs(demand.First),
     };
-
-    /// <returns>Whether the line's ends were apart.</returns>
-    private static bool Join(int[] parents, Line line)
-    {
-        int from = RootOf(parents, line.From), to = RootOf(parents, line.To);
-        parents[from] = to;
-        return from != to;
-    }
-
-    private static int RootOf(int[] parents, int zone)
-    {
-        while (parents[zone] != zone)
-        {
-            parents[zone] = parents[parents[zone]];
-            zone = parents[zone];
-        }
-
-        return zone;
-    }
 }

@@ -20,22 +20,10 @@ internal sealed class Islands(BufferPool pool, MarketData data)
         {
             if (outage[line] != 0 || (byAngles && !layout.HasReactance[line]))
                 continue;
-            int from = Root(layout.Ends[line].From), to = Root(layout.Ends[line].To);
-            _first[Math.Max(from, to)] = Math.Min(from, to);
+            DisjointSets.Join(_first, layout.Ends[line].From, layout.Ends[line].To);
         }
 
         for (int zone = 0; zone < layout.Zones; zone++)
             _first[zone] = _first[_first[zone]];
-    }
-
-    private int Root(int zone)
-    {
-        while (_first[zone] != zone)
-        {
-            _first[zone] = _first[_first[zone]];
-            zone = _first[zone];
-        }
-
-        return zone;
     }
 }
