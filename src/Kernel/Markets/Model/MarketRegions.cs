@@ -36,6 +36,10 @@ internal sealed class MarketRegions
         for (int k = 0; k < _zones.Length; k++)
             _rankInRegion[_zones[k]] = k - _firstZone[RegionOf[_zones[k]]];
 
+        IsElastic = new bool[Count];
+        for (int zone = 0; zone < RegionOf.Length; zone++)
+            IsElastic[RegionOf[zone]] |= market.Zones[zone].Curve != Curve.Fixed;
+
         var portfolios = new List<Portfolio>();
         foreach (Unit unit in market.Units)
             AddPortfolio(market, portfolios, unit.Firm, unit.Zone);
@@ -48,6 +52,9 @@ internal sealed class MarketRegions
 
     /// <summary>Each zone's region. The market's own regions come first, and then one for each other zone.</summary>
     public int[] RegionOf { get; }
+
+    /// <summary>Whether each region has a zone with a demand curve.</summary>
+    public bool[] IsElastic { get; }
 
     public Portfolio[] Portfolios { get; }
 

@@ -80,12 +80,9 @@ internal sealed class MarketRules(MarketPlaces places)
     // With no demand curve, such a firm's p′ would be infinite.
     private static bool[] FindSellersToFixedDemand(MarketLayout layout)
     {
-        var isElastic = new bool[layout.Regions.Count];
-        for (int zone = 0; zone < layout.Zones; zone++)
-            isElastic[layout.Regions.RegionOf[zone]] |= layout.Curves[zone] != Curve.Fixed;
         var found = new bool[layout.Firms];
         foreach (Portfolio portfolio in layout.Regions.Portfolios)
-            found[portfolio.Firm] |= !isElastic[portfolio.Region];
+            found[portfolio.Firm] |= !layout.Regions.IsElastic[portfolio.Region];
         return found;
     }
 }

@@ -35,12 +35,9 @@ internal static class MarketRefusals
     private static void CheckConduct(Market market, MarketIds ids)
     {
         var regions = new MarketRegions(market);
-        var isElastic = new bool[regions.Count];
-        for (int zone = 0; zone < market.Zones.Count; zone++)
-            isElastic[regions.RegionOf[zone]] |= market.Zones[zone].Curve != Curve.Fixed;
         foreach (Portfolio portfolio in regions.Portfolios)
         {
-            if (market.Firms[portfolio.Firm].Conduct == 0 || isElastic[portfolio.Region])
+            if (market.Firms[portfolio.Firm].Conduct == 0 || regions.IsElastic[portfolio.Region])
                 continue;
             string place = portfolio.Region < ids.Regions.Count
                 ? $"region {InputException.Quote(ids.Regions[portfolio.Region])}"
